@@ -1,0 +1,54 @@
+// Pure formatting that every view shares. The webview imports it, so it needs nothing from Node.
+import type { Feature } from "./models/model.js";
+import type { Band, Method } from "./questions/results.js";
+
+const MINUS = "\u2212";
+
+/** Three significant digits, but never fewer than the whole part has. */
+export function formatNumber(value: number): string {
+  if (Number.isNaN(value)) return "missing";
+  const size = Math.abs(value);
+  if (size === 0) return "0";
+  let text: string;
+  if (size === Number.POSITIVE_INFINITY) text = "\u221e";
+  else if (size >= 1e9 || size < 1e-4) text = size.toExponential(2);
+  else if (size >= 999.5) text = Math.round(size).toLocaleString("en-US");
+  else text = size.toPrecision(3);
+  return value < 0 ? MINUS + text : text;
+}
+
+export function formatSigned(value: number): string {
+  return value > 0 ? `+${formatNumber(value)}` : formatNumber(value);
+}
+
+/** A cell as the user would recognise it: a category's label, or the number without padding. */
+export function formatInput(feature: Pick<Feature, "labels">, value: number): string {
+  if (Number.isNaN(value)) return "missing";
+  if (feature.labels) return feature.labels[value] ?? "unseen category";
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+}
+
+export function formatCount(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
+}
+
+const ISA_NAMES = { avx512: "AVX-512", avx2: "AVX2", neon: "NEON", baseline: "baseline SIMD" };
+
+/** Such as "exact, path-dependent, quadrature on AVX-512, double precision, 2 threads". */
+export function describeMethod(method: Method): string {
+  return [
+    method.exact ? "exact" : "approximate",
+    method.game,
+    `${method.name} on ${ISA_NAMES[method.isa]}`,
+    `${method.precision} precision`,
+    formatCount(method.threads, "thread"),
+  ].join(", ");
+}
+
+const BAND_SOURCES: Record<Band["source"], string> = {
+  rows: "how far each figure could move with another sample of as many rows",
+};
+
+export function describeBand(band: Pick<Band, "level" | "source">): string {
+  return `${Number((band.level * 100).toPrecision(6))}% pointwise bands: ${BAND_SOURCES[band.source]}`;
+}

@@ -1,0 +1,85 @@
+// Results as plain data. Bulk numbers stay in flat typed arrays with rows innermost, the form that
+// kernels write, the protocol carries and plots read. `nested.ts` adds the JSON contract's view.
+import type { InstructionSet, Precision } from "./options.js";
+
+export const RESULT_FORMAT = "shaplens/1";
+
+export interface Method {
+  readonly name: string;
+  readonly exact: boolean;
+  readonly game: "path-dependent";
+  readonly index: string;
+  readonly precision: Precision;
+  readonly isa: InstructionSet;
+  readonly threads: number;
+}
+
+export interface Band {
+  readonly low: readonly number[];
+  readonly high: readonly number[];
+  readonly level: number;
+  /** What varies. */
+  readonly source: "rows";
+}
+
+export interface RowsResult {
+  readonly format: typeof RESULT_FORMAT;
+  /** Names, in the model's order. */
+  readonly features: readonly string[];
+  readonly method: Method;
+  readonly outputs: readonly string[];
+  /** The unit of the values, such as "log-odds". */
+  readonly scale: string;
+  /** The table's row numbers, from 0, in the order of the result's rows. */
+  readonly rows: readonly number[];
+  /** Computing only, with the model's preparation. */
+  readonly seconds: number;
+  readonly warnings: readonly string[];
+}
+
+export interface ExplanationData extends RowsResult {
+  readonly question: "explain";
+  /** The margin when no feature is known, per output. */
+  readonly base: readonly number[];
+  readonly predictionScale: string;
+  readonly arrays: {
+    /** [feature][row], as the model read them: NaN is missing and categories are codes. */
+    readonly inputs: Float64Array;
+    /** [output][feature][row] */
+    readonly values: Float64Array;
+    /** [output][row] */
+    readonly margin: Float64Array;
+    /** [output][row] */
+    readonly prediction: Float64Array;
+  };
+}
+
+/**
+ * Terms run from the strongest to the weakest. A term has one series of values for each output in
+ * whose trees its features share a path; for other outputs it is zero.
+ */
+export interface InteractionsData extends RowsResult {
+  readonly question: "interactions";
+  readonly order: number;
+  readonly arrays: {
+    /** [term][order]: positions in `features`, ascending. */
+    readonly termFeatures: Int32Array;
+    /** [term]: the mean absolute value over rows, added over outputs. */
+    readonly termStrength: Float64Array;
+    /** [term][output]: which series of `values` holds it, or -1 where it is zero. */
+    readonly termSeries: Int32Array;
+    /** [series][row]: the whole index of the set, not the half that `shap` puts in each cell. */
+    readonly values: Float64Array;
+  };
+}
+
+export interface Importance extends Omit<RowsResult, "rows"> {
+  readonly question: "importance";
+  readonly rowCount: number;
+  /** Per feature: the mean absolute value over rows, added over outputs. */
+  readonly values: readonly number[];
+  /** Pointwise. Absent for a single row. */
+  readonly band?: Band;
+  /** The same for each output alone. */
+  readonly byOutput: readonly { readonly values: readonly number[]; readonly band?: Band }[];
+}

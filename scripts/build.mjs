@@ -1,0 +1,91 @@
+// Builds what is missing or out of date: packages, the addon, the bundles.
+import { copyFileSync, existsSync, mkdirSync, renameSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import {
+  capture,
+  fingerprint,
+  installSystemPackages,
+  packageCommand,
+  root,
+  runSetup,
+  unlessDone,
+} from "./shell.mjs";
+
+export async function ensurePackages() {
+  const stamp = join(root, "node_modules", ".installed");
+  await unlessDone(stamp, fingerprint(["package-lock.json"]), () =>
+    runSetup("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"], {
+      shell: process.platform === "win32",
+    }),
+  );
+}
+
+export async function buildAddon() {
+  const built = join(root, "build", "Release", "shaplens.node");
+  const key = fingerprint(["native", "CMakeLists.txt"]);
+  await unlessDone(join(root, "build", "addon.stamp"), key, () => {
+    if (!capture("cmake", ["--version"])) installSystemPackages(["cmake", "g++"], "the addon");
+    const toolset = process.platform === "win32" ? ["--toolset", "ClangCL"] : [];
+    runSetup(process.execPath, [
+      packageCommand("cmake-js"),
+      "compile",
+      "--log-level=warn",
+      `--parallel=${availableParallelism()}`,
+      ...toolset,
+    ]);
+  });
+  // Writing over a loaded addon would crash a running engine, so the file is replaced.
+  const shipped = join(root, "dist", "shaplens.node");
+  mkdirSync(join(root, "dist"), { recursive: true });
+  copyFileSync(built, `${shipped}.new`);
+  renameSync(`${shipped}.new`, shipped);
+}
+
+// Bundled CommonJS packages call `require` for Node's own modules.
+const defineRequire =
+  'import { createRequire as makeRequire } from "node:module"; ' +
+  "const require = makeRequire(import.meta.url);";
+
+/** @type {import("esbuild").BuildOptions} */
+const forNode = {
+  platform: "node",
+  target: "node20",
+  format: "esm",
+  banner: { js: defineRequire },
+};
+
+/** @type {[string, string, import("esbuild").BuildOptions][]} */
+const bundles = [
+  ["extension/engine/index.ts", "index.js", forNode],
+  ["extension/cli/main.ts", "cli.js", forNode],
+  ["extension/engine/protocol/main.ts", "engine.js", forNode],
+  [
+    "extension/host/extension.ts",
+    "host.cjs",
+    { platform: "node", target: "node20", format: "cjs", external: ["vscode"] },
+  ],
+  ["webview/main.tsx", "webview/main.js", { target: "es2022", format: "iife", minify: true }],
+];
+
+export async function bundle() {
+  const { build } = await import("esbuild");
+  await Promise.all(
+    bundles
+      .filter(([entry]) => existsSync(join(root, entry)))
+      .map(([entry, output, options]) =>
+        build({
+          absWorkingDir: root,
+          entryPoints: [entry],
+          outfile: join("dist", output),
+          bundle: true,
+          logLevel: "warning",
+          ...options,
+        }),
+      ),
+  );
+}
+
+export function declareTypes() {
+  runSetup(process.execPath, [packageCommand("typescript", "tsc"), "-p", "tsconfig.library.json"]);
+}

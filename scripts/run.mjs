@@ -1,0 +1,54 @@
+// The entry point of every npm script. Each task does its own set-up.
+import { buildAddon, bundle, declareTypes, ensurePackages } from "./build.mjs";
+import { format, lint } from "./lint.mjs";
+import { ensurePython } from "./python.mjs";
+import { packageCommand, run, StepFailed } from "./shell.mjs";
+
+async function build() {
+  await buildAddon();
+  await bundle();
+  declareTypes();
+}
+
+/** @type {Record<string, (args: string[]) => void | Promise<void>>} */
+const tasks = {
+  build,
+  bundle,
+  async start(args) {
+    await build();
+    const example = ["examples/penguins/model.json", "examples/penguins/penguins.csv"];
+    run(process.execPath, ["dist/cli.js", "explain", ...example, "--rows", "0", ...args]);
+  },
+  async test(args) {
+    await build();
+    await ensurePython();
+    run(process.execPath, [packageCommand("vitest"), "run", ...args]);
+  },
+  async lint() {
+    await buildAddon();
+    await ensurePython();
+    lint();
+  },
+  async format() {
+    await ensurePython();
+    format();
+  },
+  async bench(args) {
+    await build();
+    await ensurePython();
+    run(process.execPath, ["--expose-gc", "--import", "tsx", "test/bench/main.ts", ...args]);
+  },
+};
+
+const [name, ...args] = process.argv.slice(2);
+try {
+  if (!Object.hasOwn(tasks, name)) {
+    throw new StepFailed(`Choose a task: ${Object.keys(tasks).join(", ")}.`);
+  }
+  await ensurePackages();
+  await tasks[name](args);
+} catch (error) {
+  if (!(error instanceof StepFailed)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}
