@@ -1,10 +1,67 @@
 /** How a row's margins become its predictions. */
-export type Link = { readonly kind: "identity" };
+export type Link =
+  | { readonly kind: "identity" | "exp" | "softplus" | "signed-square" | "step" }
+  | { readonly kind: "logistic"; readonly slope: number }
+  // These mix a row's outputs.
+  | { readonly kind: "softmax" | "sort" }
+  /** Each output after the first exceeds the one before by `minimumGap` plus its margin's softplus. */
+  | { readonly kind: "cumulative-softplus"; readonly minimumGap: number };
 
 /** Both arrays are laid out as [output][row]. */
-export function applyLink(link: Link, margin: Float64Array, _outputCount: number): Float64Array {
+export function applyLink(link: Link, margin: Float64Array, outputCount: number): Float64Array {
   switch (link.kind) {
     case "identity":
       return margin.slice();
+    case "exp":
+      return margin.map(Math.exp);
+    case "softplus":
+      return margin.map(softplus);
+    case "signed-square":
+      return margin.map((x) => x * Math.abs(x));
+    case "step":
+      return margin.map((x) => (x > 0 ? 1 : 0));
+    case "logistic":
+      return margin.map((x) => 1 / (1 + Math.exp(-link.slope * x)));
+    case "softmax":
+      return transformRows(margin, outputCount, softmax);
+    case "sort":
+      return transformRows(margin, outputCount, (row) => row.sort());
+    case "cumulative-softplus":
+      return transformRows(margin, outputCount, (row) => {
+        for (let k = 1; k < row.length; k++) {
+          row[k] = row[k - 1] + link.minimumGap + softplus(row[k]);
+        }
+      });
   }
+}
+
+function softplus(x: number): number {
+  return Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
+}
+
+function softmax(row: Float64Array): void {
+  let largest = row[0];
+  for (let k = 1; k < row.length; k++) largest = Math.max(largest, row[k]);
+  let total = 0;
+  for (let k = 0; k < row.length; k++) {
+    row[k] = Math.exp(row[k] - largest);
+    total += row[k];
+  }
+  for (let k = 0; k < row.length; k++) row[k] /= total;
+}
+
+function transformRows(
+  margin: Float64Array,
+  outputCount: number,
+  transformInPlace: (row: Float64Array) => void,
+): Float64Array {
+  const rowCount = margin.length / outputCount;
+  const prediction = new Float64Array(margin.length);
+  const row = new Float64Array(outputCount);
+  for (let r = 0; r < rowCount; r++) {
+    for (let k = 0; k < outputCount; k++) row[k] = margin[k * rowCount + r];
+    transformInPlace(row);
+    for (let k = 0; k < outputCount; k++) prediction[k * rowCount + r] = row[k];
+  }
+  return prediction;
 }

@@ -1,11 +1,26 @@
 import type { Forest } from "./forest.js";
 import type { Link } from "./link.js";
 
+/** How cells are compared with labels: as numbers, "1.0" is the label 1; as text it is not "1". */
+export type LabelType = "text" | "number" | "boolean";
+
+export interface LabelList {
+  readonly labels: readonly string[];
+  readonly labelType: LabelType;
+}
+
 export interface Feature {
   readonly name: string;
   readonly kind: "numeric" | "categorical";
   /** The labels that the model stored, position being the code. Without them, cells hold codes. */
   readonly labels?: readonly string[];
+  /** Default: text. */
+  readonly labelType?: LabelType;
+  /**
+   * Set instead of `labels` when the file leaves open which list is this feature's, `null` standing
+   * for none. The table's cells must then settle it.
+   */
+  readonly possibleLabels?: readonly (LabelList | null)[];
 }
 
 /** What a model's file says of it. For display only: no method may depend on it. */
@@ -28,6 +43,10 @@ export interface Model {
   readonly features: readonly Feature[];
   /** False when the file had no names and those in `features` are made up. */
   readonly hasFeatureNames: boolean;
+  /** True when an underscore in a feature's name may have been a space in the training table. */
+  readonly namesLostSpaces?: boolean;
+  /** What the training library does with a label that it never saw. Default: rejected. */
+  readonly unseenLabels?: "missing" | "rejected";
   readonly outputs: readonly string[];
   /** The margin's unit, on which contributions add up, such as "log-odds". */
   readonly scale: string;
@@ -39,3 +58,6 @@ export interface Model {
   /** What a user must know to read results, such as which rounds count. Shown with each result. */
   readonly warnings: readonly string[];
 }
+
+/** What a model's objective says about its outputs. */
+export type OutputMeaning = Pick<Model, "outputs" | "scale" | "predictionScale" | "link">;

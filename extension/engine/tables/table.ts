@@ -3,6 +3,10 @@ export interface NumberColumn {
   readonly name: string;
   /** NaN is a missing cell. */
   readonly values: Float64Array;
+  /** The cells as the file spells them, since "007" and "NA" may be labels. */
+  readonly asText?: () => TextColumn;
+  /** Set when the file leaves open whether the mark in a cell such as "1,250" is decimal. */
+  readonly doubtfulCell?: { readonly row: number; readonly text: string };
 }
 
 export interface TextColumn {
@@ -22,6 +26,10 @@ export interface Table {
   readonly hasHeader: boolean;
   readonly rowCount: number;
   readonly columns: readonly Column[];
+  /** The line, from 1, on which a row starts, where the table came from text. */
+  readonly lineOf?: (row: number) => number;
+  /** Such as a guessed encoding. */
+  readonly warnings?: readonly string[];
 }
 
 /** Rows as a model reads them: its features, in its order, with categories as codes. */

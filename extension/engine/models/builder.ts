@@ -1,0 +1,166 @@
+import { damagedModel } from "./faults.js";
+import { type Forest, SplitFlag } from "./forest.js";
+
+/**
+ * One tree in the meaning of `Forest`, but unchecked and in the file's own order. Node 0 is the
+ * root. Nodes that it does not lead to are dropped, since pruning leaves such nodes behind.
+ */
+export interface SourceTree {
+  readonly output: number;
+  readonly left: ArrayLike<number>;
+  readonly right: ArrayLike<number>;
+  readonly feature: ArrayLike<number>;
+  readonly flags: ArrayLike<number>;
+  readonly value: ArrayLike<number>;
+  readonly cover: ArrayLike<number>;
+  /** The codes that go left, by node, in any order. */
+  readonly categories: ReadonlyMap<number, ArrayLike<number>>;
+}
+
+export interface ForestShape {
+  readonly featureCount: number;
+  readonly outputCount: number;
+  /** No fewer than the nodes of all trees together. */
+  readonly nodeCapacity: number;
+}
+
+const isIndex = (value: number, end: number) => value >>> 0 === value && value < end;
+
+/** The one way from a file to a `Forest`, so that every forest has passed the same checks. */
+export class ForestBuilder {
+  private readonly treeStart = [0];
+  private readonly treeOutput: number[] = [];
+  private readonly categories: number[] = [];
+  private readonly nodes;
+  private nodeCount = 0;
+
+  constructor(
+    private readonly file: string,
+    private readonly shape: ForestShape,
+  ) {
+    const capacity = shape.nodeCapacity;
+    this.nodes = {
+      left: new Int32Array(capacity).fill(-1),
+      right: new Int32Array(capacity).fill(-1),
+      feature: new Int32Array(capacity).fill(-1),
+      flags: new Uint8Array(capacity),
+      value: new Float64Array(capacity),
+      cover: new Float64Array(capacity),
+      categoryStart: new Int32Array(capacity + 1),
+    };
+  }
+
+  /** Copies the tree in depth-first order. */
+  add(tree: SourceTree): void {
+    const size = tree.left.length;
+    if (this.nodeCount + size > this.shape.nodeCapacity) {
+      throw new RangeError("The trees have more nodes than the builder was made for.");
+    }
+    if (size === 0) throw this.fault("has no nodes");
+    if (!isIndex(tree.output, this.shape.outputCount)) {
+      throw this.fault(`adds to output ${tree.output}, but there are ${this.shape.outputCount}`);
+    }
+
+    const { left, right } = this.nodes;
+    const parents = new Int32Array(size).fill(-1);
+    // Pairs of a source node and the copy that awaits it as its right child, or -1.
+    const pending = [0, -1];
+    while (pending.length > 0) {
+      const awaiting = pending.pop() as number;
+      const source = pending.pop() as number;
+      const node = this.nodeCount++;
+      if (awaiting >= 0) right[awaiting] = node;
+
+      if (tree.left[source] === -1 && tree.right[source] === -1) {
+        this.copyLeaf(tree, source, node);
+      } else {
+        this.adopt(parents, source, tree.left[source]);
+        this.adopt(parents, source, tree.right[source]);
+        this.copySplit(tree, source, node);
+        left[node] = node + 1;
+        pending.push(tree.right[source], node, tree.left[source], -1);
+      }
+      const cover = tree.cover[source];
+      if (!(cover >= 0 && Number.isFinite(cover))) {
+        throw this.fault(`has the cover ${cover}, which must be finite and not negative`, source);
+      }
+      this.nodes.cover[node] = cover;
+      this.nodes.categoryStart[node + 1] = this.categories.length;
+    }
+    this.treeOutput.push(tree.output);
+    this.treeStart.push(this.nodeCount);
+  }
+
+  finish(): Forest {
+    const { nodes, nodeCount } = this;
+    return {
+      featureCount: this.shape.featureCount,
+      outputCount: this.shape.outputCount,
+      treeStart: Int32Array.from(this.treeStart),
+      treeOutput: Int32Array.from(this.treeOutput),
+      left: nodes.left.subarray(0, nodeCount),
+      right: nodes.right.subarray(0, nodeCount),
+      feature: nodes.feature.subarray(0, nodeCount),
+      flags: nodes.flags.subarray(0, nodeCount),
+      value: nodes.value.subarray(0, nodeCount),
+      cover: nodes.cover.subarray(0, nodeCount),
+      categoryStart: nodes.categoryStart.subarray(0, nodeCount + 1),
+      categories: Int32Array.from(this.categories),
+    };
+  }
+
+  private adopt(parents: Int32Array, parent: number, child: number): void {
+    if (!isIndex(child, parents.length)) {
+      throw this.fault(`has the child ${child}, but the tree has ${parents.length} nodes`, parent);
+    }
+    if (child === 0 || parents[child] >= 0) {
+      let ancestor = parent;
+      while (ancestor >= 0 && ancestor !== child) ancestor = parents[ancestor];
+      throw this.fault(
+        ancestor === child
+          ? `leads back to node ${child}, so the tree has a cycle`
+          : `has the child ${child}, which is already a child of node ${parents[child]}`,
+        parent,
+      );
+    }
+    parents[child] = parent;
+  }
+
+  private copyLeaf(tree: SourceTree, source: number, node: number): void {
+    const value = tree.value[source];
+    if (!Number.isFinite(value)) throw this.fault(`is a leaf whose value is ${value}`, source);
+    this.nodes.value[node] = value;
+  }
+
+  private copySplit(tree: SourceTree, source: number, node: number): void {
+    const feature = tree.feature[source];
+    if (!isIndex(feature, this.shape.featureCount)) {
+      const count = this.shape.featureCount;
+      throw this.fault(`splits on feature ${feature}, but the model has ${count} features`, source);
+    }
+    this.nodes.feature[node] = feature;
+    this.nodes.flags[node] = tree.flags[source];
+    if (tree.flags[source] & SplitFlag.categorical) {
+      this.copyCategories(tree, source);
+    } else {
+      if (Number.isNaN(tree.value[source])) throw this.fault("has the threshold NaN", source);
+      this.nodes.value[node] = tree.value[source];
+    }
+  }
+
+  private copyCategories(tree: SourceTree, source: number): void {
+    const codes = tree.categories.get(source);
+    if (!codes) throw this.fault("is a categorical split without a list of categories", source);
+    let previous = -1;
+    for (const code of new Float64Array(codes).sort()) {
+      if (!isIndex(code, 2 ** 31)) throw this.fault(`lists the category code ${code}`, source);
+      if (code !== previous) this.categories.push(code);
+      previous = code;
+    }
+  }
+
+  private fault(problem: string, node?: number): Error {
+    const place = `tree ${this.treeOutput.length}${node === undefined ? "" : `, node ${node}`}`;
+    return damagedModel(this.file, `${place} ${problem}`);
+  }
+}

@@ -1,0 +1,74 @@
+import { RESULT_FORMAT } from "../questions/results.js";
+import type { Forest } from "./forest.js";
+import type { Feature, Model, ModelOrigin } from "./model.js";
+
+export interface FeatureSummary extends Pick<Feature, "name" | "kind" | "labels"> {
+  /** How many nodes split on the feature. */
+  readonly splits: number;
+}
+
+/** The answer to `inspect`, as plain JSON. */
+export interface ModelSummary extends ModelOrigin {
+  readonly format: typeof RESULT_FORMAT;
+  readonly question: "inspect";
+  /** Names, in the model's order. */
+  readonly features: readonly string[];
+  readonly method: { readonly name: "inspect"; readonly exact: true };
+  /** False when the names are made up and columns are matched by position. */
+  readonly hasFeatureNames: boolean;
+  readonly outputs: readonly string[];
+  readonly scale: string;
+  readonly predictionScale: string;
+  readonly trees: number;
+  readonly nodes: number;
+  readonly leaves: number;
+  /** The most splits between a root and a leaf. */
+  readonly maxDepth: number;
+  readonly featureDetails: readonly FeatureSummary[];
+  readonly warnings: readonly string[];
+}
+
+export function inspect(model: Model): ModelSummary {
+  const { forest } = model;
+  const { splits, leaves, maxDepth } = measure(forest);
+  return {
+    format: RESULT_FORMAT,
+    question: "inspect",
+    features: model.features.map(({ name }) => name),
+    method: { name: "inspect", exact: true },
+    ...model.origin,
+    hasFeatureNames: model.hasFeatureNames,
+    outputs: model.outputs,
+    scale: model.scale,
+    predictionScale: model.predictionScale,
+    trees: forest.treeOutput.length,
+    nodes: forest.left.length,
+    leaves,
+    maxDepth,
+    featureDetails: model.features.map(({ name, kind, labels }, f) => ({
+      name,
+      kind,
+      ...(labels && { labels }),
+      splits: splits[f],
+    })),
+    warnings: model.warnings,
+  };
+}
+
+function measure({ left, right, feature, featureCount }: Forest) {
+  const splits = new Int32Array(featureCount);
+  const depth = new Int32Array(left.length);
+  let leaves = 0;
+  let maxDepth = 0;
+  for (let node = 0; node < left.length; node++) {
+    if (left[node] < 0) {
+      leaves++;
+      maxDepth = Math.max(maxDepth, depth[node]);
+    } else {
+      splits[feature[node]]++;
+      depth[left[node]] = depth[node] + 1;
+      depth[right[node]] = depth[node] + 1;
+    }
+  }
+  return { splits, leaves, maxDepth };
+}

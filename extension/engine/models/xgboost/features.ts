@@ -1,0 +1,65 @@
+import type { Fields } from "../fields.js";
+import { type Forest, SplitFlag } from "../forest.js";
+import type { Feature, LabelList } from "../model.js";
+
+const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+export function readFeatures(
+  learner: Fields,
+  trees: Fields,
+  forest: Forest,
+): { features: Feature[]; hasFeatureNames: boolean } {
+  const count = forest.featureCount;
+  const perFeature = <T>(owner: Fields, key: string, items: T[]): T[] => {
+    if (items.length === 0 || items.length === count) return items;
+    throw owner.fault(key, `has ${items.length} entries for ${count} features`);
+  };
+  const strings = (key: string) =>
+    learner.has(key) ? perFeature(learner, key, learner.strings(key)) : [];
+  const names = strings("feature_names");
+  const types = strings("feature_types");
+  const cats = trees.optionalObject("cats");
+  const encodings = cats ? perFeature(cats, "enc", cats.objects("enc")) : [];
+
+  // Files that kept no feature types still show them in their splits.
+  const splitByCategory = new Set<number>();
+  for (let node = 0; node < forest.flags.length; node++) {
+    if (forest.flags[node] & SplitFlag.categorical) splitByCategory.add(forest.feature[node]);
+  }
+
+  const features = Array.from({ length: count }, (_, f): Feature => {
+    const list = encodings[f] && readLabels(encodings[f]);
+    const categorical = list || types[f] === "c" || splitByCategory.has(f);
+    return { name: names[f] ?? `f${f}`, kind: categorical ? "categorical" : "numeric", ...list };
+  });
+  return { features, hasFeatureNames: names.length > 0 };
+}
+
+function readLabels(encoding: Fields): LabelList | undefined {
+  if (!encoding.has("offsets")) {
+    const labels = Array.from(encoding.list("values"), String);
+    if (!labels.every((label) => /^-?\d+$/.test(label))) {
+      throw encoding.fault("values", "is not a list of integers");
+    }
+    if (labels.length === 0) return undefined;
+    // As doubles, neighbouring 64-bit labels would be equal.
+    const fitDoubles = labels.every((label) => Number.isSafeInteger(Number(label)));
+    return { labels, labelType: fitDoubles ? "number" : "text" };
+  }
+
+  const offsets = Array.from(encoding.numbers("offsets"));
+  if (offsets.length < 2) return undefined;
+  // The bytes are stored signed, and wrap around here.
+  const bytes = new Uint8Array(encoding.numbers("values"));
+  const labels = offsets.slice(1).map((end, code) => {
+    if (!(offsets[code] >= 0 && offsets[code] <= end && end <= bytes.length)) {
+      throw encoding.fault("offsets", "points outside the labels");
+    }
+    try {
+      return strictUtf8.decode(bytes.subarray(offsets[code], end));
+    } catch {
+      throw encoding.fault("values", `does not hold label ${code} as UTF-8`);
+    }
+  });
+  return { labels, labelType: "text" };
+}

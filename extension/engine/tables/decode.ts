@@ -1,0 +1,71 @@
+// A column's cells as the numbers that a feature takes. Text is looked up once per distinct label.
+import type { LabelList } from "../models/model.js";
+import { encodeText, parseCellOrBoolean, spellsMissing } from "./cells.js";
+import type { Column, TextColumn } from "./table.js";
+
+/** Stands for a label that means nothing to the feature. */
+const UNKNOWN = undefined;
+
+export interface Decoding {
+  readonly cells: TextColumn;
+  /** Per label of `cells`: its number, NaN for missing, or `UNKNOWN`. */
+  readonly numbers: readonly (number | undefined)[];
+}
+
+export function decodeAsNumbers(column: Column): Decoding {
+  const cells = distinctCells(column, false);
+  return { cells, numbers: cells.labels.map(parseCellOrBoolean) };
+}
+
+export function decodeAsLabels(column: Column, { labels, labelType }: LabelList): Decoding {
+  const cells = distinctCells(column, labelType === "text");
+  const exact = new Map(labels.map((label, code) => [label, code]));
+  const key = labelType === "text" ? tidy : parseCellOrBoolean;
+  const loose = new Map<string | number | undefined, number | undefined>();
+  labels.forEach((label, code) => {
+    // Where tidying makes two labels one, a cell must spell its label exactly.
+    loose.set(key(label), loose.has(key(label)) ? UNKNOWN : code);
+  });
+  loose.delete(undefined);
+  // The model's own labels come first: "NA" is Namibia to a model that has it.
+  const lookUp = (text: string) =>
+    exact.get(text) ?? loose.get(key(text)) ?? (spellsMissing(text) ? Number.NaN : UNKNOWN);
+  return { cells, numbers: cells.labels.map(lookUp) };
+}
+
+function tidy(text: string): string {
+  return text.trim().normalize();
+}
+
+function distinctCells(column: Column, keepSpelling: boolean): TextColumn {
+  if (column.kind === "text") return column;
+  if (keepSpelling && column.asText) return column.asText();
+  return encodeText(column.name, column.values.length, (row) => column.values[row]);
+}
+
+/** @param rows Undefined for all. Unknown labels are written as missing. */
+export function writeDecoded(
+  { cells: { codes }, numbers }: Decoding,
+  rows: readonly number[] | undefined,
+  out: Float64Array,
+): void {
+  // Shifted by one, so that the -1 of an empty cell needs no branch.
+  const byCode = new Float64Array(numbers.length + 1).fill(Number.NaN);
+  numbers.forEach((number, code) => {
+    byCode[code + 1] = number ?? Number.NaN;
+  });
+  if (rows) for (let r = 0; r < out.length; r++) out[r] = byCode[codes[rows[r]] + 1];
+  else for (let r = 0; r < out.length; r++) out[r] = byCode[codes[r] + 1];
+}
+
+/** The rows, among those given, whose label is unknown. */
+export function unknownRows({ cells, numbers }: Decoding, rows?: readonly number[]): number[] {
+  if (!numbers.includes(UNKNOWN)) return [];
+  return (rows ?? Array.from(cells.codes.keys())).filter(
+    (row) => cells.codes[row] >= 0 && numbers[cells.codes[row]] === UNKNOWN,
+  );
+}
+
+export function textAt({ cells }: Decoding, row: number): string {
+  return cells.labels[cells.codes[row]];
+}
