@@ -1,0 +1,72 @@
+import { formatCount } from "../../engine/format.js";
+import type { FeatureSummary, ModelSummary } from "../../engine/models/summary.js";
+import { heading, note, page, rankByMagnitude } from "./page.js";
+import type { Screen } from "./screen.js";
+import { padEnd, printable, shorten, widest, wrap } from "./text.js";
+
+const MOST_FEATURES = 40;
+const MOST_LABELS = 8;
+
+function listSome(names: readonly string[]): string {
+  if (names.length <= MOST_LABELS + 2) return names.join(", ");
+  return `${names.slice(0, MOST_LABELS).join(", ")} and ${names.length - MOST_LABELS} more`;
+}
+
+/** Terms in one column, with their descriptions wrapped beside them. */
+function definitions(entries: readonly (readonly [string, string])[], screen: Screen): string[] {
+  const terms = entries.map(([term]) => shorten(printable(term), Math.floor(screen.width / 3)));
+  const termWidth = widest(terms);
+  return entries.flatMap(([, description], entry) =>
+    wrap(printable(description), screen.width - termWidth - 4).map(
+      (text, line) => `  ${padEnd(line === 0 ? terms[entry] : "", termWidth)}  ${text}`,
+    ),
+  );
+}
+
+function describeFeature({ kind, labels, splits }: FeatureSummary): string {
+  const use = splits === 0 ? "unused" : formatCount(splits, "split");
+  if (kind === "numeric") return `${use}; number`;
+  return `${use}; category: ${labels ? listSome(labels) : "integer codes"}`;
+}
+
+function featuresSection({ featureDetails, hasFeatureNames }: ModelSummary, screen: Screen) {
+  const isCut = featureDetails.length > MOST_FEATURES;
+  const shown = isCut
+    ? rankByMagnitude(featureDetails.map(({ splits }) => splits))
+        .slice(0, MOST_FEATURES)
+        .map((feature) => featureDetails[feature])
+    : featureDetails;
+  const matching = hasFeatureNames ? "name" : "position, since the model stores no names";
+  const title = `${formatCount(featureDetails.length, "feature")}, matched to columns by ${matching}`;
+  const remedy = `These are the ${MOST_FEATURES} most used. --format csv lists all.`;
+  return [
+    ...heading(title, screen),
+    ...definitions(
+      shown.map((feature) => [feature.name, describeFeature(feature)]),
+      screen,
+    ),
+    ...(isCut ? note(remedy, screen) : []),
+  ];
+}
+
+export function drawModel(summary: ModelSummary, screen: Screen): string {
+  const { library, version, encoding, outputs } = summary;
+  const size = [
+    formatCount(summary.trees, "tree"),
+    formatCount(summary.leaves, "leaf", "leaves"),
+    `depth up to ${summary.maxDepth}`,
+  ];
+  const facts: [string, string][] = [
+    ["library", `${version ? `${library} ${version}` : library} (${encoding})`],
+    ["algorithm", summary.algorithm],
+    ["objective", summary.objective],
+    ["size", size.join(", ")],
+    [outputs.length === 1 ? "output" : "outputs", listSome(outputs)],
+    ["values", summary.scale],
+    ["predictions", summary.predictionScale],
+  ];
+  return page([
+    [...heading(summary.file, screen), ...definitions(facts, screen)],
+    featuresSection(summary, screen),
+  ]);
+}

@@ -1,0 +1,62 @@
+// What every view of a result shares: headings, notes, the footer and the choice of an output.
+import { describeMethod, formatCount } from "../../engine/format.js";
+import { InputError } from "../../engine/index.js";
+import type { RowsResult } from "../../engine/questions/results.js";
+import type { Screen } from "./screen.js";
+import { formatDuration, printable, wrap } from "./text.js";
+
+export interface ViewOptions {
+  readonly screen: Screen;
+  /** How many bars a chart has at most. */
+  readonly top?: number;
+  /** The position of the one output to chart. */
+  readonly output?: number;
+}
+
+export function heading(text: string, screen: Screen): string[] {
+  return wrap(printable(text), screen.width).map((line) => screen.paint("strong", line));
+}
+
+export function note(text: string, screen: Screen): string[] {
+  return wrap(printable(text), screen.width).map((line) => screen.paint("faint", line));
+}
+
+export function footer(
+  { method, seconds }: Pick<RowsResult, "method" | "seconds">,
+  rowCount: number,
+  screen: Screen,
+): string[] {
+  const work = `${formatCount(rowCount, "row")} in ${formatDuration(seconds)}`;
+  return note(`${work}: ${describeMethod(method)}.`, screen);
+}
+
+/** Sections with an empty line between them. */
+export function page(sections: readonly (readonly string[])[]): string {
+  const filled = sections.filter((lines) => lines.length > 0);
+  return `${filled.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}
+
+/** Positions, from the largest magnitude to the smallest. */
+export function rankByMagnitude(values: readonly number[]): number[] {
+  return [...values.keys()].sort((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
+}
+
+/** Such as " for Adelie", ", added over 3 outputs", or nothing where there is only one. */
+export function describeOutput(outputs: readonly string[], output: number | undefined): string {
+  if (outputs.length === 1) return "";
+  return output === undefined
+    ? `, added over ${outputs.length} outputs`
+    : ` for ${outputs[output]}`;
+}
+
+export function findOutput(outputs: readonly string[], name: string): number {
+  // An unnamed class is known by its number, which is easier to type than "class 2".
+  const found = [name, `class ${name}`].map((each) => outputs.indexOf(each)).find((at) => at >= 0);
+  if (found !== undefined) return found;
+  const listed = outputs.slice(0, 20).map((output) => `"${output}"`);
+  if (outputs.length > listed.length) listed.push("…");
+  throw new InputError(
+    "bad-option",
+    `The model has no output "${name}". Give --class one of ${listed.join(", ")}.`,
+  );
+}
