@@ -39,7 +39,7 @@ export function describeMethod(method: Method): string {
   return [
     method.exact ? "exact" : "approximate",
     method.game,
-    `${method.name} on ${ISA_NAMES[method.isa]}`,
+    `${method.kernel ?? method.name} on ${ISA_NAMES[method.isa]}`,
     `${method.precision} precision`,
     formatCount(method.threads, "thread"),
   ].join(", ");

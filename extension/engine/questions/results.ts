@@ -6,6 +6,8 @@ export const RESULT_FORMAT = "shaplens/1";
 
 export interface Method {
   readonly name: string;
+  /** Where the method summarises values: the kernel that computed them. */
+  readonly kernel?: string;
   readonly exact: boolean;
   readonly game: "path-dependent";
   readonly index: string;

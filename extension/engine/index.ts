@@ -1,0 +1,17 @@
+// The npm library. The engine never imports "vscode" or touches the DOM, so the editor, the command
+// line and library users all get the same numbers.
+export { InputError, type InputErrorCode } from "./errors.js";
+export { loadModel, readModel } from "./models/load.js";
+export type { Feature, Model, ModelOrigin } from "./models/model.js";
+export { inspect, type ModelSummary } from "./models/summary.js";
+export { explain } from "./questions/explain/explain.js";
+export { importance, importanceOf } from "./questions/importance/importance.js";
+export { interactions } from "./questions/interactions/interactions.js";
+export type { Explanation, Interactions, Term } from "./questions/nested.js";
+export type * from "./questions/options.js";
+export type { Band, Importance, Method } from "./questions/results.js";
+export { instructionSets } from "./questions/settings.js";
+export { tableFromColumns } from "./tables/from-columns.js";
+export { loadTable } from "./tables/load.js";
+export type { Table } from "./tables/table.js";
+export type { WorkOptions } from "./work.js";

@@ -1,0 +1,33 @@
+import type { Model } from "../../models/model.js";
+import type { Table } from "../../tables/table.js";
+import type { ImportanceOptions } from "../options.js";
+import type { ExplanationData, Importance } from "../results.js";
+import { choose, levelOf } from "../settings.js";
+import { TreeStudy } from "../tree-study.js";
+import { MeanAbsolute } from "./mean-abs.js";
+
+/** What matters overall? Gives each feature's mean absolute value, with a band over rows. */
+export async function importance(
+  model: Model,
+  table: Table,
+  options: ImportanceOptions = {},
+): Promise<Importance> {
+  choose("method", options.method, ["auto", "mean-abs"]);
+  const summary = new MeanAbsolute(model.features.length, model.outputs.length, levelOf(options));
+  const study = await TreeStudy.open(model, table, options);
+  for await (const { values, rowCount } of study.inSteps({}, options))
+    summary.add(values, rowCount);
+  options.onProgress?.(1);
+  return summary.result(study.describe("importance"));
+}
+
+/** The same from an explanation that has already been computed. */
+export function importanceOf(
+  explanation: ExplanationData,
+  options: Pick<ImportanceOptions, "level"> = {},
+): Importance {
+  const { features, outputs, rows, arrays } = explanation;
+  const summary = new MeanAbsolute(features.length, outputs.length, levelOf(options));
+  summary.add(arrays.values, rows.length);
+  return summary.result(explanation);
+}

@@ -1,0 +1,68 @@
+import { Moments } from "../../stats/moments.js";
+import type { Importance, RowsResult } from "../results.js";
+
+/** Below this, a long tail is often absent from the sample and bands cover less than they claim. */
+const FEW_ROWS = 50;
+
+/** Collects the mean absolute value of each feature, with a band over rows. */
+export class MeanAbsolute {
+  private readonly overall: Moments[];
+  private readonly byOutput: Moments[][];
+  private rowCount = 0;
+
+  constructor(
+    featureCount: number,
+    outputCount: number,
+    private readonly level: number,
+  ) {
+    const perFeature = (): Moments[] => Array.from({ length: featureCount }, () => new Moments());
+    this.overall = perFeature();
+    this.byOutput = Array.from({ length: outputCount }, perFeature);
+  }
+
+  /** `values` is laid out as [output][feature][row]. */
+  add(values: Float64Array, rowCount: number): void {
+    const magnitudes = new Float64Array(rowCount);
+    const sums = new Float64Array(rowCount);
+    for (const [feature, overall] of this.overall.entries()) {
+      sums.fill(0);
+      for (const [output, moments] of this.byOutput.entries()) {
+        const start = (output * this.overall.length + feature) * rowCount;
+        for (let row = 0; row < rowCount; row++) {
+          magnitudes[row] = Math.abs(values[start + row]);
+          sums[row] += magnitudes[row];
+        }
+        moments[feature].add(magnitudes);
+      }
+      overall.add(sums);
+    }
+    this.rowCount += rowCount;
+  }
+
+  result({ format, features, method, outputs, scale, seconds, warnings }: RowsResult): Importance {
+    const { rowCount } = this;
+    const caution = `With fewer than ${FEW_ROWS} rows the bands are approximate and may be too narrow.`;
+    return {
+      format,
+      question: "importance",
+      features,
+      method: { ...method, name: "mean-abs", kernel: method.name },
+      outputs,
+      scale,
+      rowCount,
+      ...this.summarise(this.overall),
+      byOutput: this.byOutput.map((moments) => this.summarise(moments)),
+      seconds,
+      warnings: rowCount > 1 && rowCount < FEW_ROWS ? [...warnings, caution] : warnings,
+    };
+  }
+
+  private summarise(features: Moments[]): Pick<Importance, "values" | "band"> {
+    const values = features.map((moments) => moments.mean);
+    if (this.rowCount < 2) return { values };
+    const intervals = features.map((moments) => moments.interval(this.level));
+    const low = intervals.map((interval) => Math.max(0, interval.low));
+    const high = intervals.map((interval) => interval.high);
+    return { values, band: { low, high, level: this.level, source: "rows" } };
+  }
+}

@@ -1,0 +1,64 @@
+// Checks the options that questions share, and fills in their defaults.
+import { availableParallelism } from "node:os";
+import { InputError } from "../errors.js";
+import { addon } from "../kernels/addon.js";
+import type { Machine } from "../kernels/trees.js";
+import {
+  INSTRUCTION_SETS,
+  type InstructionSet,
+  PRECISIONS,
+  type QuestionOptions,
+} from "./options.js";
+
+const MOST_THREADS = 1024;
+
+export function badOption(name: string, given: unknown, expected: string): InputError {
+  const shown = typeof given === "string" ? JSON.stringify(given) : String(given);
+  return new InputError("bad-option", `The option "${name}" is ${shown}. Give ${expected}.`);
+}
+
+/** The first choice is the default. */
+export function choose<T extends string>(name: string, given: unknown, choices: readonly T[]): T {
+  if (given === undefined) return choices[0];
+  if (choices.includes(given as T)) return given as T;
+  throw badOption(name, given, choices.length > 1 ? `one of ${choices.join(", ")}` : choices[0]);
+}
+
+export function wholeNumber(name: string, given: number, least: number, most?: number): number {
+  if (Number.isSafeInteger(given) && given >= least && given <= (most ?? given)) return given;
+  const range = most === undefined ? `of at least ${least}` : `from ${least} to ${most}`;
+  throw badOption(name, given, `a whole number ${range}`);
+}
+
+export function probability(name: string, given: number, example: number): number {
+  if (typeof given === "number" && given > 0 && given < 1) return given;
+  throw badOption(name, given, `a number between 0 and 1, such as ${example}`);
+}
+
+/** The level of a band. */
+export function levelOf({ level = 0.95 }: { level?: number }): number {
+  return probability("level", level, 0.95);
+}
+
+/** The instruction sets that this processor runs, the best first. */
+export function instructionSets(): readonly InstructionSet[] {
+  return addon().instructionSets;
+}
+
+let cores: number | undefined;
+
+export function machineFor(options: QuestionOptions): Machine {
+  const available = instructionSets();
+  const name = options.isa === undefined ? "SHAPLENS_ISA" : "isa";
+  const asked = options.isa ?? (process.env.SHAPLENS_ISA || available[0]);
+  const isa = choose(name, asked, INSTRUCTION_SETS);
+  if (!available.includes(isa)) {
+    throw badOption(name, isa, `one that this processor runs: ${available.join(", ")}`);
+  }
+  cores ??= Math.min(availableParallelism(), MOST_THREADS);
+  return {
+    precision: choose("precision", options.precision, PRECISIONS),
+    isa,
+    threads: wholeNumber("threads", options.threads ?? cores, 1, MOST_THREADS),
+  };
+}

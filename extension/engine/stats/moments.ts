@@ -1,0 +1,56 @@
+import tQuantile from "@stdlib/stats-base-dists-t-quantile";
+
+/** The mean, spread and skew of a sample that arrives in parts. */
+export class Moments {
+  count = 0;
+  mean = 0;
+  /** Sums of squared and cubed deviations from the mean. */
+  private squares = 0;
+  private cubes = 0;
+
+  /** Merges as in Pébay, "Formulas for robust, one-pass parallel computation of covariances". */
+  add(values: Float64Array): void {
+    const added = values.length;
+    if (added === 0) return;
+    let sum = 0;
+    for (let at = 0; at < added; at++) sum += values[at];
+    const mean = sum / added;
+    let squares = 0;
+    let cubes = 0;
+    for (let at = 0; at < added; at++) {
+      const deviation = values[at] - mean;
+      squares += deviation * deviation;
+      cubes += deviation * deviation * deviation;
+    }
+    const held = this.count;
+    const count = held + added;
+    const shift = mean - this.mean;
+    this.cubes +=
+      cubes +
+      (shift ** 3 * held * added * (held - added)) / count ** 2 +
+      (3 * shift * (held * squares - added * this.squares)) / count;
+    this.squares += squares + (shift ** 2 * held * added) / count;
+    this.mean += shift * (added / count);
+    this.count = count;
+  }
+
+  /**
+   * A confidence interval for the mean, from two values or more. Magnitudes of attributions have a
+   * long right tail, under which Student's interval sits too low. This one undoes the skew, after
+   * Hall, "On the removal of skewness by transformation".
+   */
+  interval(level: number): { low: number; high: number } {
+    const { count, mean } = this;
+    const deviation = Math.sqrt(this.squares / (count - 1));
+    if (deviation === 0) return { low: mean, high: mean };
+    const skew = this.cubes / count / (this.squares / count) ** 1.5;
+    const bound = (quantile: number): number => {
+      const shifted = quantile / Math.sqrt(count) - skew / (6 * count);
+      const root = Math.cbrt(1 + skew * shifted);
+      // This is 3 (root - 1) / skew, in a form that holds when the skew is zero.
+      return mean - (deviation * 3 * shifted) / (root * root + root + 1);
+    };
+    const quantile = tQuantile((1 + level) / 2, count - 1);
+    return { low: Math.min(bound(quantile), mean), high: Math.max(bound(-quantile), mean) };
+  }
+}

@@ -1,0 +1,333 @@
+// The only file that knows N-API. It converts arguments and queues work off the main thread.
+// extension/engine/kernels/addon.ts declares the same interface for TypeScript.
+#include <napi.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <set>
+#include <string>
+#include <utility>
+
+#include "dispatch.h"
+#include "require.h"
+
+namespace shaplens {
+namespace {
+
+constexpr int32_t kMostThreads = 1024;
+
+template <class T>
+struct Kind;
+template <>
+struct Kind<uint8_t> {
+  static constexpr napi_typedarray_type kType = napi_uint8_array;
+  static constexpr const char* kName = "a Uint8Array";
+};
+template <>
+struct Kind<int32_t> {
+  static constexpr napi_typedarray_type kType = napi_int32_array;
+  static constexpr const char* kName = "an Int32Array";
+};
+template <>
+struct Kind<double> {
+  static constexpr napi_typedarray_type kType = napi_float64_array;
+  static constexpr const char* kName = "a Float64Array";
+};
+template <>
+struct Kind<Forest> {
+  static constexpr napi_type_tag kTag = {0x736861706c656e73, 1};
+  static constexpr const char* kName = "a prepared forest";
+};
+template <>
+struct Kind<Terms> {
+  static constexpr napi_type_tag kTag = {0x736861706c656e73, 2};
+  static constexpr const char* kName = "a list of terms";
+};
+
+template <class T>
+using Handle = Napi::External<std::shared_ptr<const T>>;
+
+// Tells the garbage collector the object's size, or it would see no reason to free a large one.
+template <class T>
+Napi::Value Wrap(Napi::Env env, std::shared_ptr<const T> object) {
+  const auto bytes = static_cast<int64_t>(object->bytes());
+  auto handle = Handle<T>::New(env, new std::shared_ptr<const T>(std::move(object)),
+                               [bytes](Napi::BasicEnv owner, std::shared_ptr<const T>* held) {
+                                 delete held;
+                                 Napi::MemoryManagement::AdjustExternalMemory(owner, -bytes);
+                               });
+  Napi::MemoryManagement::AdjustExternalMemory(env, bytes);
+  handle.TypeTag(&Kind<T>::kTag);
+  return handle;
+}
+
+// The engine allocates the buffer, because Electron forbids external ones.
+template <class T>
+Napi::Value ToArray(Napi::Env env, std::span<const T> values) {
+  auto array = Napi::TypedArrayOf<T>::New(env, values.size(), Kind<T>::kType);
+  std::ranges::copy(values, array.Data());
+  return array;
+}
+
+// Reads an object's fields, and keeps what they point to alive for as long as `kept` lives.
+class Fields {
+ public:
+  Fields(const Napi::Value& object, std::vector<Napi::Reference<Napi::Value>>& kept) : kept_(kept) {
+    if (!object.IsObject()) throw Napi::TypeError::New(object.Env(), "expected an object");
+    object_ = object.As<Napi::Object>();
+  }
+
+  bool Has(const char* name) const { return !object_.Get(name).IsUndefined(); }
+
+  Fields Object(const char* name) const { return {object_.Get(name), kept_}; }
+
+  std::vector<Fields> Objects(const char* name) const {
+    const Napi::Value value = object_.Get(name);
+    if (!value.IsArray()) Reject(name, "an array");
+    const auto array = value.As<Napi::Array>();
+    std::vector<Fields> objects;
+    objects.reserve(array.Length());
+    for (uint32_t at = 0; at < array.Length(); ++at) objects.emplace_back(array.Get(at), kept_);
+    return objects;
+  }
+
+  int32_t Integer(const char* name, int32_t least = 0,
+                  int32_t most = std::numeric_limits<int32_t>::max()) const {
+    const Napi::Value value = object_.Get(name);
+    const double number = value.IsNumber() ? value.As<Napi::Number>().DoubleValue() : NAN;
+    if (!(number >= least && number <= most) || number != std::floor(number)) {
+      Reject(name, "an integer from " + std::to_string(least) + " to " + std::to_string(most));
+    }
+    return static_cast<int32_t>(number);
+  }
+
+  std::string Text(const char* name) const {
+    const Napi::Value value = object_.Get(name);
+    if (!value.IsString()) Reject(name, "a string");
+    return value.As<Napi::String>();
+  }
+
+  // `names` lists the enumeration's values in order.
+  template <class Enum>
+  Enum Choice(const char* name, std::initializer_list<std::string_view> names) const {
+    const auto* found = std::ranges::find(names, Text(name));
+    if (found == names.end()) Reject(name, "one of the known names");
+    return static_cast<Enum>(found - names.begin());
+  }
+
+  template <class T>
+  std::span<T> Array(const char* name) const {
+    const Napi::Value value = object_.Get(name);
+    if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != Kind<T>::kType) {
+      Reject(name, Kind<T>::kName);
+    }
+    kept_.push_back(Napi::Persistent(value));
+    auto array = value.As<Napi::TypedArrayOf<T>>();
+    return {array.Data(), array.ElementLength()};
+  }
+
+  template <class T>
+  std::vector<T> Copy(const char* name) const {
+    const std::span<T> array = Array<T>(name);
+    return {array.begin(), array.end()};
+  }
+
+  template <class T>
+  std::shared_ptr<const T> Unwrap(const char* name) const {
+    const Napi::Value value = object_.Get(name);
+    if (!value.IsExternal() || !value.As<Handle<T>>().CheckTypeTag(&Kind<T>::kTag)) {
+      Reject(name, Kind<T>::kName);
+    }
+    kept_.push_back(Napi::Persistent(value));
+    return *value.As<Handle<T>>().Data();
+  }
+
+ private:
+  [[noreturn]] void Reject(const char* name, const std::string& expected) const {
+    throw Napi::TypeError::New(object_.Env(), std::string(name) + " must be " + expected);
+  }
+
+  Napi::Object object_;
+  std::vector<Napi::Reference<Napi::Value>>& kept_;
+};
+
+// Work runs on another thread, and returns the step that builds its result on the main one.
+using Finish = std::function<Napi::Value(Napi::Env)>;
+using Work = std::function<Finish()>;
+
+class Task final : public Napi::AsyncWorker {
+ public:
+  Task(Napi::Env env, Work work, std::vector<Napi::Reference<Napi::Value>> kept)
+      : AsyncWorker(env, "shaplens"), work_(std::move(work)), kept_(std::move(kept)), done_(env) {}
+
+  Napi::Promise Promise() const { return done_.Promise(); }
+
+ private:
+  void Execute() override {
+    try {
+      finish_ = work_();
+    } catch (const Cancelled& error) {
+      Fail("cancelled", error);
+    } catch (const TooManyTerms& error) {
+      Fail("too-many-terms", error);
+    } catch (const std::bad_alloc& error) {
+      Fail("out-of-memory", error);
+    } catch (const std::exception& error) {
+      Fail("invalid-argument", error);
+    }
+  }
+
+  void Fail(const char* code, const std::exception& error) {
+    code_ = code;
+    SetError(error.what());
+  }
+
+  void OnOK() override {
+    try {
+      done_.Resolve(finish_(Env()));
+    } catch (const Napi::Error& error) {
+      done_.Reject(error.Value());
+    }
+  }
+
+  void OnError(const Napi::Error& error) override {
+    error.Value().Set("code", code_);
+    done_.Reject(error.Value());
+  }
+
+  Work work_;
+  Finish finish_;
+  const char* code_ = "";
+  std::vector<Napi::Reference<Napi::Value>> kept_;
+  Napi::Promise::Deferred done_;
+};
+
+template <Work (*kRead)(const Fields&, const Control&)>
+Napi::Value Queue(const Napi::CallbackInfo& info) {
+  std::vector<Napi::Reference<Napi::Value>> kept;
+  const Fields fields(info[0], kept);
+  const std::span<int32_t> cells = fields.Array<int32_t>("control");
+  Require(cells.size() == 2, "control must have two cells");
+  Work work = kRead(fields, Control(cells.data()));
+  // A task deletes itself once it has settled its promise.
+  auto* task = new Task(info.Env(), std::move(work), std::move(kept));
+  task->Queue();
+  return task->Promise();
+}
+
+Napi::Value Describe(Napi::Env env, const std::shared_ptr<const Forest>& forest) {
+  std::vector<double> mean(forest->output_count()), magnitude(forest->output_count());
+  std::set<int32_t> path_players;
+  for (const Tree& tree : forest->trees()) {
+    mean[tree.output] += tree.mean;
+    magnitude[tree.output] += tree.magnitude;
+    path_players.insert(tree.path_players);
+  }
+  auto result = Napi::Object::New(env);
+  result["handle"] = Wrap(env, forest);
+  result["mean"] = ToArray<double>(env, mean);
+  result["magnitude"] = ToArray<double>(env, magnitude);
+  result["pathPlayers"] =
+      ToArray<int32_t>(env, std::vector(path_players.begin(), path_players.end()));
+  return result;
+}
+
+Work ReadPrepare(const Fields& fields, const Control& control) {
+  const Fields forest = fields.Object("forest");
+  const ForestArrays arrays{.feature_count = forest.Integer("featureCount"),
+                            .output_count = forest.Integer("outputCount", 1),
+                            .tree_start = forest.Array<int32_t>("treeStart"),
+                            .tree_output = forest.Array<int32_t>("treeOutput"),
+                            .left = forest.Array<int32_t>("left"),
+                            .right = forest.Array<int32_t>("right"),
+                            .feature = forest.Array<int32_t>("feature"),
+                            .flags = forest.Array<uint8_t>("flags"),
+                            .value = forest.Array<double>("value"),
+                            .cover = forest.Array<double>("cover"),
+                            .category_start = forest.Array<int32_t>("categoryStart"),
+                            .categories = forest.Array<int32_t>("categories"),
+                            .player = fields.Array<int32_t>("players")};
+  const int threads = fields.Integer("threads", 1, kMostThreads);
+  return [=]() -> Finish {
+    auto prepared = std::make_shared<const Forest>(arrays, threads, control);
+    return [prepared](Napi::Env env) { return Describe(env, prepared); };
+  };
+}
+
+Work ReadListTerms(const Fields& fields, const Control& control) {
+  const auto forest = fields.Unwrap<Forest>("forest");
+  const size_t order = fields.Integer("order", 1);
+  const size_t most_bytes = fields.Integer("mostBytes");
+  return [=]() -> Finish {
+    auto terms = std::make_shared<const Terms>(forest, order, most_bytes, control);
+    return [terms](Napi::Env env) -> Napi::Value {
+      auto result = Napi::Object::New(env);
+      result["handle"] = Wrap(env, terms);
+      result["players"] = ToArray(env, terms->players());
+      result["series"] = ToArray(env, terms->series());
+      result["seriesCount"] = static_cast<double>(terms->series_count());
+      return result;
+    };
+  };
+}
+
+Rows ReadRows(const Fields& fields, const Forest& forest) {
+  const std::span<const double> values = fields.Array<double>("values");
+  const size_t stride = fields.Integer("rowCount");
+  Require(values.size() == stride * forest.feature_count(), "rows need a cell for each feature");
+  const size_t first = fields.Integer("first"), count = fields.Integer("count");
+  Require(first + count <= stride, "the rows asked for lie outside the matrix");
+  return {
+      .first = values.empty() ? nullptr : values.data() + first, .count = count, .stride = stride};
+}
+
+std::vector<Rule> ReadRules(const Fields& fields, const Forest& forest) {
+  std::vector<Rule> rules;
+  for (const Fields& rule : fields.Objects("rules")) {
+    const size_t players = rule.Integer("players", 0, forest.player_count());
+    rules.resize(std::max(rules.size(), players + 1));
+    rules[players] = {rule.Copy<double>("points"), rule.Copy<double>("weights")};
+  }
+  return rules;
+}
+
+Work ReadRun(const Fields& fields, const Control& control) {
+  const Forest& forest = *fields.Unwrap<Forest>("forest");
+  const Job job{.forest = &forest,
+                .terms = fields.Has("terms") ? fields.Unwrap<Terms>("terms").get() : nullptr,
+                .rows = ReadRows(fields.Object("rows"), forest),
+                .rules = ReadRules(fields, forest),
+                .precision = fields.Choice<Precision>("precision", {"double", "single"}),
+                .threads = fields.Integer("threads", 1, kMostThreads),
+                .control = control,
+                .destination = fields.Has("destination") ? fields.Array<int32_t>("destination")
+                                                         : std::span<int32_t>(),
+                .values = fields.Array<double>("values"),
+                .margin = fields.Array<double>("margin"),
+                .total = fields.Array<double>("total")};
+  return [job, isa = fields.Text("isa")]() -> Finish {
+    Run(job, isa);
+    return [](Napi::Env env) { return env.Undefined(); };
+  };
+}
+
+Napi::Object Init(Napi::Env env, Napi::Object exports) {
+  auto instruction_sets = Napi::Array::New(env);
+  for (const std::string_view name : InstructionSets()) {
+    instruction_sets.Set(instruction_sets.Length(), std::string(name));
+  }
+  exports["instructionSets"] = instruction_sets;
+  exports["prepare"] = Napi::Function::New(env, Queue<ReadPrepare>);
+  exports["listTerms"] = Napi::Function::New(env, Queue<ReadListTerms>);
+  exports["run"] = Napi::Function::New(env, Queue<ReadRun>);
+  return exports;
+}
+
+}  // namespace
+}  // namespace shaplens
+
+using shaplens::Init;
+NODE_API_MODULE(shaplens, Init)

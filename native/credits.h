@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "job.h"
+#include "path.h"
+
+namespace shaplens {
+
+// Numbers the series that a few trees touch from zero, so that a kernel's sums stay small and close
+// together however wide the model is.
+class LocalSeries {
+ public:
+  explicit LocalSeries(size_t series_count) : local_of_(series_count, -1) {}
+
+  int32_t Find(int32_t series) {
+    int32_t& local = local_of_[series];
+    if (local < 0) {
+      local = static_cast<int32_t>(series_.size());
+      series_.push_back(series);
+    }
+    return local;
+  }
+
+  void Clear() {
+    for (const int32_t series : series_) local_of_[series] = -1;
+    series_.clear();
+  }
+
+  // The job's number for each local one.
+  const std::vector<int32_t>& series() const { return series_; }
+
+ private:
+  std::vector<int32_t> local_of_, series_;
+};
+
+// For each split of a section, the local series of the sets that it credits, in PathSets' order.
+class Credits {
+ public:
+  explicit Credits(const Job& job) : job_(job), sets_(job.order()), local_(job.series_count()) {}
+
+  void List(std::span<const Tree> section);
+
+  // Splits are counted through the section's trees.
+  const int32_t* of(size_t split) const { return credits_.data() + start_[split]; }
+  const std::vector<int32_t>& series() const { return local_.series(); }
+
+ private:
+  const Job& job_;
+  PathPlayers players_;
+  PathSets sets_;
+  LocalSeries local_;
+  std::vector<size_t> start_;
+  std::vector<int32_t> credits_;
+};
+
+}  // namespace shaplens

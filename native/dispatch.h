@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "job.h"
+
+namespace shaplens {
+
+// The instruction sets that were compiled in and that this processor runs, the best first.
+std::vector<std::string_view> InstructionSets();
+
+// Checks the job and runs it. Throws std::invalid_argument, std::bad_alloc or Cancelled.
+void Run(const Job& job, std::string_view instruction_set);
+
+}  // namespace shaplens

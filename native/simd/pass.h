@@ -1,0 +1,60 @@
+#pragma once
+
+#include "simd/router.h"
+
+namespace shaplens::SHAPLENS_ISA {
+
+// What a path-dependent kernel is given to explain one tree for one block of rows.
+template <class Real>
+struct Pass {
+  const Job& job;
+  const Tree& tree;
+  // By edge, from the router.
+  const RowSet* passing;
+  const Credits& credits;
+  // The tree's first split, counted through the section.
+  size_t first_split;
+  // [local series][stride]. The stride leaves room for whole tiles.
+  Real* sums;
+  size_t stride;
+  size_t row_count;
+
+  const int32_t* CreditsOf(size_t split) const { return credits.of(first_split + split); }
+};
+
+// A walk carries a tile of several vectors of rows, each with a value for every point. Those are
+// enough independent sums to hide an instruction's latency, and few enough to stay in registers.
+inline constexpr size_t kMostTileVectors = 4;
+inline constexpr size_t kMostPoints = kRegisters == 32 ? 8 : 5;
+constexpr size_t TileVectors(size_t points) {
+  return kRegisters == 32 && points <= 4 ? kMostTileVectors : 2;
+}
+
+// A few of a rule's points.
+struct Points {
+  const double* at;
+  const double* weight;
+};
+
+// Calls `kernel.Run<count>(arguments...)`, which makes the count a constant.
+template <size_t kCount = kMostPoints, class Kernel, class... Arguments>
+void RunWithPointCount(size_t count, Kernel& kernel, const Arguments&... arguments) {
+  if constexpr (kCount > 1) {
+    if (count < kCount) return RunWithPointCount<kCount - 1>(count, kernel, arguments...);
+  }
+  kernel.template Run<kCount>(arguments...);
+}
+
+// Points contribute independently, so a rule of any size is run in even parts that fit.
+template <class Kernel, class Real>
+void RunRuleInParts(Kernel& kernel, const Pass<Real>& pass) {
+  const Rule& rule = pass.job.rules[pass.tree.path_players];
+  size_t done = 0;
+  for (size_t parts = CeilDiv(rule.points.size(), kMostPoints); parts > 0; --parts) {
+    const size_t count = CeilDiv(rule.points.size() - done, parts);
+    RunWithPointCount(count, kernel, pass, Points{&rule.points[done], &rule.weights[done]});
+    done += count;
+  }
+}
+
+}  // namespace shaplens::SHAPLENS_ISA
