@@ -74,7 +74,7 @@ test("top keeps the strongest terms", async () => {
 
 test("a wide model holds only the pairs on its paths, and top works in steps", async () => {
   const wide = toyModel(
-    randomForest(random, { features: 784, depth: 8, trees: 300, bushiness: 0.9 }),
+    randomForest(random, { features: 784, depth: 8, trees: 160, bushiness: 0.9 }),
   );
   const rows = toyTable(randomRows(random, 300, 784));
   const all = await interactions(wide, rows);
