@@ -1,0 +1,154 @@
+// Runs the engine in a child process, so that long work never blocks the caller and a native crash
+// never takes it down.
+import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { createInterface } from "node:readline";
+import {
+  CancellationTokenSource,
+  ErrorCodes,
+  type MessageConnection,
+  ProgressType,
+  ResponseError,
+} from "vscode-jsonrpc/node";
+import { InputError } from "../errors.js";
+import type { WorkOptions } from "../work.js";
+import { connect } from "./framing.js";
+import {
+  ErrorCode,
+  type ErrorData,
+  type Params,
+  PROTOCOL_VERSION,
+  type RequestName,
+  type Results,
+} from "./messages.js";
+
+export interface EngineLog {
+  info(line: string): void;
+  error(line: string): void;
+}
+
+/** The engine ended before it answered. */
+export class EngineStopped extends Error {
+  override readonly name = "EngineStopped";
+}
+
+const FRACTION_DONE = new ProgressType<number>();
+
+function fromResponse({ code, message, data }: ResponseError<ErrorData | undefined>): Error {
+  if (code === ErrorCode.badInput && data?.code) return new InputError(data.code, message);
+  if (code === ErrorCodes.InvalidParams) return new InputError("bad-option", message);
+  return Object.assign(new Error(message), data?.stack ? { stack: data.stack } : {});
+}
+
+/** One life of the engine. */
+class EngineProcess {
+  readonly child: ChildProcessWithoutNullStreams;
+  readonly ready: Promise<void>;
+  hasEnded = false;
+  readonly #connection: MessageConnection;
+  readonly #ended: Promise<EngineStopped>;
+  #nextToken = 0;
+
+  constructor(script: string, log: EngineLog) {
+    // In desktop VS Code, `execPath` is Electron, which this variable turns into plain Node.
+    const env = { ...process.env, ELECTRON_RUN_AS_NODE: "1" };
+    this.child = spawn(process.execPath, [script], { env, windowsHide: true });
+    createInterface(this.child.stderr).on("line", (line) => log.error(`Engine: ${line}`));
+    this.#connection = connect(this.child.stdout, this.child.stdin);
+    this.#connection.onError(([error]) => {
+      log.error(`The connection to the engine failed: ${error.message}`);
+      this.child.kill();
+    });
+    this.#connection.listen();
+
+    this.#ended = new Promise<string>((resolve) => {
+      this.child.on("error", (error) => resolve(error.message));
+      this.child.on("exit", (status, signal) => resolve(signal ?? `exit status ${status}`));
+    }).then((cause) => {
+      this.hasEnded = true;
+      this.#connection.dispose();
+      log.info(`Engine stopped (${cause})`);
+      return new EngineStopped(
+        `The engine stopped before it could answer (${cause}). Try again to start a new one.`,
+      );
+    });
+
+    this.ready = this.send("initialize", { protocolVersion: PROTOCOL_VERSION }, {}).then(
+      ({ node }) => log.info(`Engine started: process ${this.child.pid}, Node ${node}`),
+      (error) => {
+        this.child.kill();
+        throw error;
+      },
+    );
+  }
+
+  async send<Name extends RequestName>(
+    name: Name,
+    params: Params<Name>,
+    { signal, onProgress }: WorkOptions,
+  ): Promise<Results[Name]> {
+    signal?.throwIfAborted();
+    const cancellation = new CancellationTokenSource();
+    const cancel = () => cancellation.cancel();
+    signal?.addEventListener("abort", cancel);
+    const progressToken = onProgress && this.#nextToken++;
+    const following =
+      onProgress && this.#connection.onProgress(FRACTION_DONE, progressToken ?? 0, onProgress);
+    try {
+      const message = { ...params, progressToken };
+      const result = await this.#connection.sendRequest(name, message, cancellation.token);
+      signal?.throwIfAborted();
+      return result as Results[Name];
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw await this.#explainFailure(error);
+    } finally {
+      signal?.removeEventListener("abort", cancel);
+      following?.dispose();
+    }
+  }
+
+  async #explainFailure(error: unknown): Promise<Error> {
+    const neverAnswered: number[] = [
+      ErrorCodes.PendingResponseRejected,
+      ErrorCodes.MessageWriteError,
+    ];
+    if (error instanceof ResponseError && !neverAnswered.includes(error.code)) {
+      return fromResponse(error);
+    }
+    // The pipes can break a moment before the exit, which has the cause, is reported.
+    this.child.kill();
+    return this.#ended;
+  }
+}
+
+export class EngineClient {
+  #current?: EngineProcess;
+
+  constructor(
+    private readonly script: string,
+    private readonly log: EngineLog,
+  ) {}
+
+  /** The engine's process id, while one runs. */
+  get pid(): number | undefined {
+    return this.#current?.hasEnded ? undefined : this.#current?.child.pid;
+  }
+
+  /** Starts an engine if none runs. Bad input rejects with `InputError`. */
+  async request<Name extends RequestName>(
+    name: Name,
+    params: Params<Name>,
+    work: WorkOptions = {},
+  ): Promise<Results[Name]> {
+    if (!this.#current || this.#current.hasEnded || this.#current.child.killed) {
+      this.#current = new EngineProcess(this.script, this.log);
+    }
+    const engine = this.#current;
+    await engine.ready;
+    return engine.send(name, params, work);
+  }
+
+  dispose(): void {
+    this.#current?.child.kill();
+  }
+}

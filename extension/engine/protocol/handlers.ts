@@ -1,0 +1,102 @@
+// What the engine does for each request.
+import { ResponseError } from "vscode-jsonrpc/node";
+import { InputError } from "../errors.js";
+import { explain, importance, interactions } from "../index.js";
+import { loadModel } from "../models/load.js";
+import type { Model } from "../models/model.js";
+import { inspect } from "../models/summary.js";
+import type { QuestionOptions } from "../questions/options.js";
+import { loadTable, readColumnNames } from "../tables/load.js";
+import type { Table } from "../tables/table.js";
+import { keepModels, rankTables } from "../views/files.js";
+import { heatmaps } from "../views/heatmap.js";
+import { overview } from "../views/overview.js";
+import { subject } from "../views/subject.js";
+import { waterfalls } from "../views/waterfall.js";
+import type { WorkOptions } from "../work.js";
+import { FileCache } from "./cache.js";
+import {
+  ErrorCode,
+  type ModelSource,
+  PROTOCOL_VERSION,
+  type Revised,
+  type TableSource,
+} from "./messages.js";
+import type { Handlers } from "./server.js";
+
+interface About {
+  model: ModelSource;
+  table: TableSource;
+  options?: QuestionOptions;
+}
+
+const CACHED_FILES = 4;
+const MOST_BYTES = 2 ** 31;
+
+function sendable<Result extends { arrays: Record<string, ArrayBufferView> }>(result: Result) {
+  const bytes = Object.values(result.arrays).reduce((sum, array) => sum + array.byteLength, 0);
+  // The copy has no `toJSON`, which would replace the arrays with nested lists.
+  if (bytes <= MOST_BYTES) return { ...result };
+  throw new InputError("too-large", "The answer exceeds 2 GiB. Ask for fewer rows at a time.");
+}
+
+export function createHandlers(): Handlers {
+  const models = new FileCache(async ({ path }: ModelSource) => loadModel(path), CACHED_FILES);
+  const tables = new FileCache(
+    async ({ path, header }: TableSource) => loadTable(path, { header }),
+    CACHED_FILES,
+  );
+
+  async function open(params: About, work: WorkOptions) {
+    const model = await models.get(params.model);
+    const table = await tables.get(params.table);
+    work.signal?.throwIfAborted();
+    const options = { ...params.options, ...work };
+    const revision = `${model.revision}/${table.revision}`;
+    return { model: model.value, table: table.value, options, revision };
+  }
+
+  type Compute<Result> = (model: Model, table: Table, options: QuestionOptions) => Promise<Result>;
+
+  async function ask<Result>(params: About, work: WorkOptions, question: Compute<Result>) {
+    const { model, table, options } = await open(params, work);
+    return question(model, table, options);
+  }
+
+  async function show<View>(
+    params: About,
+    work: WorkOptions,
+    view: Compute<View>,
+  ): Promise<Revised<View>> {
+    const { model, table, options, revision } = await open(params, work);
+    return { ...(await view(model, table, options)), revision };
+  }
+
+  return {
+    async initialize({ protocolVersion }) {
+      if (protocolVersion === PROTOCOL_VERSION) return { protocolVersion, node: process.version };
+      throw new ResponseError(
+        ErrorCode.wrongVersion,
+        `The client speaks protocol ${protocolVersion} and the engine ${PROTOCOL_VERSION}. ` +
+          "Use the same release of ShapLens for both.",
+      );
+    },
+    inspect: async ({ model }) => inspect((await models.get(model)).value),
+    explain: async (params, work) => sendable(await ask(params, work, explain)),
+    interactions: async (params, work) => sendable(await ask(params, work, interactions)),
+    importance: (params, work) => ask(params, work, importance),
+    "files/models": ({ paths }, work) => keepModels(paths, work),
+    "files/tables": async ({ model, paths }, work) =>
+      rankTables((await models.get(model)).value, paths, work),
+    "files/columns": ({ path }) => readColumnNames(path),
+    "view/subject": (params, work) => show(params, work, subject),
+    "view/waterfall": (params, work) =>
+      show(params, work, (model, table, options) => waterfalls(model, table, params.row, options)),
+    "view/overview": (params, work) =>
+      show(params, work, (model, table, options) =>
+        overview(model, table, params.rowLimit, options),
+      ),
+    "view/heatmap": (params, work) =>
+      show(params, work, (model, table, options) => heatmaps(model, table, params, options)),
+  };
+}

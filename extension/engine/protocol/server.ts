@@ -1,0 +1,85 @@
+// Checks each request, hands it to its handler, and carries progress, cancellation and errors.
+import * as v from "valibot";
+import {
+  type CancellationToken,
+  ErrorCodes,
+  type MessageConnection,
+  ResponseError,
+} from "vscode-jsonrpc/node";
+import { InputError } from "../errors.js";
+import type { WorkOptions } from "../work.js";
+import {
+  ErrorCode,
+  type ErrorData,
+  PARAMS,
+  type Params,
+  PROGRESS,
+  type ProgressParams,
+  type RequestName,
+  type Results,
+} from "./messages.js";
+
+export type Handlers = {
+  [Name in RequestName]: (params: Params<Name>, work: WorkOptions) => Promise<Results[Name]>;
+};
+
+const ENVELOPE = v.looseObject({ progressToken: v.optional(v.union([v.number(), v.string()])) });
+
+/** The least progress that is worth a message. */
+const PROGRESS_STEP = 0.01;
+
+function checked<Schema extends v.GenericSchema>(
+  name: RequestName,
+  schema: Schema,
+  params: unknown,
+): v.InferOutput<Schema> {
+  const { success, output, issues } = v.safeParse(schema, params);
+  if (success) return output;
+  const [issue] = issues;
+  const problem = issue.expected === "never" ? "is unknown" : `is wrong. ${issue.message}`;
+  const place = v.getDotPath(issue) ?? "params";
+  throw new ResponseError(ErrorCodes.InvalidParams, `In a "${name}" request, ${place} ${problem}.`);
+}
+
+function toResponseError(error: unknown, signal: AbortSignal): ResponseError<ErrorData> {
+  if (signal.aborted) return new ResponseError(ErrorCode.cancelled, "Cancelled.");
+  if (error instanceof ResponseError) return error;
+  if (error instanceof InputError) {
+    return new ResponseError(ErrorCode.badInput, error.message, { code: error.code });
+  }
+  const { message, stack } = error instanceof Error ? error : new Error(String(error));
+  return new ResponseError(ErrorCodes.InternalError, message, { stack });
+}
+
+function progressSender(connection: MessageConnection, token: ProgressParams["token"]) {
+  let sent = Number.NEGATIVE_INFINITY;
+  return (value: number): void => {
+    if (value - sent < PROGRESS_STEP && value < 1) return;
+    sent = value;
+    void connection.sendNotification(PROGRESS, { token, value } satisfies ProgressParams);
+  };
+}
+
+export function serve(connection: MessageConnection, handlers: Handlers): void {
+  function handle<Name extends RequestName>(name: Name): void {
+    connection.onRequest(
+      name,
+      async (given: unknown, token: CancellationToken): Promise<unknown> => {
+        const controller = new AbortController();
+        const { signal } = controller;
+        try {
+          const { progressToken, ...rest } = checked(name, ENVELOPE, given);
+          const params = checked(name, PARAMS[name], rest);
+          token.onCancellationRequested(() => controller.abort());
+          const onProgress =
+            progressToken === undefined ? undefined : progressSender(connection, progressToken);
+          return await handlers[name](params, { signal, onProgress });
+        } catch (error) {
+          throw toResponseError(error, signal);
+        }
+      },
+    );
+  }
+  for (const name of Object.keys(PARAMS) as RequestName[]) handle(name);
+  connection.listen();
+}

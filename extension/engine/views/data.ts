@@ -1,0 +1,135 @@
+// What each view draws, with the arithmetic done. Views receive these through plain JSON plus typed
+// arrays, and JSON has no NaN or infinity, so numbers that may be either are in typed arrays or text.
+import type { Feature, ModelOrigin } from "../models/model.js";
+import type { Band, Method } from "../questions/results.js";
+
+export interface TableFit {
+  readonly path: string;
+  /** How many of the model's features have a column. */
+  readonly found: number;
+  readonly missing: readonly string[];
+  readonly columnCount: number;
+}
+
+/** A model and a table that are known to fit each other. */
+export interface Subject {
+  readonly origin: ModelOrigin;
+  readonly treeCount: number;
+  readonly features: readonly string[];
+  readonly outputs: readonly string[];
+  readonly scale: string;
+  readonly predictionScale: string;
+  readonly rowCount: number;
+  readonly warnings: readonly string[];
+}
+
+export interface Computed {
+  readonly method: Method;
+  readonly seconds: number;
+}
+
+/** The rows that a summary covers. */
+export interface Sample {
+  readonly count: number;
+  /** The rows in the table. */
+  readonly of: number;
+  readonly seed: number;
+}
+
+export interface Contribution {
+  readonly feature: string;
+  /** The row's cell, as the user would recognise it. */
+  readonly input: string;
+  readonly value: number;
+}
+
+export interface Step {
+  readonly name: string;
+  /** Absent where the step sums several features. */
+  readonly input?: string;
+  readonly value: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Waterfall {
+  readonly base: number;
+  readonly margin: number;
+  /** Every feature, from the largest to the smallest. */
+  readonly contributions: readonly Contribution[];
+  /** From the top: the first ends at the margin and the last starts at the base. */
+  readonly steps: readonly Step[];
+}
+
+export interface Waterfalls extends Computed {
+  readonly row: number;
+  readonly byOutput: readonly Waterfall[];
+  /** [output]: the margin after the link. */
+  readonly prediction: Float64Array;
+  /** [output]: the base after the link. */
+  readonly basePrediction: Float64Array;
+}
+
+export interface Rank {
+  /** A position in the model's features. */
+  readonly feature: number;
+  /** The mean absolute value. */
+  readonly value: number;
+  readonly band?: { readonly low: number; readonly high: number };
+  /** Whether the band overlaps that of the feature ranked just above. */
+  readonly overlapsPrevious: boolean;
+}
+
+/** One feature's dots. Arrays run over the sample's rows. */
+export interface Swarm {
+  readonly feature: Feature;
+  readonly values: Float64Array;
+  readonly inputs: Float64Array;
+  /** From -1 to 1, across the feature's lane. */
+  readonly offsets: Float32Array;
+  /**
+   * For a number, from 0 (low) to 1 (high). For a category, its position in `categories`, or their
+   * count for any other. NaN where missing.
+   */
+  readonly shades: Float32Array;
+  /** The most frequent categories' names. */
+  readonly categories?: readonly string[];
+  readonly hasOtherCategories: boolean;
+  readonly hasMissing: boolean;
+  /** The least value, the median and the greatest. */
+  readonly spread: readonly [number, number, number];
+}
+
+export interface OutputOverview {
+  /** Every feature, from the most important to the least. */
+  readonly ranking: readonly Rank[];
+  /** For the first features of the ranking. */
+  readonly swarms: readonly Swarm[];
+}
+
+export interface Overview extends Computed {
+  readonly sample: Sample;
+  /** The table's row numbers, in the order of the swarms' arrays. */
+  readonly rows: Int32Array;
+  readonly band?: Pick<Band, "level" | "source">;
+  readonly byOutput: readonly OutputOverview[];
+}
+
+export interface Pair {
+  readonly features: readonly [number, number];
+  readonly strength: number;
+}
+
+export interface Heatmap {
+  /** The features on both axes. */
+  readonly features: readonly number[];
+  /** Mean absolute values: a whole pair's index off the diagonal, and main effects on it. */
+  readonly cells: readonly (readonly number[])[];
+  /** Among all features, from the strongest down. */
+  readonly strongest: readonly Pair[];
+}
+
+export interface Heatmaps extends Computed {
+  readonly sample: Sample;
+  readonly byOutput: readonly Heatmap[];
+}

@@ -1,0 +1,83 @@
+import { InputError } from "../errors.js";
+import { explain, interactions } from "../index.js";
+import type { Model } from "../models/model.js";
+import type { QuestionOptions } from "../questions/options.js";
+import type { ExplanationData, InteractionsData } from "../questions/results.js";
+import type { Table } from "../tables/table.js";
+import type { Heatmap, Heatmaps, Pair } from "./data.js";
+import { sampleRows } from "./sample.js";
+import { meanAbsolute, seriesAt } from "./series.js";
+
+const LISTED_PAIRS = 50;
+// Pairs cost far more time and memory per row than single features do.
+const MOST_ROWS = 2000;
+const FEWEST_ROWS = 64;
+const MOST_VALUES = 2 ** 26;
+
+function affordableRows({ features, outputs }: Model): number {
+  const mostSeries = (outputs.length * features.length * (features.length - 1)) / 2;
+  return Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(MOST_VALUES / mostSeries)));
+}
+
+function summarisePairs(
+  explanation: ExplanationData,
+  pairs: InteractionsData,
+  output: number,
+  features: readonly number[],
+): Heatmap {
+  const rowCount = explanation.rows.length;
+  const { termFeatures, termSeries, termStrength, values } = pairs.arrays;
+  const cells = features.map(() => features.map(() => 0));
+  const found: Pair[] = [];
+
+  // A main effect is the Shapley value less half of each of the feature's pairs, drawn or not
+  // (Lundberg et al. 2018, "Consistent individualized feature attribution", on interaction values).
+  const mainEffects = features.map((feature) => {
+    const series = output * explanation.features.length + feature;
+    return seriesAt(explanation.arrays.values, series, rowCount).slice();
+  });
+  for (let term = 0; term < termStrength.length; term++) {
+    const series = termSeries[term * pairs.outputs.length + output];
+    if (series < 0) continue;
+    const pair = seriesAt(values, series, rowCount);
+    const members = [termFeatures[2 * term], termFeatures[2 * term + 1]] as const;
+    const strength = meanAbsolute(pair);
+    if (strength > 0) found.push({ features: members, strength });
+
+    const places = members.map((member) => features.indexOf(member)).filter((at) => at >= 0);
+    for (const place of places) {
+      for (let row = 0; row < rowCount; row++) mainEffects[place][row] -= pair[row] / 2;
+    }
+    if (places.length === 2) {
+      cells[places[0]][places[1]] = strength;
+      cells[places[1]][places[0]] = strength;
+    }
+  }
+  for (const [place, effect] of mainEffects.entries()) cells[place][place] = meanAbsolute(effect);
+
+  const strongest = found.sort((a, b) => b.strength - a.strength).slice(0, LISTED_PAIRS);
+  return { features, cells, strongest };
+}
+
+export async function heatmaps(
+  model: Model,
+  table: Table,
+  { rowLimit, axes }: { rowLimit: number; axes: readonly (readonly number[])[] },
+  options: QuestionOptions,
+): Promise<Heatmaps> {
+  const isAxis = (axis: readonly number[]) =>
+    new Set(axis).size === axis.length && axis.every((at) => at < model.features.length);
+  if (axes.length !== model.outputs.length || !axes.every(isAxis)) {
+    throw new InputError("bad-option", "A heatmap needs distinct features for each output.");
+  }
+  const limit = Math.min(rowLimit, affordableRows(model));
+  const [rows, sample] = sampleRows(table.rowCount, limit, options.seed);
+  const explanation = await explain(model, table, { ...options, rows, onProgress: undefined });
+  const pairs = await interactions(model, table, { ...options, rows });
+  return {
+    sample,
+    byOutput: axes.map((axis, output) => summarisePairs(explanation, pairs, output, axis)),
+    method: pairs.method,
+    seconds: explanation.seconds + pairs.seconds,
+  };
+}

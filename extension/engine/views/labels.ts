@@ -1,0 +1,33 @@
+import type { Feature, Model } from "../models/model.js";
+import type { ExplanationData } from "../questions/results.js";
+import { selectColumns } from "../tables/match.js";
+import type { Column, Table } from "../tables/table.js";
+import { seriesAt } from "./series.js";
+
+function cellAt(column: Column, row: number): string {
+  return column.kind === "text" ? column.labels[column.codes[row]] : String(column.values[row]);
+}
+
+/**
+ * The model's features, with labels for the codes in an explanation. Where a model leaves open
+ * which labels are a feature's, they are taken from the cells: a bare code would pass for the cell.
+ */
+export function labelledFeatures(
+  model: Model,
+  table: Table,
+  { rows, arrays }: ExplanationData,
+  target?: string,
+): Feature[] {
+  const { columns } = selectColumns(model, table, target);
+  return model.features.map(({ name, kind, labels, possibleLabels }, position) => {
+    if (!possibleLabels) return { name, kind, labels };
+    const cells = new Map<number, string>();
+    for (const [place, code] of seriesAt(arrays.inputs, position, rows.length).entries()) {
+      if (!Number.isNaN(code)) cells.set(code, cellAt(columns[position], rows[place]));
+    }
+    if ([...cells].every(([code, cell]) => Number(cell) === code)) return { name, kind };
+    const found: string[] = [];
+    for (const [code, cell] of cells) found[code] = cell;
+    return { name, kind, labels: found };
+  });
+}

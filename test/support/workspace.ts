@@ -1,0 +1,42 @@
+import { mkdir, mkdtemp, realpath, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { runPython } from "./python.js";
+
+/** What XGBoost itself says of a model and its table. */
+export interface Answers {
+  features: string[];
+  base: number[];
+  /** [row][output][feature] */
+  values: number[][][];
+  /** [row][output] */
+  margin: number[][];
+  prediction: number[][];
+  /** [output][feature] */
+  importance: number[][];
+  /** [output][feature][feature]: mean absolute whole pairs, with main effects on the diagonal. */
+  pairs: number[][][];
+}
+
+export interface Workspace {
+  /** Holds the workspace's folder, and has room for whatever else a test writes. */
+  scratch: string;
+  folder: string;
+  /** For model.json on penguins.csv. */
+  mass: Answers;
+  /** For species/species.ubj on species/birds.csv. */
+  species: Answers;
+  /** For species/nameless.json on species/bare.csv. */
+  nameless: Answers;
+  remove(): Promise<void>;
+}
+
+/** A temporary folder with the files of workspace.py. */
+export async function createWorkspace(...extras: "slow"[]): Promise<Workspace> {
+  const scratch = await realpath(await mkdtemp(join(tmpdir(), "shaplens-")));
+  const folder = join(scratch, "penguins");
+  await mkdir(folder);
+  const answers = JSON.parse(await runPython("test/support/workspace.py", folder, ...extras));
+  const remove = () => rm(scratch, { recursive: true, force: true, maxRetries: 5 });
+  return { scratch, folder, ...answers, remove };
+}
