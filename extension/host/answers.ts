@@ -1,0 +1,72 @@
+// Gets the answers for one panel's views from the engine.
+import { describeMethod, formatCount } from "../engine/format.js";
+import type { Revised } from "../engine/protocol/messages.js";
+import type { ViewAnswers, ViewRequest } from "../engine/protocol/panel.js";
+import type { WorkOptions } from "../engine/work.js";
+import { type Inputs, shortenPaths } from "./inputs.js";
+import type { Services } from "./services.js";
+import { readSettings } from "./settings.js";
+
+type Answer = Revised<ViewAnswers[keyof ViewAnswers]>;
+
+/** A file changed between two answers, which therefore must not be shown together. */
+export class FilesChanged extends Error {}
+
+function logLine(view: string, answer: Answer): string {
+  if ("origin" in answer) {
+    const { file, library, encoding, objective } = answer.origin;
+    const sizes = `${formatCount(answer.treeCount, "tree")}, ${formatCount(answer.rowCount, "row")}`;
+    return `Opened ${file}: ${library} ${encoding}, ${objective}, ${sizes}`;
+  }
+  const rows = formatCount("sample" in answer ? answer.sample.count : 1, "row");
+  return `${view}: ${rows} in ${answer.seconds.toFixed(3)} s (${describeMethod(answer.method)})`;
+}
+
+export class Answers {
+  readonly #settings = readSettings();
+  /** VS Code discards a hidden webview, which asks for everything again when it is shown. */
+  readonly #summaries = new Map<string, Answer>();
+  #revision?: string;
+
+  constructor(
+    private readonly services: Services,
+    private readonly inputs: Inputs,
+  ) {}
+
+  async get(request: ViewRequest, work: WorkOptions): Promise<Answer> {
+    const key = JSON.stringify(request);
+    const known = this.#summaries.get(key);
+    if (known) return known;
+
+    const answer = await this.#compute(request, work);
+    this.services.log.info(logLine(request.view, answer));
+    this.#revision ??= answer.revision;
+    if (answer.revision !== this.#revision) throw new FilesChanged();
+    if ("sample" in answer) this.#summaries.set(key, answer);
+    return answer;
+  }
+
+  async #compute(request: ViewRequest, work: WorkOptions): Promise<Answer> {
+    const { engine } = this.services;
+    const { model, table, layout } = this.inputs;
+    const { options, rowLimit } = this.#settings;
+    const about = {
+      model: { path: model.fsPath },
+      table: { path: table.fsPath, header: layout.header },
+      options: { ...options, target: layout.target },
+    };
+    switch (request.view) {
+      case "subject": {
+        const subject = await engine.request("view/subject", about, work);
+        const warnings = subject.warnings.map((text) => shortenPaths(text, [model, table]));
+        return { ...subject, warnings };
+      }
+      case "waterfall":
+        return engine.request("view/waterfall", { ...about, row: request.row }, work);
+      case "overview":
+        return engine.request("view/overview", { ...about, rowLimit }, work);
+      case "heatmap":
+        return engine.request("view/heatmap", { ...about, rowLimit, axes: request.axes }, work);
+    }
+  }
+}

@@ -1,0 +1,47 @@
+// The command "ShapLens: Explain Model".
+import { basename, extname } from "node:path";
+import * as vscode from "vscode";
+import { InputError } from "../engine/errors.js";
+import { notifyOfFailure } from "./failures.js";
+import { USUAL_LAYOUT } from "./inputs.js";
+import { ExplanationPanel } from "./panel.js";
+import { pickModel, pickTable, TABLE_EXTENSIONS } from "./pickers.js";
+import type { Services } from "./services.js";
+
+const isUri = (value: unknown): value is vscode.Uri => value instanceof vscode.Uri;
+const isTable = ({ path }: vscode.Uri) =>
+  TABLE_EXTENSIONS.includes(extname(path).slice(1).toLowerCase());
+
+/** Reads the model before a table is asked for, so that a damaged one is reported first. */
+async function checkModel({ engine }: Services, model: vscode.Uri): Promise<void> {
+  const name = basename(model.path);
+  if (model.scheme !== "file") {
+    throw new InputError("unreadable-file", `${name} is not a file on disk. Save it, then retry.`);
+  }
+  await vscode.window.withProgress(
+    { location: vscode.ProgressLocation.Window, title: `Reading ${name}` },
+    () => engine.request("inspect", { model: { path: model.fsPath } }),
+  );
+}
+
+/**
+ * @param given The model. Without it, the open file is taken or the user is asked.
+ * @param others A table, or the Explorer's selection, which may hold one.
+ */
+export async function explainModel(
+  services: Services,
+  given: unknown,
+  others: unknown,
+): Promise<void> {
+  let model = isUri(given) ? given : undefined;
+  try {
+    model ??= await pickModel(services);
+    if (!model) return;
+    await checkModel(services, model);
+    const tables = [others].flat().filter(isUri).filter(isTable);
+    const table = tables.length === 1 ? tables[0] : await pickTable(services, model);
+    if (table) ExplanationPanel.open(services, { model, table, layout: USUAL_LAYOUT });
+  } catch (error) {
+    void notifyOfFailure(services.log, error, model ? [model] : []);
+  }
+}

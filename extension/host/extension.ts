@@ -1,0 +1,40 @@
+// The extension's entry point. The host finds files, shows panels and relays messages. All
+// arithmetic happens in the engine's process, which starts with the first request.
+import * as vscode from "vscode";
+import { EngineClient } from "../engine/protocol/client.js";
+import type { ToView } from "../engine/protocol/panel.js";
+import { explainModel } from "./explain-model.js";
+import { ExplanationPanel, PANEL_TYPE } from "./panel.js";
+import type { Services } from "./services.js";
+
+/** Lets the extension's test suite, which cannot see into a webview, follow what panels show. */
+export interface Probe {
+  engine: EngineClient;
+  onDidPost: vscode.Event<ToView>;
+}
+
+export function activate(context: vscode.ExtensionContext): Probe | undefined {
+  const log = vscode.window.createOutputChannel("ShapLens", { log: true });
+  const { version } = context.extension.packageJSON;
+  log.info(`ShapLens ${version}, VS Code ${vscode.version}, ${process.platform} ${process.arch}`);
+
+  const engine = new EngineClient(context.asAbsolutePath("dist/engine.js"), log);
+  const posted = new vscode.EventEmitter<ToView>();
+  const services: Services = { engine, log, posted, extensionUri: context.extensionUri };
+
+  context.subscriptions.push(
+    engine,
+    posted,
+    vscode.commands.registerCommand("shaplens.explainModel", (model, others) =>
+      explainModel(services, model, others),
+    ),
+    vscode.commands.registerCommand("shaplens.showLog", () => log.show()),
+    vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, {
+      deserializeWebviewPanel: async (panel, state) =>
+        ExplanationPanel.restore(services, panel, state),
+    }),
+    log,
+  );
+  const isTest = context.extensionMode === vscode.ExtensionMode.Test;
+  return isTest ? { engine, onDidPost: posted.event } : undefined;
+}

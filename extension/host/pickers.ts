@@ -1,0 +1,126 @@
+// Finds the workspace's models and tables, and lets the user choose.
+import { basename, dirname } from "node:path";
+import * as vscode from "vscode";
+import { formatCount } from "../engine/format.js";
+import type { TableFit } from "../engine/views/data.js";
+import type { Services } from "./services.js";
+
+const MODEL_EXTENSIONS = ["json", "ubj", "txt", "model", "bst", "xgb", "lgb"];
+export const TABLE_EXTENSIONS = ["csv", "tsv"];
+const MOST_FILES = 2000;
+const NAMED_MISSING = 3;
+
+interface Choice extends vscode.QuickPickItem {
+  uri?: vscode.Uri;
+}
+
+const BROWSE: Choice = { label: "$(folder-opened) Browse\u2026", alwaysShow: true };
+
+function heading(label: string, choices: Choice[]): Choice[] {
+  return choices.length ? [{ label, kind: vscode.QuickPickItemKind.Separator }, ...choices] : [];
+}
+
+function choiceOf(path: string, icon: string, detail?: string): Choice {
+  const uri = vscode.Uri.file(path);
+  const folder = dirname(vscode.workspace.asRelativePath(uri));
+  const description = folder === "." ? undefined : folder;
+  return { uri, label: `$(${icon}) ${basename(path)}`, description, detail };
+}
+
+async function findPaths(extensions: string[], beside?: vscode.Uri): Promise<string[]> {
+  const names = `*.{${extensions.join(",")}}`;
+  const packages = "**/{node_modules,site-packages,.git}/**";
+  const searches = [vscode.workspace.findFiles(`**/${names}`, packages, MOST_FILES)];
+  if (beside) {
+    // The model may lie outside the workspace, or the workspace hold more files than are searched.
+    const folder = new vscode.RelativePattern(vscode.Uri.joinPath(beside, ".."), names);
+    searches.push(vscode.workspace.findFiles(folder, null, MOST_FILES));
+  }
+  return [...new Set((await Promise.all(searches)).flat().map((uri) => uri.fsPath))].sort();
+}
+
+/** Shows the list at once, busy until its choices are known. Closing it stops the search. */
+async function choose(
+  title: string,
+  search: (signal: AbortSignal) => Promise<{ choices: Choice[]; placeholder: string }>,
+  dialog: vscode.OpenDialogOptions,
+): Promise<vscode.Uri | undefined> {
+  const list = vscode.window.createQuickPick<Choice>();
+  const closed = new AbortController();
+  Object.assign(list, { title, busy: true, matchOnDescription: true });
+  list.placeholder = "Searching the workspace\u2026";
+  const choice = await new Promise<Choice | undefined>((resolve, reject) => {
+    list.onDidAccept(() => list.selectedItems[0] && resolve(list.selectedItems[0]));
+    list.onDidHide(() => resolve(undefined));
+    list.show();
+    search(closed.signal).then(({ choices, placeholder }) => {
+      if (closed.signal.aborted) return;
+      const items = [...choices, ...heading("", [BROWSE])];
+      Object.assign(list, { items, placeholder, busy: false });
+    }, reject);
+  }).finally(() => {
+    closed.abort();
+    list.dispose();
+  });
+  if (choice !== BROWSE) return choice?.uri;
+  return (await vscode.window.showOpenDialog({ ...dialog, title, openLabel: "Explain" }))?.[0];
+}
+
+function activeFile(): vscode.Uri | undefined {
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  const isFile = input instanceof vscode.TabInputText || input instanceof vscode.TabInputCustom;
+  return isFile && input.uri.scheme === "file" ? input.uri : undefined;
+}
+
+/** The open file if it is a model, or else one that the user chooses. */
+export async function pickModel({ engine }: Services): Promise<vscode.Uri | undefined> {
+  const active = activeFile();
+  if (active && (await engine.request("files/models", { paths: [active.fsPath] })).length > 0) {
+    return active;
+  }
+  async function search(signal: AbortSignal) {
+    const paths = await findPaths(MODEL_EXTENSIONS);
+    const models = await engine.request("files/models", { paths }, { signal });
+    return {
+      choices: models.map((path) => choiceOf(path, "type-hierarchy")),
+      placeholder: models.length
+        ? "Choose the model to explain"
+        : "No XGBoost or LightGBM model was found in the workspace",
+    };
+  }
+  const filters = { Models: MODEL_EXTENSIONS, "All Files": ["*"] };
+  return choose("ShapLens: Model", search, { filters });
+}
+
+function describeFit({ found, missing, columnCount }: TableFit): string {
+  if (found === 0) return `Has ${columnCount} columns, and fits by position if one is the outcome`;
+  if (missing.length === 0) return `Has the model's ${formatCount(found, "column")}`;
+  const more = missing.length - NAMED_MISSING;
+  const names = missing.slice(0, NAMED_MISSING).join(", ");
+  return `Lacks ${names}${more > 0 ? ` and ${more} more` : ""}`;
+}
+
+export function pickTable({ engine }: Services, model: vscode.Uri) {
+  async function search(signal: AbortSignal) {
+    const paths = await findPaths(TABLE_EXTENSIONS, model);
+    const params = { model: { path: model.fsPath }, paths };
+    const fits = await engine.request("files/tables", params, { signal });
+    const whole = fits.filter(({ missing }) => missing.length === 0);
+    const partial = fits.filter(({ missing }) => missing.length > 0);
+    const choicesOf = (tables: TableFit[], icon: string) =>
+      tables.map((fit) => choiceOf(fit.path, icon, describeFit(fit)));
+    return {
+      choices: [
+        ...heading("fits the model", choicesOf(whole, "table")),
+        ...heading("does not fit as it is", choicesOf(partial, "warning")),
+      ],
+      placeholder: whole.length
+        ? "Choose the rows to explain"
+        : "No table in the workspace has all of the model's columns",
+    };
+  }
+  return choose(`ShapLens: Table for ${basename(model.fsPath)}`, search, {
+    defaultUri: vscode.Uri.joinPath(model, ".."),
+    filters: { Tables: TABLE_EXTENSIONS, "All Files": ["*"] },
+  });
+}

@@ -1,0 +1,13 @@
+import type * as vscode from "vscode";
+import type { EngineClient } from "../engine/protocol/client.js";
+import type { ToView } from "../engine/protocol/panel.js";
+
+/** What every command and panel shares. */
+export interface Services {
+  readonly engine: EngineClient;
+  /** For versions, timings and stack traces. Never for a table's cells. */
+  readonly log: vscode.LogOutputChannel;
+  /** Fires for each message to a panel. */
+  readonly posted: vscode.EventEmitter<ToView>;
+  readonly extensionUri: vscode.Uri;
+}

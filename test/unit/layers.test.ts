@@ -1,0 +1,38 @@
+// Looks at what ends up in each bundle, which catches an import however indirect it is.
+import { build } from "esbuild";
+import { expect, test } from "vitest";
+import { root } from "../../scripts/shell.mjs";
+
+async function borrowedBy(folder: string, entry: string): Promise<string[]> {
+  const { metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: [`${folder}/${entry}`],
+    bundle: true,
+    packages: "external",
+    platform: "node",
+    metafile: true,
+    write: false,
+    outdir: "dist",
+  });
+  return Object.keys(metafile.inputs)
+    .filter((file) => !file.startsWith(`${folder}/`))
+    .sort();
+}
+
+test("the views take nothing from the engine but formatting", async () => {
+  expect(await borrowedBy("webview", "main.tsx")).toEqual(["extension/engine/format.ts"]);
+});
+
+test("the host takes the engine's client, and nothing that reads or computes", async () => {
+  expect(await borrowedBy("extension/host", "extension.ts")).toEqual(
+    [
+      "errors.ts",
+      "format.ts",
+      "protocol/client.ts",
+      "protocol/framing.ts",
+      "protocol/messages.ts",
+      "protocol/panel.ts",
+      "questions/options.ts",
+    ].map((file) => `extension/engine/${file}`),
+  );
+});
