@@ -105,8 +105,8 @@ function notANumber(binding: Binding, decoding: Decoding, words: number[]): Inpu
   const row = words.find((r) => parseCell(textAt(decoding, r), ",") === undefined) ?? words[0];
   const text = textAt(decoding, row);
   let remedy = "Correct the cell, or leave it empty if the value is missing.";
-  if (/\d[,'\s]\d|^\s*[$€£]\d|\d\s*[%€]\s*$/.test(text)) {
-    remedy = "Write it with a decimal point, and without units or thousands separators.";
+  if (/^\s*[$€£(-]?\d[\d.,'\s]*([%€)-]|\s\p{L}+)?\s*$/u.test(text)) {
+    remedy = "Write it like -1234.5, without units or thousands separators.";
   } else if (words.length === table.rowCount && table.rowCount > 1) {
     remedy = "The model reads this column as numbers, so encode it as it was for training.";
   }
@@ -150,7 +150,10 @@ function bindLabels(binding: Binding, list: LabelList): void {
     throw badCell(table, column, 0, `${quote(text)} is the column's name. Drop --no-header.`);
   }
   if (column.kind === "number" && list.labelType === "text" && !hasKnownLabel(decoding)) {
-    const problem = `${quote(text)} is a number where a label is needed. ${known} Give labels, not codes.`;
+    const remedy =
+      "Give labels, not codes. If they are another column's labels, the model's file misplaces " +
+      "them: train with every category column declared categorical.";
+    const problem = `${quote(text)} is a number where a label is needed. ${known} ${remedy}`;
     throw badCell(table, column, unseen[0], problem);
   }
   if (model.unseenLabels !== "missing") {

@@ -12,6 +12,11 @@ export function spellsMissing(text: string): boolean {
   return MISSING.has(text.trim().toLowerCase());
 }
 
+/** Removes differences that cannot be seen: padding, no-break spaces and how accents are composed. */
+export function tidy(text: string): string {
+  return text.trim().normalize().replaceAll("\u00a0", " ");
+}
+
 export type DecimalMark = "." | ",";
 
 /** @returns NaN for a missing cell and undefined for one that is no number. */

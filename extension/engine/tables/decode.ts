@@ -1,6 +1,6 @@
 // A column's cells as the numbers that a feature takes. Text is looked up once per distinct label.
 import type { LabelList } from "../models/model.js";
-import { encodeText, parseCellOrBoolean, spellsMissing } from "./cells.js";
+import { encodeText, parseCellOrBoolean, spellsMissing, tidy } from "./cells.js";
 import type { Column, TextColumn } from "./table.js";
 
 /** Stands for a label that means nothing to the feature. */
@@ -31,10 +31,6 @@ export function decodeAsLabels(column: Column, { labels, labelType }: LabelList)
   const lookUp = (text: string) =>
     exact.get(text) ?? loose.get(key(text)) ?? (spellsMissing(text) ? Number.NaN : UNKNOWN);
   return { cells, numbers: cells.labels.map(lookUp) };
-}
-
-function tidy(text: string): string {
-  return text.trim().normalize();
 }
 
 function distinctCells(column: Column, keepSpelling: boolean): TextColumn {

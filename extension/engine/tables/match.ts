@@ -3,6 +3,7 @@ import { InputError } from "../errors.js";
 import { formatCount } from "../format.js";
 import type { Model } from "../models/model.js";
 import { parseNumber } from "../numbers.js";
+import { spellsMissing, tidy } from "./cells.js";
 import { quote, quoteSome } from "./messages.js";
 import { nearestName } from "./near-names.js";
 import type { Column, Table } from "./table.js";
@@ -63,13 +64,23 @@ export function selectColumns(
     taken.add(position);
     return table.columns[position];
   });
-  return { columns, warnings: [] };
+  return { columns, warnings: caseWarnings(model, table, columns) };
+}
+
+/** Names that differ in case are usually one column, but R's row index "X" is not the feature "x". */
+function caseWarnings(model: Model, table: Table, columns: readonly Column[]): string[] {
+  const letters = (name: string) => tidy(name).replaceAll(" ", "_");
+  const recased = columns
+    .map(({ name }) => name)
+    .filter((name, f) => letters(name) !== letters(model.features[f].name));
+  if (recased.length === 0) return [];
+  return [`${table.file}: ${quoteSome(recased)} matched the model's names only by ignoring case.`];
 }
 
 /** @returns For each feature, the positions of the columns that could be meant. */
 function findByName(model: Model, names: readonly string[]): number[][] {
   const spelled = (name: string) => (model.namesLostSpaces ? name.replaceAll(" ", "_") : name);
-  const tidied = (name: string) => spelled(name.trim().normalize());
+  const tidied = (name: string) => spelled(tidy(name)).toLowerCase();
   const wanted = new Set(model.features.map(({ name }) => name));
   const exact = new Map<string, number[]>();
   const loose = new Map<string, number[]>();
@@ -110,8 +121,8 @@ function selectByPosition(
   );
   const names = columns.map(({ name }) => name);
   // pandas heads the columns of a plain array 0, 1, 2 and so on.
-  const isCounting = names.every((name, position) => name === String(position));
-  if (table.hasHeader && !isCounting && holdsNumbers(table.columns.map(({ name }) => name))) {
+  const isCounting = names.length > 0 && names.every((name, position) => name === String(position));
+  if (table.hasHeader && !isCounting && looksLikeData(table.columns.map(({ name }) => name))) {
     throw new InputError(
       "damaged-table",
       `${table.file} starts with ${quoteSome(names)}, which looks like data, not column names. ` +
@@ -141,8 +152,9 @@ function selectByPosition(
   return { columns, warnings: [warning + ifData] };
 }
 
-function holdsNumbers(names: readonly string[]): boolean {
-  return names.some((name) => parseNumber(name.trim().replace(",", ".")) !== undefined);
+function looksLikeData(names: readonly string[]): boolean {
+  const isNumber = (name: string) => parseNumber(name.trim().replace(",", ".")) !== undefined;
+  return names.some(isNumber) || names.every(spellsMissing);
 }
 
 function missingColumns(table: Table, missing: string[], spare: string[]): InputError {
@@ -155,7 +167,7 @@ function missingColumns(table: Table, missing: string[], spare: string[]): Input
     remedy = `If they are the same, rename ${guesses.join(", ")}.`;
   } else if (spare.length === table.columns.length) {
     remedy = `Its first line holds ${quoteSome(spare)}. ${
-      holdsNumbers(spare)
+      looksLikeData(spare)
         ? "If that is data, pass --no-header to match columns by position."
         : "Make the column names its first line, or choose another table."
     }`;

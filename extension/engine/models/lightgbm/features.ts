@@ -29,10 +29,10 @@ export function readFeatures(
 
   const fits = (f: number, list: number) => seen[f].labelsNeeded <= lists[list].labels.length;
   const fills = (f: number, list: number) => seen[f].labelsNeeded === lists[list].labels.length;
-  // A categorical feature outranks any number of numeric ones whose range fills their list.
+  // Giving a list to a categorical feature outranks any number of ranges that fill their list.
   const choices = bestPlacements(count, lists.length, (f, list) => {
     if (!fits(f, list)) return IMPOSSIBLE;
-    return seen[f].categorical ? lists.length + 1 : Number(fills(f, list));
+    return (seen[f].categorical ? lists.length + 1 : 0) + Number(fills(f, list));
   });
   const conceivable = bestPlacements(count, lists.length, (f, list) =>
     fits(f, list) ? 0 : IMPOSSIBLE,
@@ -42,6 +42,13 @@ export function readFeatures(
   }
 
   const warnings: string[] = [];
+  const lacksTail = sections.parameters.size === 0 && sections.pandasCategorical === undefined;
+  if (lacksTail && seen.some(({ categorical }) => categorical)) {
+    warnings.push(
+      `${header.file} ends before the place for category labels, so cells are read as codes. ` +
+        "If the model was trained on pandas categories, the file is truncated: copy it again.",
+    );
+  }
   const features = names.map((name, f): Feature => {
     const kind = seen[f].categorical ? "categorical" : "numeric";
     if (choices[f].length > 1) {

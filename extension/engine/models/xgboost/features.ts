@@ -1,3 +1,4 @@
+import { formatCount } from "../../format.js";
 import type { Fields } from "../fields.js";
 import { type Forest, SplitFlag } from "../forest.js";
 import type { Feature, LabelList } from "../model.js";
@@ -8,7 +9,7 @@ export function readFeatures(
   learner: Fields,
   trees: Fields,
   forest: Forest,
-): { features: Feature[]; hasFeatureNames: boolean } {
+): { features: Feature[]; hasFeatureNames: boolean; warnings: string[] } {
   const count = forest.featureCount;
   const perFeature = <T>(owner: Fields, key: string, items: T[]): T[] => {
     if (items.length === 0 || items.length === count) return items;
@@ -32,7 +33,18 @@ export function readFeatures(
     const categorical = list || types[f] === "c" || splitByCategory.has(f);
     return { name: names[f] ?? `f${f}`, kind: categorical ? "categorical" : "numeric", ...list };
   });
-  return { features, hasFeatureNames: names.length > 0 };
+
+  // Integer labels would pass for codes unnoticed. Names suggest a data frame, which had labels.
+  const coded = features.filter(({ kind, labels }) => kind === "categorical" && !labels);
+  const warnings: string[] = [];
+  if (coded.length > 0 && names.length > 0) {
+    warnings.push(
+      `The model stored no labels for ${formatCount(coded.length, "categorical feature")}, such ` +
+        `as "${coded[0].name}", so cells are read as codes (in pandas, column.cat.codes), not as ` +
+        "labels that are numbers.",
+    );
+  }
+  return { features, hasFeatureNames: names.length > 0, warnings };
 }
 
 function readLabels(encoding: Fields): LabelList | undefined {

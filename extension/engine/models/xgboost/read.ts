@@ -39,7 +39,8 @@ export function readXgboost(document: unknown, file: string, encoding: string): 
   const rounds = trees.has("iteration_indptr")
     ? trees.list("iteration_indptr").length - 1
     : forest.treeOutput.length / forest.outputCount / parallelTrees;
-  const warnings = [...objective.warnings, ...attributeWarnings(learner, rounds)];
+  const { features, hasFeatureNames, warnings } = readFeatures(learner, trees, forest);
+  warnings.push(...objective.warnings, ...attributeWarnings(learner, rounds));
   if (isAtLeast(version, UNTESTED_FROM)) {
     warnings.push(
       `${file} comes from XGBoost ${version.join(".")}, which is newer than this ShapLens. ` +
@@ -59,7 +60,8 @@ export function readXgboost(document: unknown, file: string, encoding: string): 
       objective: objective.name,
       algorithm,
     },
-    ...readFeatures(learner, trees, forest),
+    features,
+    hasFeatureNames,
     unseenLabels: "rejected",
     ...objective.meaning,
     intercept: objective.intercept,
