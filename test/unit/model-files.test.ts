@@ -101,7 +101,7 @@ describe("reading", () => {
   test.each([
     [{ ...xgboostDocument(), version: [4, 0, 0] }, /XGBoost 4\.0\.0, which is newer/],
     [xgboostWith((l) => (l.attributes.scikit_learn = '{"missing": -999}')), /missing=-999/],
-    [fixture("xgboost-2.1.4-dart/model.json"), /no labels for 2 categorical features/],
+    [fixture("xgboost-2.1.4-dart/model.json"), /no usable labels for 2 categorical features/],
     [lightgbmText({ version: "v5" }), /file version v5/],
     [lightgbmText({ objective: "novel" }), /unknown objective "novel".*raw scores/],
     [lightgbmText({ feature_infos: "0:1 none" }).split("parameters:")[0], /read as codes/],

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { loadModel } from "../../extension/engine/models/load.js";
 import type { Feature, Model } from "../../extension/engine/models/model.js";
 import { type BindOptions, bindTable, matchColumns } from "../../extension/engine/tables/bind.js";
 import { tableFromColumns } from "../../extension/engine/tables/from-columns.js";
@@ -168,6 +169,13 @@ describe("categories", () => {
       warnings: [expect.stringMatching(/"b": 3 rows with a category .* \("p", "q"\)/)],
     });
     await expectRefusal(() => codesOf(model, "0", "1"), "bad-value", "Give labels, not codes");
+  });
+
+  test("labels that XGBoost garbled are not trusted", async () => {
+    const model = await loadModel("test/fixtures/models/xgboost-3.3.0-garbled-labels/model.json");
+    const labelled = () => bind(model, "with_gaps,place\n1,b\n");
+    await expectRefusal(labelled, "bad-value", "XGBoost before 3.4 garbles");
+    expect(await valuesOf(model, "with_gaps,place\n1,2\n")).toEqual([1, 2]);
   });
 
   test("without stored labels, only integer codes are taken", async () => {

@@ -21,6 +21,8 @@ export interface Feature {
    * for none. The table's cells must then settle it.
    */
   readonly possibleLabels?: readonly (LabelList | null)[];
+  /** Set instead of `labels` when those in the file cannot be trusted: why, and the remedy. */
+  readonly labelsLost?: string;
 }
 
 /** What a model's file says of it. For display only: no method may depend on it. */

@@ -110,7 +110,7 @@ function notANumber(binding: Binding, decoding: Decoding, words: number[]): Inpu
   } else if (words.length === table.rowCount && table.rowCount > 1) {
     remedy = "The model reads this column as numbers, so encode it as it was for training.";
   }
-  if (feature.kind === "categorical") remedy = NEEDS_CODES;
+  if (feature.kind === "categorical") remedy = feature.labelsLost ?? NEEDS_CODES;
   if (!table.hasHeader && row === 0) remedy += " If this line is a header, drop --no-header.";
   return badCell(table, column, row, `${quote(text)} is not a number. ${remedy}`);
 }

@@ -46,13 +46,22 @@ def xgboost_splits(node):
     ]
 
 
-def record_xgboost(folder, booster, table, named=True, suffixes=("json", "ubj"), **probing):
+def record_xgboost(
+    folder,
+    booster,
+    table,
+    *,
+    named=True,
+    suffixes=("json", "ubj"),
+    pair_rows=PAIR_ROWS,
+    as_codes_anyway=False,
+    **probing,
+):
     folder.mkdir(parents=True, exist_ok=True)
     for suffix in suffixes:
         booster.save_model(str(folder / f"model.{suffix}"))
     text = (folder / "model.json").read_text()
     document = json.loads(text)
-    pair_rows = probing.pop("pair_rows", PAIR_ROWS)
     rows = probe_rows(table, xgboost_splits(document), **probing)
     matrix = xgboost_matrix(rows, named)
     count, width = len(rows), rows.shape[1] + 1
@@ -66,7 +75,7 @@ def record_xgboost(folder, booster, table, named=True, suffixes=("json", "ubj"),
     answers["pairs"] = pairs.reshape(last.num_row(), -1, width, width)
 
     # Releases before 3.1 store no labels, and those before 1.4 no names.
-    has_labels = named and '"enc"' in text
+    has_labels = named and '"enc"' in text and not as_codes_anyway
     written = rows if has_labels else pd.DataFrame(as_codes(rows), columns=rows.columns)
     header = bool(document["learner"].get("feature_names"))
     predicts_class = document["learner"]["objective"]["name"] == "multi:softmax"

@@ -39,6 +39,13 @@ def xgboost_cases(folder):
         case = folder / f"{prefix}-{name}"
         record_xgboost(case, booster, table, suffixes=suffixes, pair_rows=2, **FEW_ROWS)
 
+    if version == (3, 3):
+        # These are stored as "é", "a" and "b", so a trusting reader gives "b" the wrong code.
+        accented = with_categories(table.iloc[:, :1], place=["éa", "b", "c"])
+        booster = train(accented, "real", small, rounds=2)
+        options = {"suffixes": ("json",), "pair_rows": 2, "as_codes_anyway": True, **FEW_ROWS}
+        record_xgboost(folder / f"{prefix}-garbled-labels", booster, accented, **options)
+
     if version in [(1, 0), (1, 7)]:
         matrix = xgboost_matrix(NUMERIC, named=False, label=outcomes(NUMERIC)["real"])
         xgboost.train({"max_depth": 1}, matrix, 1).save_model(str(folder / f"{prefix}-legacy.bin"))

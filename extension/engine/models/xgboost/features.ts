@@ -1,14 +1,19 @@
+import { isAscii, isUtf8 } from "node:buffer";
 import { formatCount } from "../../format.js";
 import type { Fields } from "../fields.js";
 import { type Forest, SplitFlag } from "../forest.js";
-import type { Feature, LabelList } from "../model.js";
+import type { Feature } from "../model.js";
+import { isAtLeast, type Version } from "./objective.js";
 
-const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const LABELS_LOST =
+  "XGBoost before 3.4 garbles a feature's labels when any is not ASCII, as here. Give the integer " +
+  "codes used in training (in pandas, column.cat.codes), or train again with XGBoost 3.4 or later.";
 
 export function readFeatures(
   learner: Fields,
   trees: Fields,
   forest: Forest,
+  version: Version,
 ): { features: Feature[]; hasFeatureNames: boolean; warnings: string[] } {
   const count = forest.featureCount;
   const perFeature = <T>(owner: Fields, key: string, items: T[]): T[] => {
@@ -29,7 +34,7 @@ export function readFeatures(
   }
 
   const features = Array.from({ length: count }, (_, f): Feature => {
-    const list = encodings[f] && readLabels(encodings[f]);
+    const list = encodings[f] && readLabels(encodings[f], version);
     const categorical = list || types[f] === "c" || splitByCategory.has(f);
     return { name: names[f] ?? `f${f}`, kind: categorical ? "categorical" : "numeric", ...list };
   });
@@ -39,7 +44,7 @@ export function readFeatures(
   const warnings: string[] = [];
   if (coded.length > 0 && names.length > 0) {
     warnings.push(
-      `The model stored no labels for ${formatCount(coded.length, "categorical feature")}, such ` +
+      `The model has no usable labels for ${formatCount(coded.length, "categorical feature")}, such ` +
         `as "${coded[0].name}", so cells are read as codes (in pandas, column.cat.codes), not as ` +
         "labels that are numbers.",
     );
@@ -47,7 +52,10 @@ export function readFeatures(
   return { features, hasFeatureNames: names.length > 0, warnings };
 }
 
-function readLabels(encoding: Fields): LabelList | undefined {
+function readLabels(
+  encoding: Fields,
+  version: Version,
+): Pick<Feature, "labels" | "labelType" | "labelsLost"> | undefined {
   if (!encoding.has("offsets")) {
     const labels = Array.from(encoding.list("values"), String);
     if (!labels.every((label) => /^-?\d+$/.test(label))) {
@@ -62,16 +70,16 @@ function readLabels(encoding: Fields): LabelList | undefined {
   const offsets = Array.from(encoding.numbers("offsets"));
   if (offsets.length < 2) return undefined;
   // The bytes are stored signed, and wrap around here.
-  const bytes = new Uint8Array(encoding.numbers("values"));
-  const labels = offsets.slice(1).map((end, code) => {
+  const bytes = Buffer.from(new Uint8Array(encoding.numbers("values")));
+  const pieces = offsets.slice(1).map((end, code) => {
     if (!(offsets[code] >= 0 && offsets[code] <= end && end <= bytes.length)) {
       throw encoding.fault("offsets", "points outside the labels");
     }
-    try {
-      return strictUtf8.decode(bytes.subarray(offsets[code], end));
-    } catch {
-      throw encoding.fault("values", `does not hold label ${code} as UTF-8`);
-    }
+    return bytes.subarray(offsets[code], end);
   });
-  return { labels, labelType: "text" };
+  // Earlier releases counted a label's characters as its bytes. That shifts the labels after it and
+  // cuts off the last, and what is left may pass for other labels.
+  const isIntact = isAtLeast(version, [3, 4]) ? pieces.every(isUtf8) : isAscii(bytes);
+  if (!isIntact) return { labelsLost: LABELS_LOST };
+  return { labels: pieces.map((piece) => piece.toString()), labelType: "text" };
 }

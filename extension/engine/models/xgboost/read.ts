@@ -39,7 +39,7 @@ export function readXgboost(document: unknown, file: string, encoding: string): 
   const rounds = trees.has("iteration_indptr")
     ? trees.list("iteration_indptr").length - 1
     : forest.treeOutput.length / forest.outputCount / parallelTrees;
-  const { features, hasFeatureNames, warnings } = readFeatures(learner, trees, forest);
+  const { features, hasFeatureNames, warnings } = readFeatures(learner, trees, forest, version);
   warnings.push(...objective.warnings, ...attributeWarnings(learner, rounds));
   if (isAtLeast(version, UNTESTED_FROM)) {
     warnings.push(
