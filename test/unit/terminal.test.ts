@@ -43,13 +43,13 @@ describe("a chart", () => {
     ]);
   });
 
-  test("shades a band from its low end to its high end", () => {
+  test("shades a band in two tones that meet at the estimate", () => {
     const lines = [{ label: ["x"], value: 3, band: { low: 2, high: 4 } }];
     const [line] = drawChart(
       { lines, separator: "", signed: false },
       { ...PLAIN_SCREEN, width: 45 },
     );
-    expect(line).toBe(`  x  3.00  2.00 to 4.00  ${"█".repeat(10)}${"░".repeat(10)}`);
+    expect(line).toBe(`  x  3.00  2.00 to 4.00  ${"█".repeat(10)}▓▓▓▓▓░░░░░`);
   });
 });
 

@@ -59,11 +59,12 @@ function magnitudeBars(lines: readonly ChartLine[], width: number, screen: Scree
   const cellsPerUnit = scaleOf(width, Math.max(...ends));
   return lines.map(({ value, band, isTotal }) => {
     if (isTotal) return "";
-    const low = Math.round(Math.max(0, band?.low ?? value) * cellsPerUnit);
-    const high = Math.round((band?.high ?? value) * cellsPerUnit);
     // A band under one cell wide would be drawn wider than it is. Its figures say it instead.
     if (band && (band.high - band.low) * cellsPerUnit >= 1) {
-      return screen.paint("neutral", "█".repeat(low) + "░".repeat(high - low));
+      const [low, middle, high] = [band.low, value, band.high].map((limit) =>
+        Math.round(limit * cellsPerUnit),
+      );
+      return screen.paint("neutral", "".padEnd(low, "█").padEnd(middle, "▓").padEnd(high, "░"));
     }
     const eighths = Math.round(value * cellsPerUnit * 8);
     return screen.paint("neutral", "█".repeat(eighths >> 3) + RIGHTWARD_EIGHTHS[eighths % 8]);
