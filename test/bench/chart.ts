@@ -3,7 +3,7 @@ import { counts, type Results, type Series } from "./results.js";
 import { describeWork, formatRatio } from "./tables.js";
 
 const WIDTH = 860;
-const PLOT = { left: 350, right: 770, top: 84 };
+const PLOT = { left: 400, right: 780, top: 84 };
 const ROW_HEIGHT = 46;
 const LANES: Record<string, number> = { double: -7, single: 7 };
 

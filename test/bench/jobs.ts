@@ -187,7 +187,7 @@ export const JOBS: readonly Job[] = [
     title: "Interventional values at depth 6",
     baseline: "woodelf",
     contenders: BOTH_PRECISIONS,
-    cases: cases([...TABULAR, ...TWINS], ["small", "typical"]),
+    cases: [...cases(TABULAR, ["small"]), ...cases(TWINS, ["small", "typical"]), "fashion-small"],
     rows: [10_000],
     backgroundRows: 10_000,
     threads: [1],

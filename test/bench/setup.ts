@@ -29,7 +29,7 @@ export interface Data {
 export function findData(requested: string | undefined): Data {
   const folder = resolve(requested ?? join(root, "..", "shared", "data"));
   const missing = TABLE_FILES.filter((file) => !existsSync(join(folder, file)));
-  if (missing.length === 0) return { folder, description: "Adult and California housing" };
+  if (missing.length === 0) return { folder, description: "Adult, California housing and Fashion-MNIST" };
   if (requested) throw new StepFailed(`${requested} has no ${missing.join(" and no ")}.`);
   return {
     description:
