@@ -67,7 +67,10 @@ function runnerOf<
     );
     // The engine ranks terms over all outputs, which could drop the strongest of a charted class.
     const chartsOneClass = destination.format === "table" && output !== undefined;
-    const options = { ...rest, ...(question.takesTop && !chartsOneClass && { top }) } as unknown as Options;
+    const options = {
+      ...rest,
+      ...(question.takesTop && !chartsOneClass && { top }),
+    } as unknown as Options;
     const result = await withProgress(question.activity, (onProgress) =>
       question.ask(model, table, { ...options, signal, onProgress }),
     );

@@ -29,7 +29,8 @@ export interface Data {
 export function findData(requested: string | undefined): Data {
   const folder = resolve(requested ?? join(root, "..", "shared", "data"));
   const missing = TABLE_FILES.filter((file) => !existsSync(join(folder, file)));
-  if (missing.length === 0) return { folder, description: "Adult, California housing and Fashion-MNIST" };
+  if (missing.length === 0)
+    return { folder, description: "Adult, California housing and Fashion-MNIST" };
   if (requested) throw new StepFailed(`${requested} has no ${missing.join(" and no ")}.`);
   return {
     description:
@@ -41,7 +42,9 @@ export function findData(requested: string | undefined): Data {
 /** Without a data folder, the digits stand in for both of its tables. */
 export function availableCases(cases: readonly string[], data: Data): string[] {
   if (data.folder) return [...cases];
-  return [...new Set(cases.map((name) => name.replace(/^(adult|housing)(-codes|-complete)?/, "digits")))];
+  return [
+    ...new Set(cases.map((name) => name.replace(/^(adult|housing)(-codes|-complete)?/, "digits"))),
+  ];
 }
 
 export function ensureFashionMnist(): void {
