@@ -6,6 +6,7 @@ import { DataTable } from "../parts/data-table.js";
 import { useWidth } from "../use-width.js";
 import type { ViewProps } from "./props.js";
 
+const LEADING_PAIRS = 5;
 const DIGIT_WIDTH = 6;
 /** From this share on, a cell is dark enough for white text. */
 const DEEP = 0.7;
@@ -13,31 +14,37 @@ const DEEP = 0.7;
 const nameOf = (subject: Subject, { features }: Pair) =>
   features.map((feature) => subject.features[feature]).join(" \u00d7 ");
 
+/** With no more decimals than the strongest pair needs, so that weak cells stay short. */
+function formatCell(value: number, peak: number): string {
+  if (value >= peak || value === 0 || peak < 1e-4) return formatNumber(value);
+  const decimals = Math.max(0, 2 - Math.floor(Math.log10(peak)));
+  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+  return value.toLocaleString("en-US", digits);
+}
+
 function Chart({ subject, heatmap }: { subject: Subject; heatmap: Heatmap }) {
   const [ref, width] = useWidth();
   const names = heatmap.features.map((feature) => subject.features[feature]);
   const triangle = heatmap.cells.map((cells, row) => cells.slice(0, row + 1));
   const peak = Math.max(0, ...triangle.flatMap((cells) => cells.slice(0, -1)));
   const shareOf = (value: number) => (peak > 0 ? value / peak : 0);
-  const fits = (figure: string) => figure.length * DIGIT_WIDTH + 4 <= width / names.length;
-  // Figures in weak cells alone would draw the eye the wrong way.
-  const hasFigures = fits(formatNumber(peak));
+  const longest = Math.max(...triangle.flat().map((value) => formatCell(value, peak).length));
+  const hasFigures = longest * DIGIT_WIDTH + 6 <= width / names.length;
   const spoken = heatmap.strongest
-    .slice(0, 5)
+    .slice(0, LEADING_PAIRS)
     .map((pair) => `${nameOf(subject, pair)}: ${formatNumber(pair.strength)}`);
 
   function cellAt(row: number, column: number, value: number) {
     const isMain = row === column;
-    const figure = formatNumber(value);
     const name = isMain ? `${names[row]} alone` : `${names[column]} \u00d7 ${names[row]}`;
     return (
       <div
         key={column}
         class={isMain ? "cell main" : shareOf(value) >= DEEP ? "cell deep" : "cell"}
         style={{ gridArea: `${row + 1} / ${column + 1}`, "--share": `${100 * shareOf(value)}%` }}
-        title={`${name}: ${figure}`}
+        title={`${name}: ${formatNumber(value)}`}
       >
-        {hasFigures && fits(figure) && figure}
+        {hasFigures && formatCell(value, peak)}
       </div>
     );
   }
@@ -89,6 +96,9 @@ export function HeatmapView({ subject, data, output, asTable }: ViewProps<Heatma
   const heatmap = data.byOutput[output];
   const { features, cells, strongest } = heatmap;
   const featureCount = subject.features.length;
+  const pairRows = strongest.map((pair) => [nameOf(subject, pair), formatNumber(pair.strength)]);
+  // A strong pair may involve a feature that the axes leave out.
+  const isPartial = !asTable && features.length < featureCount;
   return (
     <figure>
       <p class="finding">
@@ -106,7 +116,7 @@ export function HeatmapView({ subject, data, output, asTable }: ViewProps<Heatma
           name="The strongest pairs, and main effects"
           columns={["Term", `Mean absolute value (${subject.scale})`]}
           rows={[
-            ...strongest.map((pair) => [nameOf(subject, pair), formatNumber(pair.strength)]),
+            ...pairRows,
             ...features.map((feature, place) => [
               `${subject.features[feature]} alone`,
               formatNumber(cells[place][place]),
@@ -116,15 +126,21 @@ export function HeatmapView({ subject, data, output, asTable }: ViewProps<Heatma
       ) : (
         <Chart subject={subject} heatmap={heatmap} />
       )}
+      {isPartial && strongest.length > 1 && (
+        <DataTable
+          name="The strongest pairs"
+          columns={["Strongest pairs of all features", "Mean |interaction|"]}
+          rows={pairRows.slice(0, LEADING_PAIRS)}
+        />
+      )}
       <figcaption>
         {describeValues("Shapley interaction indices", data.method, subject, output)} over{" "}
         {describeSample(data.sample)}
         {asTable &&
           strongest.length > 0 &&
           `: the ${formatCount(strongest.length, "strongest pair")}`}
-        {!asTable &&
-          features.length < featureCount &&
-          `, among the ${features.length} most important of ${formatCount(featureCount, "feature")}`}
+        {isPartial &&
+          `, drawn for the ${features.length} most important of ${formatCount(featureCount, "feature")}`}
         . Each pair is shown whole: twice an off-diagonal entry of the SHAP matrix. A main effect is
         a feature’s Shapley value less half of each of its pairs.
       </figcaption>

@@ -62,7 +62,14 @@ export function SwarmField({ swarms, rows, row, onRow, x, width }: Props) {
     const scatter = (dot: number) => (dot * Math.SQRT2) % 1;
     const order = [...rows.keys()].sort((a, b) => scatter(a) - scatter(b));
     for (const [lane, swarm] of swarms.entries()) {
+      // Most dots of a long table share a pixel with another, and only the top one would be seen.
+      const uppermost = new Map<number, number>();
       for (const dot of order) {
+        const { left, top } = placeOf({ lane, dot });
+        const pixel = Math.round(left) * height + Math.round(top);
+        if (!uppermost.has(pixel)) uppermost.set(pixel, dot);
+      }
+      for (const dot of [...uppermost.values()].reverse()) {
         const { left, top } = placeOf({ lane, dot });
         context.fillStyle = colourOf(swarm, dot);
         context.beginPath();
@@ -93,8 +100,10 @@ export function SwarmField({ swarms, rows, row, onRow, x, width }: Props) {
     const style = { left, top, translate: `${(-100 * left) / width}% calc(-100% - 9px)` };
     return (
       <div class="tip" style={style}>
-        <strong>{formatSigned(values[spot.dot])}</strong> {feature.name} ={" "}
-        {formatInput(feature, inputs[spot.dot])} <span class="quiet">row {rows[spot.dot]}</span>
+        <strong>{formatSigned(values[spot.dot])}</strong>{" "}
+        <span class="quiet">in row {rows[spot.dot]}</span>
+        <br />
+        {feature.name} = {formatInput(feature, inputs[spot.dot])}
       </div>
     );
   }

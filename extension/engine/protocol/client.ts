@@ -89,15 +89,18 @@ class EngineProcess {
     signal?.throwIfAborted();
     const cancellation = new CancellationTokenSource();
     const cancel = () => cancellation.cancel();
+    // An engine that is parsing a large file hears of it late, and the caller need not wait for that.
+    const cancelled = new Promise((_, reject) =>
+      cancellation.token.onCancellationRequested(reject),
+    );
     signal?.addEventListener("abort", cancel);
-    const progressToken = onProgress && this.#nextToken++;
+    const progressToken = this.#nextToken++;
     const following =
-      onProgress && this.#connection.onProgress(FRACTION_DONE, progressToken ?? 0, onProgress);
+      onProgress && this.#connection.onProgress(FRACTION_DONE, progressToken, onProgress);
     try {
-      const message = { ...params, progressToken };
-      const result = await this.#connection.sendRequest(name, message, cancellation.token);
-      signal?.throwIfAborted();
-      return result as Results[Name];
+      const message = following ? { ...params, progressToken } : params;
+      const answer = this.#connection.sendRequest(name, message, cancellation.token);
+      return (await Promise.race([answer, cancelled])) as Results[Name];
     } catch (error) {
       signal?.throwIfAborted();
       throw await this.#explainFailure(error);
