@@ -3,6 +3,7 @@ import { buildAddon, bundle, declareTypes, ensurePackages } from "./build.mjs";
 import { format, lint } from "./lint.mjs";
 import { ensurePython } from "./python.mjs";
 import { packageCommand, run, StepFailed } from "./shell.mjs";
+import { ensureVsCode } from "./vscode.mjs";
 
 async function build() {
   await buildAddon();
@@ -22,7 +23,18 @@ const tasks = {
   async test(args) {
     await build();
     await ensurePython();
+    await ensureVsCode();
     run(process.execPath, [packageCommand("vitest"), "run", ...args]);
+  },
+  async "test-editor"(args) {
+    await build();
+    await ensurePython();
+    const onDesktop = args.includes("--desktop");
+    if (!onDesktop) await ensureVsCode();
+    const files = onDesktop ? "test/e2e/editor/suite.test.ts" : "test/e2e/editor/";
+    const rest = args.filter((arg) => arg !== "--desktop");
+    const env = { ...process.env, SHAPLENS_EDITOR: onDesktop ? "desktop" : "code-server" };
+    run(process.execPath, [packageCommand("vitest"), "run", files, ...rest], { env });
   },
   async lint() {
     await buildAddon();

@@ -1,0 +1,110 @@
+// Real VS Code in a headless browser, with the extension loaded from this checkout.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { createInterface } from "node:readline";
+import { chromium, type Page } from "playwright-core";
+import { root } from "../../../scripts/shell.mjs";
+import { codeServer, findBrowser } from "../../../scripts/vscode.mjs";
+
+/** For any one step. Generous, as it only matters once something has failed. */
+export const PATIENCE_MS = 90_000;
+
+const SETTINGS = {
+  "chat.disableAIFeatures": true,
+  "extensions.autoCheckUpdates": false,
+  "extensions.ignoreRecommendations": true,
+  "files.simpleDialog.enable": true,
+  "git.enabled": false,
+  "json.schemaDownload.enable": false,
+  "json.validate.enable": false,
+  "telemetry.telemetryLevel": "off",
+  "window.autoDetectColorScheme": true,
+  "workbench.enableExperiments": false,
+  "workbench.secondarySideBar.defaultVisibility": "hidden",
+  "workbench.startupEditor": "none",
+};
+
+export interface CodeServer {
+  page: Page;
+  /** Opens the folder. With a suite, VS Code runs it in the extension host. */
+  open(suite?: string): Promise<void>;
+  /** Everything that the extension has written to its log channel. */
+  readLog(): Promise<string>;
+  stop(): Promise<void>;
+}
+
+export async function startCodeServer(scratch: string, folder: string): Promise<CodeServer> {
+  const data = join(scratch, "data");
+  await mkdir(join(data, "User"), { recursive: true });
+  await writeFile(join(data, "User", "settings.json"), JSON.stringify(SETTINGS));
+
+  const options = [
+    "--bind-addr=127.0.0.1:0",
+    "--auth=none",
+    `--config=${join(scratch, "code-server.yaml")}`,
+    `--user-data-dir=${data}`,
+    `--extensions-dir=${join(scratch, "extensions")}`,
+    ...["telemetry", "update-check", "proxy", "workspace-trust"].map((it) => `--disable-${it}`),
+    // VS Code ignores the address's payload, which names the extension, without this.
+    "--vscode-option=enable-smoke-test-driver",
+  ];
+  const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_DATA_HOME: scratch, TMPDIR: scratch };
+  // In a process group of its own, so that one signal reaches extension hosts and engines too.
+  const server = spawn(codeServer.node, [codeServer.entry, ...options], { detached: true, env });
+  const exited = once(server, "exit");
+  const endServer = () => {
+    const isRunning = server.exitCode === null && server.signalCode === null;
+    if (server.pid && isRunning) process.kill(-server.pid, "SIGKILL");
+  };
+  process.once("exit", endServer);
+
+  let complaints = "";
+  server.stderr.on("data", (text) => {
+    complaints += text;
+  });
+  const host = await new Promise<string>((found, failed) => {
+    exited.then(() => failed(new Error(`code-server stopped.\n${complaints}`)), failed);
+    createInterface(server.stdout).on("line", (line) => {
+      const address = /listening on http:\/\/(127\.0\.0\.1:\d+)/.exec(line)?.[1];
+      if (address) found(address);
+    });
+  });
+
+  const browser = await chromium
+    .launch({
+      executablePath: findBrowser(),
+      // The workbench must reach nothing but its own server.
+      args: ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+    })
+    .catch((error) => {
+      endServer();
+      throw error;
+    });
+  const page = await browser.newPage({ viewport: { width: 1500, height: 1200 } });
+  page.setDefaultTimeout(PATIENCE_MS);
+
+  return {
+    page,
+    async open(suite) {
+      const remote = (path: string) => `vscode-remote://${host}${resolve(path)}`;
+      const payload = [["extensionDevelopmentPath", remote(root)]];
+      if (suite) payload.push(["extensionTestsPath", remote(suite)]);
+      const query = new URLSearchParams({ folder, payload: JSON.stringify(payload) });
+      await page.goto(`http://${host}/?${query}`);
+    },
+    async readLog() {
+      const logs = join(data, "logs");
+      const files = (await readdir(logs, { recursive: true })).filter((file) =>
+        file.endsWith("ShapLens.log"),
+      );
+      const texts = files.sort().map((file) => readFile(join(logs, file), "utf8"));
+      return (await Promise.all(texts)).join("");
+    },
+    async stop() {
+      await browser.close().finally(endServer);
+      await exited;
+    },
+  };
+}
