@@ -72,10 +72,12 @@ Napi::Value ToArray(Napi::Env env, std::span<const T> values) {
   return array;
 }
 
-// Reads an object's fields, and keeps what they point to alive for as long as `kept` lives.
+using Kept = std::vector<Napi::Reference<Napi::Value>>;
+
+// Reads an object's fields. What they point to lives as long as `kept`, or without it, the call.
 class Fields {
  public:
-  Fields(const Napi::Value& object, std::vector<Napi::Reference<Napi::Value>>& kept) : kept_(kept) {
+  Fields(const Napi::Value& object, Kept* kept) : kept_(kept) {
     if (!object.IsObject()) throw Napi::TypeError::New(object.Env(), "expected an object");
     object_ = object.As<Napi::Object>();
   }
@@ -124,9 +126,14 @@ class Fields {
     if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != Kind<T>::kType) {
       Reject(name, Kind<T>::kName);
     }
-    kept_.push_back(Napi::Persistent(value));
+    Keep(value);
     auto array = value.As<Napi::TypedArrayOf<T>>();
     return {array.Data(), array.ElementLength()};
+  }
+
+  template <class T>
+  std::span<T> OptionalArray(const char* name) const {
+    return Has(name) ? Array<T>(name) : std::span<T>();
   }
 
   template <class T>
@@ -141,17 +148,21 @@ class Fields {
     if (!value.IsExternal() || !value.As<Handle<T>>().CheckTypeTag(&Kind<T>::kTag)) {
       Reject(name, Kind<T>::kName);
     }
-    kept_.push_back(Napi::Persistent(value));
+    Keep(value);
     return *value.As<Handle<T>>().Data();
   }
 
  private:
+  void Keep(const Napi::Value& value) const {
+    if (kept_ != nullptr) kept_->push_back(Napi::Persistent(value));
+  }
+
   [[noreturn]] void Reject(const char* name, const std::string& expected) const {
     throw Napi::TypeError::New(object_.Env(), std::string(name) + " must be " + expected);
   }
 
   Napi::Object object_;
-  std::vector<Napi::Reference<Napi::Value>>& kept_;
+  Kept* kept_;
 };
 
 // Work runs on another thread, and returns the step that builds its result on the main one.
@@ -160,7 +171,7 @@ using Work = std::function<Finish()>;
 
 class Task final : public Napi::AsyncWorker {
  public:
-  Task(Napi::Env env, Work work, std::vector<Napi::Reference<Napi::Value>> kept)
+  Task(Napi::Env env, Work work, Kept kept)
       : AsyncWorker(env, "shaplens"), work_(std::move(work)), kept_(std::move(kept)), done_(env) {}
 
   Napi::Promise Promise() const { return done_.Promise(); }
@@ -201,33 +212,47 @@ class Task final : public Napi::AsyncWorker {
   Work work_;
   Finish finish_;
   const char* code_ = "";
-  std::vector<Napi::Reference<Napi::Value>> kept_;
+  Kept kept_;
   Napi::Promise::Deferred done_;
 };
 
-template <Work (*kRead)(const Fields&, const Control&)>
-Napi::Value Queue(const Napi::CallbackInfo& info) {
-  std::vector<Napi::Reference<Napi::Value>> kept;
-  const Fields fields(info[0], kept);
+Control ReadControl(const Fields& fields) {
   const std::span<int32_t> cells = fields.Array<int32_t>("control");
   Require(cells.size() == 2, "control must have two cells");
-  Work work = kRead(fields, Control(cells.data()));
+  return Control(cells.data());
+}
+
+template <Work (*kRead)(const Fields&, const Control&)>
+Napi::Value Queue(const Napi::CallbackInfo& info) {
+  Kept kept;
+  const Fields fields(info[0], &kept);
+  Work work = kRead(fields, ReadControl(fields));
   // A task deletes itself once it has settled its promise.
   auto* task = new Task(info.Env(), std::move(work), std::move(kept));
   task->Queue();
   return task->Promise();
 }
 
+// For work so small that handing it to a thread would take longer than doing it.
+template <Work (*kRead)(const Fields&, const Control&)>
+Napi::Value RunAtOnce(const Napi::CallbackInfo& info) {
+  const Fields fields(info[0], nullptr);
+  return kRead(fields, ReadControl(fields))()(info.Env());
+}
+
 Napi::Value Describe(Napi::Env env, const std::shared_ptr<const Forest>& forest) {
   std::vector<double> mean(forest->output_count()), magnitude(forest->output_count());
   std::set<int32_t> path_players;
+  std::vector<double> table_bytes;
   for (const Tree& tree : forest->trees()) {
     mean[tree.output] += tree.mean;
     magnitude[tree.output] += tree.magnitude;
     path_players.insert(tree.path_players);
+    table_bytes.push_back(tree.table_bytes);
   }
   auto result = Napi::Object::New(env);
   result["handle"] = Wrap(env, forest);
+  result["tableBytes"] = ToArray<double>(env, table_bytes);
   result["mean"] = ToArray<double>(env, mean);
   result["magnitude"] = ToArray<double>(env, magnitude);
   result["pathPlayers"] =
@@ -249,7 +274,10 @@ Work ReadPrepare(const Fields& fields, const Control& control) {
                             .cover = forest.Array<double>("cover"),
                             .category_start = forest.Array<int32_t>("categoryStart"),
                             .categories = forest.Array<int32_t>("categories"),
-                            .player = fields.Array<int32_t>("players")};
+                            .player = fields.Array<int32_t>("players"),
+                            .regressor_start = forest.OptionalArray<int32_t>("regressorStart"),
+                            .regressor_feature = forest.OptionalArray<int32_t>("regressorFeature"),
+                            .regressor_weight = forest.OptionalArray<double>("regressorWeight")};
   const int threads = fields.Integer("threads", 1, kMostThreads);
   return [=]() -> Finish {
     auto prepared = std::make_shared<const Forest>(arrays, threads, control);
@@ -296,18 +324,25 @@ std::vector<Rule> ReadRules(const Fields& fields, const Forest& forest) {
 
 Work ReadRun(const Fields& fields, const Control& control) {
   const Forest& forest = *fields.Unwrap<Forest>("forest");
-  const Job job{.forest = &forest,
-                .terms = fields.Has("terms") ? fields.Unwrap<Terms>("terms").get() : nullptr,
-                .rows = ReadRows(fields.Object("rows"), forest),
-                .rules = ReadRules(fields, forest),
-                .precision = fields.Choice<Precision>("precision", {"double", "single"}),
-                .threads = fields.Integer("threads", 1, kMostThreads),
-                .control = control,
-                .destination = fields.Has("destination") ? fields.Array<int32_t>("destination")
-                                                         : std::span<int32_t>(),
-                .values = fields.Array<double>("values"),
-                .margin = fields.Array<double>("margin"),
-                .total = fields.Array<double>("total")};
+  const auto method = fields.Choice<Method>(
+      "method", {"margin", "quadrature", "single-rows", "linear", "table", "interventional"});
+  const bool interventional = method == Method::kInterventional;
+  const Job job{
+      .forest = &forest,
+      .terms = fields.Has("terms") ? fields.Unwrap<Terms>("terms").get() : nullptr,
+      .rows = ReadRows(fields.Object("rows"), forest),
+      .rules = ReadRules(fields, forest),
+      .method = method,
+      .precision = fields.Choice<Precision>("precision", {"double", "single"}),
+      .threads = fields.Integer("threads", 1, kMostThreads),
+      .control = control,
+      .table_bytes = method == Method::kTable ? fields.Integer("tableBytes") : 0.0,
+      .background = interventional ? ReadRows(fields.Object("background"), forest) : Rows{},
+      .background_groups =
+          interventional ? fields.Array<uint8_t>("backgroundGroups") : std::span<uint8_t>(),
+      .values = fields.Array<double>("values"),
+      .margin = fields.Array<double>("margin"),
+      .total = fields.Array<double>("total")};
   return [job, isa = fields.Text("isa")]() -> Finish {
     Run(job, isa);
     return [](Napi::Env env) { return env.Undefined(); };
@@ -323,6 +358,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports["prepare"] = Napi::Function::New(env, Queue<ReadPrepare>);
   exports["listTerms"] = Napi::Function::New(env, Queue<ReadListTerms>);
   exports["run"] = Napi::Function::New(env, Queue<ReadRun>);
+  exports["runAtOnce"] = Napi::Function::New(env, RunAtOnce<ReadRun>);
   return exports;
 }
 

@@ -10,15 +10,14 @@ void Credits::List(std::span<const Tree> section) {
   for (const Tree& tree : section) {
     for (const Split& split : tree.splits) {
       start_.push_back(credits_.size());
-      if (job_.terms == nullptr) {
-        const int32_t series =
-            tree.output * forest.player_count() + forest.player_of(split.feature);
-        credits_.push_back(local_.Find(series));
+      if (job_.order() == 1) {
+        const int32_t player = forest.player_of(split.feature);
+        credits_.push_back(local_.Find(job_.SeriesOf({&player, 1}, tree.output)));
         continue;
       }
       job_.control.ThrowIfCancelled();
       sets_.ForEach(players_.Advance(forest, split), split.slot, [&](auto set) {
-        credits_.push_back(local_.Find(job_.terms->SeriesOf(set, tree.output)));
+        credits_.push_back(local_.Find(job_.SeriesOf(set, tree.output)));
       });
     }
   }

@@ -1,7 +1,6 @@
 #include "dispatch.h"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 
 #include "require.h"
@@ -50,36 +49,46 @@ std::vector<Target> Targets() {
   return targets;
 }
 
+void CheckMethod(const Job& job) {
+  const bool interventional = job.method == Method::kInterventional;
+  Require(job.terms == nullptr || &job.terms->forest() == job.forest,
+          "the terms belong to another forest");
+  Require(job.order() == 1 || job.method == Method::kQuadrature || interventional,
+          "this method gives no interactions");
+  Require(!job.forest->has_linear_leaves() || job.method == Method::kMargin || interventional,
+          "linear leaves need a background");
+  if (!interventional) return;
+  Require(job.background.count > 0 && job.background_groups.size() == job.background.count,
+          "the background needs rows, each with a group");
+  Require(std::ranges::max(job.background_groups) < kBackgroundGroups, "a group is out of range");
+}
+
 void CheckRules(const Job& job) {
+  if (job.method == Method::kMargin) return;
   for (const Tree& tree : job.forest->trees()) {
     const auto players = static_cast<size_t>(tree.path_players);
     Require(
         players < job.order() || (players < job.rules.size() && !job.rules[players].points.empty()),
         "every tree needs a rule");
   }
+  const double lowest = job.method == Method::kLinear ? -1 : 0;
   for (const Rule& rule : job.rules) {
     Require(rule.points.size() == rule.weights.size(), "every point needs a weight");
-    for (const double point : rule.points) Require(point > 0 && point < 1, "points lie in (0, 1)");
-    for (const double weight : rule.weights) Require(std::isfinite(weight), "weights are finite");
+    for (const double point : rule.points) {
+      Require(point > lowest && point < 1 && point != 0, "a point is out of range");
+    }
   }
 }
 
 void CheckResults(const Job& job) {
   const size_t rows = job.rows.count;
   const size_t outputs = job.forest->output_count();
-  Require(job.series_count() <= std::numeric_limits<int32_t>::max(), "there are too many series");
+  size_t series = job.method == Method::kMargin ? 0 : job.series_count();
+  if (job.method == Method::kInterventional) series *= 2;
+  Require(series <= std::numeric_limits<int32_t>::max(), "there are too many series");
   Require(job.margin.size() == outputs * rows && job.total.size() == outputs * rows,
           "margins and totals need a cell for each output and row");
-  if (job.destination.empty()) {
-    Require(job.values.size() == job.series_count() * rows,
-            "values need a cell for each series and row");
-    return;
-  }
-  Require(job.destination.size() == job.series_count(), "every series needs a destination");
-  for (const int32_t destination : job.destination) {
-    Require(destination < 0 || (destination + size_t{1}) * rows <= job.values.size(),
-            "a destination lies outside the values");
-  }
+  Require(job.values.size() == series * rows, "values need a cell for each series and row");
 }
 
 }  // namespace
@@ -95,10 +104,10 @@ void Run(const Job& job, std::string_view instruction_set) {
   const auto target = std::ranges::find(targets, instruction_set, &Target::name);
   Require(target != targets.end(), "this processor does not run that instruction set");
   Require(job.threads >= 1, "a job needs a thread");
-  Require(job.terms == nullptr || &job.terms->forest() == job.forest,
-          "the terms belong to another forest");
+  CheckMethod(job);
   CheckRules(job);
   CheckResults(job);
+  if (job.rows.count == 0) return;
   PreferLargePages(job.values.data(), job.values.size_bytes());
   Schedule(job, target->choose_kernel(job));
 }

@@ -33,29 +33,53 @@ void CheckLengths(const ForestArrays& in) {
   }
 }
 
+std::vector<Regressor> ReadRegressors(const ForestArrays& in) {
+  if (in.regressor_start.empty()) return {};
+  const size_t count = in.regressor_feature.size();
+  Require(in.regressor_start.size() == in.left.size() + 1 && in.regressor_start.front() == 0 &&
+              std::ranges::is_sorted(in.regressor_start) &&
+              static_cast<size_t>(in.regressor_start.back()) == count &&
+              in.regressor_weight.size() == count,
+          "the nodes must span the regressors");
+  std::vector<Regressor> regressors(count);
+  for (size_t at = 0; at < count; ++at) {
+    regressors[at] = {.feature = in.regressor_feature[at], .weight = in.regressor_weight[at]};
+    Require(regressors[at].feature >= 0 && regressors[at].feature < in.feature_count &&
+                std::isfinite(regressors[at].weight),
+            "a regressor needs a known feature and a finite weight");
+  }
+  return regressors;
+}
+
 // Checks one tree while it writes its splits. It keeps its own stack, so depth is no limit.
 class TreeCompiler {
  public:
   explicit TreeCompiler(const ForestArrays& arrays)
       : in_(arrays), slot_of_(arrays.player.size(), 0) {}
 
-  Tree Compile(size_t index, Split* out) {
+  // `regressors` takes two ranges for each split, or is null.
+  Tree Compile(size_t index, Split* out, Range* regressors) {
     root_ = in_.tree_start[index];
     end_ = in_.tree_start[index + 1];
     seen_.assign(end_ - root_, 0);
     tree_ = Tree{.splits = {}, .output = in_.tree_output[index]};
     if (IsLeaf(root_)) {
-      AddLeaf(root_, 1);
+      AddLeaf(root_, 1, 0);
+      if (regressors != nullptr) RegressorsOf(root_, 0);
       return tree_;
     }
     size_t count = 0;
-    Visit visit{.node = root_, .depth = 0, .slots = 0, .weight = 1, .edge_share = 1};
+    Visit visit{
+        .node = root_, .depth = 0, .slots = 0, .weight = 1, .edge_share = 1, .parent = nullptr};
     for (;;) {
-      const Shape shape = WriteSplit(visit, out + count++);
+      const Shape shape =
+          WriteSplit(visit, out + count, regressors != nullptr ? regressors + 2 * count : nullptr);
+      ++count;
       if (shape != Shape::kTwig) continue;
       if (pending_.empty()) break;
       visit = pending_.back();
       pending_.pop_back();
+      visit.parent->to_second = out + count - visit.parent;
     }
     tree_.splits = {out, count};
     Rewind(0);
@@ -67,6 +91,7 @@ class TreeCompiler {
     int32_t node, depth, slots;
     // The product of all cover ratios above, and of those of the parent's player.
     double weight, edge_share;
+    Split* parent;
   };
   struct Slot {
     int32_t player;
@@ -88,12 +113,30 @@ class TreeCompiler {
     return child;
   }
 
-  double AddLeaf(int32_t node, double weight) {
+  double AddLeaf(int32_t node, double weight, int32_t slots) {
     const double value = in_.value[node];
     Require(std::isfinite(value), "a leaf's value must be finite");
     tree_.mean += weight * value;
     tree_.magnitude = std::max(tree_.magnitude, std::abs(value));
+    // The cap is far past any budget.
+    tree_.table_bytes += static_cast<double>(TableEntryLines(slots) * kCacheLine) *
+                         static_cast<double>(int64_t{1} << std::min(slots, 60));
     return value;
+  }
+
+  bool IsOnPath(int32_t player, int32_t slots) const {
+    return slot_of_[player] < slots && slots_[slot_of_[player]].player == player;
+  }
+
+  Range RegressorsOf(int32_t node, int32_t slots) const {
+    if (!IsLeaf(node)) return {};
+    const Range range{.begin = in_.regressor_start[node],
+                      .end = in_.regressor_start[node + size_t{1}]};
+    for (int32_t at = range.begin; at < range.end; ++at) {
+      Require(IsOnPath(in_.player[in_.regressor_feature[at]], slots),
+              "a regressor must be tested on its leaf's path");
+    }
+    return range;
   }
 
   void Rewind(size_t depth) {
@@ -108,7 +151,7 @@ class TreeCompiler {
     if (visit.depth > 0) slots_[levels_.back().slot].share = visit.edge_share;
     const int32_t player = in_.player[split.feature];
     int32_t slot = slot_of_[player];
-    const bool opens = slot >= visit.slots || slots_[slot].player != player;
+    const bool opens = !IsOnPath(player, visit.slots);
     if (opens) {
       slot = slot_of_[player] = visit.slots;
       Require(slot + 1 < kMostSlots, "a path holds too many distinct features");
@@ -133,8 +176,8 @@ class TreeCompiler {
       Require(!std::isnan(split.threshold), "a threshold must be a number");
       return;
     }
-    const CategoryRange range{.begin = in_.category_start[node],
-                              .end = in_.category_start[node + size_t{1}]};
+    const Range range{.begin = in_.category_start[node],
+                      .end = in_.category_start[node + size_t{1}]};
     Require(range.begin >= 0 && range.begin <= range.end &&
                 static_cast<size_t>(range.end) <= in_.categories.size(),
             "a split's categories are out of range");
@@ -147,7 +190,7 @@ class TreeCompiler {
   }
 
   // Moves `visit` on to the first child and leaves the second pending, where they are splits.
-  Shape WriteSplit(Visit& visit, Split* out) {
+  Shape WriteSplit(Visit& visit, Split* out, Range* regressors) {
     const int32_t left = ClaimChild(visit.node, in_.left[visit.node]);
     const int32_t right = ClaimChild(visit.node, in_.right[visit.node]);
     Split split{};
@@ -168,18 +211,23 @@ class TreeCompiler {
                    .depth = visit.depth + 1,
                    .slots = slots,
                    .weight = visit.weight * ratio,
-                   .edge_share = split.share * ratio};
+                   .edge_share = split.share * ratio,
+                   .parent = out};
     };
+    if (regressors != nullptr) {
+      regressors[0] = RegressorsOf(first, slots);
+      regressors[1] = RegressorsOf(second, slots);
+    }
     Shape shape = Shape::kFork;
     if (IsLeaf(second)) {
       shape = Shape::kStem;
-      split.leaf[1] = AddLeaf(second, visit.weight * second_ratio);
+      split.leaf[1] = AddLeaf(second, visit.weight * second_ratio, slots);
     } else {
       pending_.push_back(child(second, second_ratio));
     }
     if (IsLeaf(first)) {
       shape = Shape::kTwig;
-      split.leaf[0] = AddLeaf(first, visit.weight * split.ratio);
+      split.leaf[0] = AddLeaf(first, visit.weight * split.ratio, slots);
       tree_.depth = std::max(tree_.depth, visit.depth + 1);
       tree_.path_players = std::max(tree_.path_players, slots);
     } else {
@@ -209,6 +257,8 @@ Forest::Forest(const ForestArrays& arrays, int threads, const Control& control)
       categories_(arrays.categories.begin(), arrays.categories.end()),
       trees_(arrays.tree_output.size()) {
   CheckLengths(arrays);
+  regressors_ = ReadRegressors(arrays);
+  if (!regressors_.empty()) leaf_regressors_.resize(arrays.left.size());
   for (const int32_t player : player_) player_count_ = std::max(player_count_, player + 1);
 
   // A tree of n nodes has at most (n - 1) / 2 splits, so each can start at half its root's index.
@@ -220,11 +270,24 @@ Forest::Forest(const ForestArrays& arrays, int threads, const Control& control)
     TreeCompiler compiler(arrays);
     for (size_t tree = next++; tree < trees_.size(); tree = next++) {
       control.ThrowIfCancelled();
-      trees_[tree] = compiler.Compile(tree, splits + arrays.tree_start[tree] / 2);
+      const size_t first = arrays.tree_start[tree] / 2;
+      Range* regressors = has_linear_leaves() ? &leaf_regressors_[2 * first] : nullptr;
+      trees_[tree] = compiler.Compile(tree, splits + first, regressors);
     }
   });
   std::ranges::stable_sort(trees_, {}, &Tree::output);
   for (const Tree& tree : trees_) split_count_ += tree.splits.size();
+}
+
+double Forest::LeafOf(const Tree& tree, std::span<const double> row) const {
+  if (tree.splits.empty()) return tree.mean;
+  for (const Split* split = tree.splits.data();;) {
+    const bool first = GoesLeft(*split, row[split->feature]) != (split->first_is_right != 0);
+    if (split->shape() == Shape::kTwig || (split->shape() == Shape::kStem && !first)) {
+      return split->leaf[first ? 0 : 1];
+    }
+    split += first ? 1 : split->to_second;
+  }
 }
 
 }  // namespace shaplens

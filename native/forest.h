@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -24,27 +25,41 @@ struct ForestArrays {
   // The player to which each feature belongs. Features with one player are known or unknown
   // together.
   std::span<const int32_t> player;
+  // Empty unless leaves are linear. Leaf n then adds weight times feature for each of the entries
+  // from `regressor_start[n]` up to `regressor_start[n + 1]`. Splits above it must turn away rows
+  // in which one of those features is missing.
+  std::span<const int32_t> regressor_start, regressor_feature;
+  std::span<const double> regressor_weight;
 };
 
 // A split's children are called first and second. A lone leaf is always second, which leaves three
 // shapes: two leaves, a subtree and a leaf, two subtrees.
 enum class Shape : uint8_t { kTwig, kStem, kFork };
 
-struct CategoryRange {
+struct Range {
   int32_t begin, end;
+};
+
+struct Regressor {
+  int32_t feature;
+  double weight;
 };
 
 struct Split {
   union {
     double threshold;
-    CategoryRange categories;
+    Range categories;
   };
   // The first child's part of the cover.
   double ratio;
   // The product of the cover ratios of the edges above that belong to the same player.
   double share;
-  // Each child's value, where it is a leaf.
-  double leaf[2];
+  // Each child's value, where it is a leaf. A fork has none, and notes how far on its second child
+  // is.
+  union {
+    double leaf[2];
+    size_t to_second;
+  };
   int32_t feature;
   // The player's position among the distinct players from the root down.
   uint32_t slot : 24;
@@ -66,7 +81,15 @@ struct Tree {
   // The leaves' mean by cover, and the largest magnitude among them.
   double mean = 0;
   double magnitude = 0;
+  // What the table kernel would need for it.
+  double table_bytes = 0;
 };
+
+// A leaf's table has an entry for each pattern of passing and failing, with whole cache lines of
+// values for the players on its path.
+constexpr size_t TableEntryLines(size_t players) {
+  return CeilDiv(players * sizeof(double), kCacheLine);
+}
 
 // A checked copy of the caller's trees in the form that kernels walk. It never changes, so any
 // number of jobs can share it.
@@ -90,12 +113,39 @@ class Forest {
     return {categories_.data() + split.categories.begin, categories_.data() + split.categories.end};
   }
 
+  bool has_linear_leaves() const { return !leaf_regressors_.empty(); }
+
+  std::span<const Regressor> regressors(const Split& split, size_t side) const {
+    if (!has_linear_leaves()) return {};
+    const Range range = leaf_regressors_[2 * (&split - splits_.Data<Split>()) + side];
+    return {regressors_.data() + range.begin, regressors_.data() + range.end};
+  }
+
+  // For one row. simd/block.h decides the same for many.
+  bool GoesLeft(const Split& split, double value) const {
+    if (std::isnan(value) ||
+        ((split.flags & kZeroIsMissing) != 0 && std::abs(value) <= kZeroBand)) {
+      return (split.flags & kMissingLeft) != 0;
+    }
+    if ((split.flags & kCategorical) == 0) return value <= split.threshold;
+    // Lists are short, and a search that stops early would be mispredicted at every split.
+    bool listed = false;
+    for (const int32_t code : categories(split)) listed |= code == value;
+    return listed;
+  }
+
+  // The constant leaf that one row reaches.
+  double LeafOf(const Tree& tree, std::span<const double> row) const;
+
  private:
   int32_t output_count_;
   int32_t player_count_ = 0;
   size_t split_count_ = 0;
   std::vector<int32_t> player_;
   std::vector<int32_t> categories_;
+  std::vector<Regressor> regressors_;
+  // Two for each split.
+  std::vector<Range> leaf_regressors_;
   std::vector<Tree> trees_;
   Scratch splits_;
 };

@@ -11,14 +11,14 @@ namespace {
 
 // Short sections bound the rounding error of single precision, whose sums become doubles at each
 // commit, and give threads something to share when rows are few. Long ones commit less often.
-std::vector<std::span<const Tree>> CutSections(const Forest& forest) {
+std::vector<std::span<const Tree>> CutSections(const Forest& forest, bool whole_outputs) {
   constexpr size_t kFewestSections = 8, kMostSplits = 2048, kMostTrees = 64;
   const size_t budget = std::min(forest.split_count() / kFewestSections + 1, kMostSplits);
   const auto trees = forest.trees();
   std::vector<std::span<const Tree>> sections;
   for (size_t begin = 0, end = 0; begin < trees.size(); begin = end) {
     for (size_t splits = 0; end < trees.size() && trees[end].output == trees[begin].output &&
-                            splits < budget && end - begin < kMostTrees;
+                            (whole_outputs || (splits < budget && end - begin < kMostTrees));
          ++end) {
       splits += trees[end].splits.size();
     }
@@ -32,10 +32,11 @@ class Scheduler {
   Scheduler(const Job& job, const Kernel& kernel)
       : job_(job),
         kernel_(kernel),
-        sections_(CutSections(*job.forest)),
+        sections_(CutSections(*job.forest, kernel.whole_outputs)),
         next_commit_(CeilDiv(job.rows.count, kernel.batch_rows), 0),
         tasks_(sections_.size() * next_commit_.size()),
         threads_(std::min<size_t>(job.threads, tasks_)),
+        progress_(job),
         spare_(2 * threads_) {}
 
   void Run() {
@@ -73,22 +74,20 @@ class Scheduler {
       for (size_t task = begin; task < last; ++task) {
         Compute(*worker, task, partial);
         worker->Commit(partial);
-        lock.lock();
-        Finish(task);
-        lock.unlock();
       }
       Compute(*worker, last, partial);
       lock.lock();
+      next_commit_[last / sections_.size()] += last - begin;
       CommitInTurn(*worker, last, std::move(partial), lock);
     }
   }
 
-  void Compute(Worker& worker, size_t task, Partial& partial) const {
-    job_.control.ThrowIfCancelled();
+  void Compute(Worker& worker, size_t task, Partial& partial) {
     partial.section = sections_[task % sections_.size()];
     partial.first_row = task / sections_.size() * kernel_.batch_rows;
     partial.row_count = std::min(kernel_.batch_rows, job_.rows.count - partial.first_row);
-    worker.Compute(partial);
+    partial.margin.assign(partial.row_count, 0);
+    worker.Compute(partial, progress_);
   }
 
   // A partial that is early is parked, and the thread that commits its predecessor takes it on.
@@ -101,15 +100,10 @@ class Scheduler {
       lock.unlock();
       worker.Commit(due.mapped());
       lock.lock();
-      Finish(due.key());
+      ++next_commit_[batch];
       spare_.push_back(std::move(due.mapped()));
       released_.notify_all();
     }
-  }
-
-  void Finish(size_t task) {
-    ++next_commit_[task / sections_.size()];
-    job_.control.Report(static_cast<double>(++finished_) / static_cast<double>(tasks_));
   }
 
   const Job& job_;
@@ -118,12 +112,13 @@ class Scheduler {
   // For each batch, the section whose turn it is.
   std::vector<size_t> next_commit_;
   const size_t tasks_, threads_;
+  Progress progress_;
 
   std::mutex mutex_;
   std::condition_variable released_;
   std::vector<Partial> spare_;
   std::map<size_t, Partial> parked_;
-  size_t next_task_ = 0, finished_ = 0;
+  size_t next_task_ = 0;
   bool failed_ = false;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -23,11 +24,31 @@ struct Partial {
   std::vector<double> margin;
 };
 
+// Counts work as rows times leaves.
+class Progress {
+ public:
+  explicit Progress(const Job& job)
+      : control_(job.control),
+        total_(job.rows.count * (job.forest->split_count() + job.forest->trees().size())) {}
+
+  // Throws Cancelled once the caller asks for it.
+  void Finished(const Tree& tree, size_t rows) {
+    const size_t done = done_ += rows * (tree.splits.size() + 1);
+    control_.Report(static_cast<double>(done) / static_cast<double>(total_));
+    control_.ThrowIfCancelled();
+  }
+
+ private:
+  Control control_;
+  size_t total_;
+  std::atomic<size_t> done_ = 0;
+};
+
 // One thread's kernel and scratch memory.
 class Worker {
  public:
   virtual ~Worker() = default;
-  virtual void Compute(Partial& partial) = 0;
+  virtual void Compute(Partial& partial, Progress& progress) = 0;
   // Adds any worker's partial to the job's results.
   virtual void Commit(const Partial& partial) = 0;
 };
@@ -35,6 +56,8 @@ class Worker {
 struct Kernel {
   size_t batch_rows;
   std::unique_ptr<Worker> (*make_worker)(const Job&);
+  // Makes one section of all the trees of an output.
+  bool whole_outputs = false;
 };
 
 // Shares out sections and batches over threads. Sections depend on the model alone and a row's are

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "forest.h"
+#include "hash.h"
 #include "parallel.h"
 
 namespace shaplens {
@@ -47,9 +48,7 @@ class Terms {
   // Returns the bucket that holds the set, or the empty one where it belongs.
   size_t Probe(std::span<const int32_t> set) const {
     uint64_t hash = 0;
-    for (const int32_t player : set) {
-      hash = ((hash ^ (hash >> 29)) + static_cast<uint64_t>(player) + 1) * 0x9E3779B97F4A7C15ULL;
-    }
+    for (const int32_t player : set) hash = MixHash(hash, player);
     for (size_t bucket = hash >> shift_;; bucket = (bucket + 1) & (buckets_.size() - 1)) {
       if (buckets_[bucket] < 0) return bucket;
       const int32_t* held = &players_[static_cast<size_t>(buckets_[bucket]) * order_];

@@ -1,6 +1,6 @@
 // Pure formatting that every view shares. The webview imports it, so it needs nothing from Node.
 import type { Feature } from "./models/model.js";
-import type { Band, Method } from "./questions/results.js";
+import type { BandKind, Method } from "./questions/results.js";
 
 const MINUS = "\u2212";
 
@@ -38,17 +38,20 @@ const ISA_NAMES = { avx512: "AVX-512", avx2: "AVX2", neon: "NEON", baseline: "ba
 export function describeMethod(method: Method): string {
   return [
     method.exact ? "exact" : "approximate",
-    method.game,
+    method.backgroundRows === undefined
+      ? method.game
+      : `${method.game} over ${formatCount(method.backgroundRows, "background row")}`,
     `${method.kernel ?? method.name} on ${ISA_NAMES[method.isa]}`,
     `${method.precision} precision`,
     formatCount(method.threads, "thread"),
   ].join(", ");
 }
 
-const BAND_SOURCES: Record<Band["source"], string> = {
+const BAND_SOURCES: Record<BandKind["source"], string> = {
   rows: "how far each figure could move with another sample of as many rows",
+  background: "how far each figure could move with another background sample of as many rows",
 };
 
-export function describeBand(band: Pick<Band, "level" | "source">): string {
+export function describeBand(band: BandKind): string {
   return `${Number((band.level * 100).toPrecision(6))}% pointwise bands: ${BAND_SOURCES[band.source]}`;
 }

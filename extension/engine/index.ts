@@ -9,7 +9,7 @@ export { importance, importanceOf } from "./questions/importance/importance.js";
 export { interactions } from "./questions/interactions/interactions.js";
 export type { Explanation, Interactions, Term } from "./questions/nested.js";
 export type * from "./questions/options.js";
-export type { Band, Importance, Method } from "./questions/results.js";
+export type { Band, BandKind, Group, Importance, Method } from "./questions/results.js";
 export { instructionSets } from "./questions/settings.js";
 export { tableFromColumns } from "./tables/from-columns.js";
 export { loadTable } from "./tables/load.js";

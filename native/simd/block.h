@@ -63,6 +63,8 @@ class Block {
     ++epoch_;
   }
 
+  const Forest& forest() const { return forest_; }
+  const Rows& rows() const { return rows_; }
   const RowSet& all() const { return all_; }
 
   // Bits past the last row are arbitrary.
@@ -134,6 +136,23 @@ class Block {
   Rows rows_;
   size_t epoch_ = 0;
   std::vector<Column> columns_;
+};
+
+// Any number of rows, cut into blocks.
+class Blocks {
+ public:
+  std::span<Block> Load(const Forest& forest, const Rows& rows) {
+    const size_t count = CeilDiv(rows.count, kBlockRows);
+    while (blocks_.size() < count) blocks_.emplace_back(forest);
+    for (size_t at = 0; at < count; ++at) {
+      blocks_[at].Load(
+          rows.Slice(at * kBlockRows, std::min(kBlockRows, rows.count - at * kBlockRows)));
+    }
+    return {blocks_.data(), count};
+  }
+
+ private:
+  std::vector<Block> blocks_;
 };
 
 }  // namespace shaplens::SHAPLENS_ISA

@@ -33,9 +33,9 @@ struct QuadratureStep {
     pull_first = static_cast<Real>(1 - split.ratio);
     pull_second = -ratio;
     const bool twig = split_shape == Shape::kTwig;
-    const double difference = split.leaf[0] - split.leaf[1];
+    const double difference = twig ? split.leaf[0] - split.leaf[1] : 0;
     // Only differences matter, and centred values lose less of them to rounding.
-    leaf = static_cast<Real>(split.leaf[1] - centre + (twig ? split.ratio * difference : 0));
+    leaf = static_cast<Real>(split.leaf[1] - centre + split.ratio * difference);
     const double scale = twig ? difference : 1;
     const double share = split.share;
     for (size_t q = 0; q < Q; ++q) {
@@ -177,7 +177,7 @@ class QuadratureKernel {
  public:
   static constexpr size_t kMostTileRows = Ledgers::kMostVectors * kLanes<Real>;
 
-  void Explain(const Pass<Real>& pass) { RunRuleInParts(*this, pass); }
+  void Explain(const Pass<Real>& pass) { RunRuleInParts<kMostPoints>(*this, pass); }
 
   template <size_t Q>
   [[gnu::noinline]] void Run(const Pass<Real>& pass, const Points& points) {
@@ -185,30 +185,13 @@ class QuadratureKernel {
     constexpr size_t R = Ledger::kVectors;
     using TileWalk = QuadratureWalk<Real, Q, R, Ledger>;
 
-    const Tree& tree = pass.tree;
-    auto* steps = steps_.Reserve<typename TileWalk::Step>(tree.splits.size());
-    double at[Q];
-    std::copy_n(points.at, Q, at);
-    for (size_t split = 0; split < tree.splits.size(); ++split) {
-      steps[split].Set(tree.splits[split], tree.mean, at);
-      steps[split].credit = pass.job.order() == 1 ? *pass.CreditsOf(split) : 0;
-    }
+    const auto* steps = PrepareSteps<typename TileWalk::Step, Q>(pass, points, steps_);
     ledgers_.template Prepare<Q>(pass, points);
-    auto* frames = frames_.Reserve<typename TileWalk::Frame>(tree.depth);
-    auto* stack = stack_.Reserve<size_t>(tree.depth);
-
-    const size_t tiles = CeilDiv(pass.row_count, R * kLanes<Real>);
-    for (size_t tile = 0; tile < tiles; ++tile) {
-      pass.job.control.ThrowIfCancelled();
-      TileWalk walk{
-          steps, pass.passing, frames, tile * R, ledgers_.template ForTile<Q>(pass, tile * R), {}};
-      SHAPLENS_UNROLL for (size_t q = 0; q < Q; ++q) {
-        SHAPLENS_UNROLL for (size_t r = 0; r < R; ++r) {
-          walk.carried[q][r] = Splat(static_cast<Real>(points.weight[q]));
-        }
-      }
-      Walk(steps, stack, walk);
-    }
+    auto* frames = frames_.Reserve<typename TileWalk::Frame>(pass.tree.depth);
+    WalkTiles<Q, R>(pass, points, steps, stack_, [&](size_t first_vector) {
+      const Ledger ledger = ledgers_.template ForTile<Q>(pass, first_vector);
+      return TileWalk{steps, pass.passing, frames, first_vector, ledger, {}};
+    });
   }
 
  private:

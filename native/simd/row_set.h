@@ -63,6 +63,10 @@ struct alignas(kCacheLine) RowSet {
       }
     }
   }
+
+  SHAPLENS_INLINE void AddTo(double* sums, double value) const {
+    ForEach([sums, value](size_t row) { sums[row] += value; });
+  }
 };
 
 }  // namespace shaplens::SHAPLENS_ISA

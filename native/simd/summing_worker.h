@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simd/pass.h"
+#include "simd/vec.h"
 
 namespace shaplens::SHAPLENS_ISA {
 
@@ -16,10 +16,9 @@ class SummingWorker : public Worker {
     AddTo(&job_.margin[by_output], partial.margin.data(), partial.row_count);
     const Real* sums = partial.sums.Data<Real>();
     for (const int32_t series : partial.series) {
-      AddTo(&job_.total[by_output], sums, partial.row_count);
-      const int32_t destination = job_.destination.empty() ? series : job_.destination[series];
-      if (destination >= 0) {
-        AddTo(&job_.values[destination * rows + partial.first_row], sums, partial.row_count);
+      AddTo(&job_.values[series * rows + partial.first_row], sums, partial.row_count);
+      if (static_cast<size_t>(series) < job_.series_count()) {
+        AddTo(&job_.total[by_output], sums, partial.row_count);
       }
       sums += partial.stride;
     }
@@ -28,10 +27,14 @@ class SummingWorker : public Worker {
  protected:
   const Job& job() const { return job_; }
 
+  static void AddIfLoneLeaf(const Tree& tree, Partial& partial) {
+    if (!tree.splits.empty()) return;
+    for (double& margin : partial.margin) margin += tree.mean;
+  }
+
   // Returns zeroed sums for these series, with room for `padded_rows` in each.
   static Real* Begin(Partial& partial, const std::vector<int32_t>& series, size_t padded_rows) {
     partial.series = series;
-    partial.margin.assign(partial.row_count, 0);
     // A stride of an even number of cache lines would crowd the series into a few of the cache's
     // sets.
     constexpr size_t kLine = kCacheLine / sizeof(Real);

@@ -28,8 +28,10 @@
 
 #include "credits.h"
 #include "forest.h"
+#include "hash.h"
 #include "job.h"
 #include "memory.h"
+#include "path.h"
 #include "schedule.h"
 #include "subsets.h"
 

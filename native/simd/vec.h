@@ -99,6 +99,20 @@ SHAPLENS_INLINE uint32_t NonZeroLanes(Vec<uint64_t> words) {
 #endif
 }
 
+// One bit for each lane in which the two have no bit in common.
+SHAPLENS_INLINE uint32_t DisjointLanes(Vec<uint32_t> a, Vec<uint32_t> b) {
+#if defined(SHAPLENS_TARGET_AVX512)
+  return _mm512_testn_epi32_mask(reinterpret_cast<__m512i>(a), reinterpret_cast<__m512i>(b));
+#elif defined(SHAPLENS_TARGET_AVX2)
+  return _mm256_movemask_ps(reinterpret_cast<__m256>((a & b) == 0));
+#elif defined(__x86_64__)
+  return _mm_movemask_ps(reinterpret_cast<__m128>((a & b) == 0));
+#else
+  const auto holds = (a & b) == 0;
+  return (holds[0] & 1) | (holds[1] & 2) | (holds[2] & 4) | (holds[3] & 8);
+#endif
+}
+
 #if !defined(SHAPLENS_TARGET_AVX512)
 // Without mask registers, a row of this table spreads a few bits over a vector's lanes.
 template <class T>
@@ -126,8 +140,13 @@ SHAPLENS_INLINE Vec<T> Select(const uint64_t* bits, size_t vector, Vec<T> yes, V
 #if defined(SHAPLENS_TARGET_AVX512)
   std::conditional_t<kLanes<T> == 8, __mmask8, __mmask16> mask;
   std::memcpy(&mask, bytes + vector * sizeof mask, sizeof mask);
-  if constexpr (kLanes<T> == 8) return _mm512_mask_blend_pd(mask, no, yes);
-  if constexpr (kLanes<T> == 16) return _mm512_mask_blend_ps(mask, no, yes);
+  if constexpr (kLanes<T> == 8) {
+    return reinterpret_cast<Vec<T>>(
+        _mm512_mask_blend_pd(mask, reinterpret_cast<__m512d>(no), reinterpret_cast<__m512d>(yes)));
+  } else {
+    return reinterpret_cast<Vec<T>>(
+        _mm512_mask_blend_ps(mask, reinterpret_cast<__m512>(no), reinterpret_cast<__m512>(yes)));
+  }
 #else
   const size_t first = vector * kLanes<T>;
   const auto mask =

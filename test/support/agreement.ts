@@ -27,10 +27,14 @@ export function explanationError(result: Explanation, games: Games, index: Index
 export function interactionsError(result: Interactions, games: Games, index: Index): number {
   const setOf = (names: string[]) =>
     names.reduce((set, name) => set | (1 << result.features.indexOf(name)), 0);
-  const terms = new Map(result.terms.map((term) => [setOf(term.features), term.values]));
-  if (terms.size !== result.terms.length) throw new Error("A set is listed twice.");
+  const listed = [...result.terms, ...(result.lowerTerms ?? [])];
+  const terms = new Map(listed.map((term) => [setOf(term.features), term.values]));
+  if (terms.size !== listed.length) throw new Error("A set is listed twice.");
+  const sizes = result.lowerTerms
+    ? Array.from({ length: result.order }, (_, at) => at + 1)
+    : [result.order];
   let worst = 0;
-  for (const set of setsOfSize(result.features.length, result.order)) {
+  for (const set of sizes.flatMap((size) => setsOfSize(result.features.length, size))) {
     for (const [row, byOutput] of games.entries()) {
       for (const [output, game] of byOutput.entries()) {
         worst = Math.max(worst, Math.abs((terms.get(set)?.[row][output] ?? 0) - index(game, set)));

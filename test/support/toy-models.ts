@@ -5,7 +5,11 @@ import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { type Model, tableFromColumns } from "../../extension/engine/index.js";
 import { SplitFlag } from "../../extension/engine/models/forest.js";
 
-export type ToyLeaf = { value: number; cover: number };
+export type ToyLeaf = {
+  value: number;
+  cover: number;
+  linear?: { constant: number; terms: [feature: number, weight: number][] };
+};
 export type ToySplit = {
   feature: number;
   threshold?: number;
@@ -90,7 +94,21 @@ export function toyModel({ features, outputs, intercept, trees }: ToyForest): Mo
       cover: Float64Array.from(nodes, (node) => node.cover),
       categoryStart: Int32Array.from(categoryStart),
       categories: Int32Array.from(splits.flatMap((node) => node?.categories ?? [])),
+      linear: linearLeaves(nodes),
     },
+  };
+}
+
+function linearLeaves(nodes: ToyNode[]) {
+  if (!nodes.some((node) => node.linear)) return undefined;
+  const start = [0];
+  for (const node of nodes) start.push(start.at(-1) + (node.linear?.terms.length ?? 0));
+  const terms = nodes.flatMap((node) => node.linear?.terms ?? []);
+  return {
+    constant: Float64Array.from(nodes, (node) => node.linear?.constant ?? node.value ?? 0),
+    start: Int32Array.from(start),
+    feature: Int32Array.from(terms, ([feature]) => feature),
+    weight: Float64Array.from(terms, ([, weight]) => weight),
   };
 }
 
@@ -121,6 +139,8 @@ export type ToyShape = {
   outputs?: number;
   /** The chance that a branch off the one full-depth path splits again. */
   bushiness?: number;
+  /** Gives leaves regressors, on their path or off it. */
+  linear?: boolean;
 };
 
 /** Trees with repeated features, empty children, categories, missing values and lone leaves. */
@@ -128,7 +148,11 @@ export function randomForest(random: () => number, shape: ToyShape): ToyForest {
   const { features, depth, trees = 3, outputs = 1, bushiness = depth > 8 ? 0.4 : 0.75 } = shape;
   const grow = (levels: number, onLongPath: boolean): ToyNode => {
     if (levels === 0 || (!onLongPath && random() > bushiness)) {
-      return leaf(random() * 2 - 1, random() < 0.15 ? 0 : Math.ceil(random() * 30));
+      const constant = leaf(random() * 2 - 1, random() < 0.15 ? 0 : Math.ceil(random() * 30));
+      if (!shape.linear) return constant;
+      const regressors = [...Array(features).keys()].filter(() => random() < 0.3);
+      const terms = regressors.map((feature) => [feature, random() - 0.5]);
+      return { ...constant, linear: { constant: random(), terms } };
     }
     const longLeft = random() < 0.5;
     const left = grow(levels - 1, onLongPath && longLeft);

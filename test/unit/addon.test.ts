@@ -80,6 +80,12 @@ describe("running", async () => {
     return job;
   };
 
+  const withBackground = (...groups) => ({
+    method: "interventional",
+    background: rows,
+    backgroundGroups: Uint8Array.from(groups),
+  });
+
   test("accepts the job that the cases below spoil", async () => {
     expect((await run()).margin[0]).toBe(2);
   });
@@ -89,7 +95,10 @@ describe("running", async () => {
     ["short margins", { margin: new Float64Array(0) }, /margins and totals/],
     ["a short matrix", { rows: { ...rows, rowCount: 2 } }, /a cell for each feature/],
     ["rows past the matrix", { rows: { ...rows, first: 1 } }, /outside the matrix/],
-    ["a destination past the values", { destination: Int32Array.of(0, 2) }, /outside the values/],
+    ["an unknown method", { method: "guess" }, /method must be one of/],
+    ["a background with no groups", withBackground(), /each with a group/],
+    ["a group past the last", withBackground(8), /group is out of range/],
+    ["no room for standard errors", withBackground(0), /values need a cell/],
     ["a missing rule", { rules: [] }, /needs a rule/],
     ["terms as a forest", { forest: terms.handle }, /must be a prepared forest/],
     ["another forest's terms", { terms: terms.handle }, /another forest/],

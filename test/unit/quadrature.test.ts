@@ -47,7 +47,7 @@ describe.each(instructionSets())("on %s", (isa) => {
       ["double", 1e-12],
       ["single", 5e-6],
     ] as const)("values and pairs match enumeration in %s precision", async (precision, limit) => {
-      const values = await explain(model, table, { isa, precision });
+      const values = await explain(model, table, { isa, precision, method: "quadrature" });
       expect(values.method).toMatchObject({ isa, precision, exact: true });
       expect(explanationError(values, games, shapley)).toBeLessThan(limit);
       const pairs = await interactions(model, table, { isa, precision });
@@ -141,7 +141,9 @@ test("leaves that single precision cannot hold are refused, not rounded away", a
   for (const size of [1e300, 1e-300]) {
     const model = toyModel(oneTree(1, split(0, 0, leaf(-size, 1), leaf(size, 1))));
     const table = toyTable([[1]]);
-    await expect(explain(model, table, { precision: "single" })).rejects.toThrow(/Use double/);
+    await expect(
+      explain(model, table, { precision: "single", method: "quadrature" }),
+    ).rejects.toThrow(/Use double/);
     expect((await explain(model, table)).values[0][0][0] / size).toBeCloseTo(1, 14);
   }
 });

@@ -14,6 +14,16 @@ export interface Controlled {
   control: Int32Array;
 }
 
+/** native/forest.h describes the regressors. */
+export interface KernelForest extends Omit<Forest, "linear"> {
+  readonly regressorStart?: Int32Array;
+  readonly regressorFeature?: Int32Array;
+  readonly regressorWeight?: Float64Array;
+}
+
+export type KernelName =
+  "margin" | "quadrature" | "single-rows" | "linear" | "table" | "interventional";
+
 export interface PreparedForest {
   readonly handle: ForestHandle;
   /** Per output: the trees' means by cover, and their largest leaves' magnitudes, added up. */
@@ -21,6 +31,8 @@ export interface PreparedForest {
   readonly magnitude: Float64Array;
   /** Each count of distinct players that is some tree's most on one path, ascending. */
   readonly pathPlayers: Int32Array;
+  /** Per tree: the memory that the table kernel would need. */
+  readonly tableBytes: Float64Array;
 }
 
 export interface TermList {
@@ -51,10 +63,13 @@ export interface Job {
   terms?: TermsHandle;
   rows: RowRange;
   rules: (Rule & { players: number })[];
+  method: KernelName;
   precision: Precision;
   isa: InstructionSet;
   threads: number;
-  destination?: Int32Array;
+  tableBytes?: number;
+  background?: RowRange;
+  backgroundGroups?: Uint8Array;
   values: Float64Array;
   margin: Float64Array;
   total: Float64Array;
@@ -64,12 +79,14 @@ export interface Addon {
   /** Those that this processor runs, the best first. */
   readonly instructionSets: readonly InstructionSet[];
   prepare(
-    request: Controlled & { forest: Forest; players: Int32Array; threads: number },
+    request: Controlled & { forest: KernelForest; players: Int32Array; threads: number },
   ): Promise<PreparedForest>;
   listTerms(
     request: Controlled & { forest: ForestHandle; order: number; mostBytes: number },
   ): Promise<TermList>;
   run(request: Controlled & Job): Promise<void>;
+  /** Blocks this thread, and throws on failure. */
+  runAtOnce(request: Controlled & Job): void;
 }
 
 let loaded: Addon | undefined;

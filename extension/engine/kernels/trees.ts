@@ -4,8 +4,9 @@ import type { Forest } from "../models/forest.js";
 import type { Model } from "../models/model.js";
 import type { InstructionSet, Precision } from "../questions/options.js";
 import type { WorkOptions } from "../work.js";
-import { addon, type PreparedForest, type RowRange, type Rule, type TermList } from "./addon.js";
+import { addon, type Job, type PreparedForest, type Rule, type TermList } from "./addon.js";
 import { callAddon } from "./call.js";
+import { spellOutLinearLeaves } from "./linear-leaves.js";
 
 export interface Machine {
   readonly precision: Precision;
@@ -13,19 +14,20 @@ export interface Machine {
   readonly threads: number;
 }
 
-export interface SeriesRequest {
-  readonly rows: RowRange;
+export interface SeriesRequest
+  extends Machine,
+    Pick<Job, "method" | "rows" | "tableBytes" | "background" | "backgroundGroups"> {
   /** The rule for a tree whose fullest path holds this many players. */
-  readonly ruleFor: (pathPlayers: number) => Rule;
+  readonly ruleFor?: (pathPlayers: number) => Rule;
   /** Without terms there is a series for each output and player. */
   readonly terms?: TermList;
-  /** Where each series goes in the result, or -1 to drop it, and how many that leaves. */
-  readonly keep?: { readonly destination: Int32Array; readonly count: number };
 }
 
 export interface Series {
   /** [series][row] */
   readonly values: Float64Array;
+  /** From the interventional kernel: the standard error of each value. */
+  readonly errors?: Float64Array;
   /** [output][row], by following each row to its leaves. */
   readonly margin: Float64Array;
   /** [output][row]: the sum of all series. */
@@ -33,41 +35,71 @@ export interface Series {
 }
 
 const MOST_TERM_BYTES = 2 ** 30;
+/** Lists of up to this many terms stay with the prepared model, for the next hover. */
+const MOST_KEPT_TERMS = 2 ** 18;
+/** Nodes times rows that take about as long as handing work to another thread and back. */
+const MOST_WORK_AT_ONCE = 40_000;
+const UNWATCHED = new Int32Array(2);
 
-const preparedForests = new WeakMap<Forest, PreparedForest>();
+interface Preparation {
+  readonly grouping: string;
+  readonly forest: PreparedForest;
+  readonly terms: Map<number, TermList>;
+}
+
+/** The latest preparation of each forest. It lasts as long as the model is in use. */
+const preparations = new WeakMap<Forest, Preparation>();
 
 export class TreeKernels {
   private constructor(
     private readonly model: Model,
-    private readonly machine: Machine,
-    readonly prepared: PreparedForest,
+    private readonly playerCount: number,
+    private readonly preparation: Preparation,
   ) {}
 
-  /** A model is prepared once and stays so for as long as it is in use. */
-  static async of(model: Model, machine: Machine, { signal }: WorkOptions): Promise<TreeKernels> {
-    const { forest } = model;
-    let prepared = preparedForests.get(forest);
-    if (!prepared) {
-      const players = Int32Array.from(model.features.keys());
-      const { threads } = machine;
-      prepared = await callAddon(
-        (control) => addon().prepare({ forest, players, threads, control }),
-        { signal },
-      );
-      preparedForests.set(forest, prepared);
+  /** `players.ofFeature` is absent where every feature is a player of its own. */
+  static async of(
+    model: Model,
+    players: { readonly names: readonly string[]; readonly ofFeature?: Int32Array },
+    threads: number,
+    { signal }: WorkOptions,
+  ): Promise<TreeKernels> {
+    const grouping = players.ofFeature?.join() ?? "";
+    let preparation = preparations.get(model.forest);
+    if (preparation?.grouping !== grouping) {
+      const request = {
+        forest: spellOutLinearLeaves(model.forest),
+        players: players.ofFeature ?? new Int32Array(players.names.length).map((_, at) => at),
+        threads,
+      };
+      const forest = await callAddon((control) => addon().prepare({ ...request, control }), {
+        signal,
+      });
+      preparation = { grouping, forest, terms: new Map() };
+      preparations.set(model.forest, preparation);
     }
-    return new TreeKernels(model, machine, prepared);
+    return new TreeKernels(model, players.names.length, preparation);
   }
 
-  /** The margin when no feature is known, per output. */
-  get base(): number[] {
-    return this.model.intercept.map((intercept, output) => intercept + this.prepared.mean[output]);
+  get prepared(): PreparedForest {
+    return this.preparation.forest;
+  }
+
+  /** The most distinct players on any one path. */
+  get pathPlayers(): number {
+    return this.prepared.pathPlayers.at(-1) ?? 0;
   }
 
   async listTerms(order: number, { signal }: WorkOptions): Promise<TermList> {
+    const kept = this.preparation.terms.get(order);
+    if (kept) return kept;
     const request = { forest: this.prepared.handle, order, mostBytes: MOST_TERM_BYTES };
     try {
-      return await callAddon((control) => addon().listTerms({ ...request, control }), { signal });
+      const terms = await callAddon((control) => addon().listTerms({ ...request, control }), {
+        signal,
+      });
+      if (terms.series.length <= MOST_KEPT_TERMS) this.preparation.terms.set(order, terms);
+      return terms;
     } catch (error) {
       if ((error as { code?: string }).code !== "too-many-terms") throw error;
       throw new InputError(
@@ -78,28 +110,44 @@ export class TreeKernels {
     }
   }
 
-  async run({ rows, ruleFor, terms, keep }: SeriesRequest, work: WorkOptions): Promise<Series> {
-    const { outputs, features, intercept } = this.model;
-    const seriesCount = keep?.count ?? terms?.seriesCount ?? outputs.length * features.length;
-    const series = {
-      values: new Float64Array(seriesCount * rows.count),
-      margin: new Float64Array(outputs.length * rows.count),
-      total: new Float64Array(outputs.length * rows.count),
-    };
+  async run(request: SeriesRequest, work: WorkOptions): Promise<Series> {
+    const { outputs, intercept, forest } = this.model;
+    const { method, rows, ruleFor, terms, background } = request;
+    const seriesCount = terms?.seriesCount ?? outputs.length * this.playerCount;
+    const cells = method === "margin" ? 0 : seriesCount * rows.count;
+    const rules: Job["rules"] = [];
+    if (ruleFor) {
+      for (const players of this.prepared.pathPlayers) rules.push({ players, ...ruleFor(players) });
+    }
     const job = {
-      ...this.machine,
-      ...series,
       forest: this.prepared.handle,
       terms: terms?.handle,
-      destination: keep?.destination,
       rows,
-      rules: Array.from(this.prepared.pathPlayers, (players) => ({ players, ...ruleFor(players) })),
+      rules,
+      method,
+      precision: request.precision,
+      isa: request.isa,
+      threads: request.threads,
+      tableBytes: request.tableBytes,
+      background,
+      backgroundGroups: request.backgroundGroups,
+      values: new Float64Array(background ? 2 * cells : cells),
+      margin: new Float64Array(outputs.length * rows.count),
+      total: new Float64Array(outputs.length * rows.count),
+      control: UNWATCHED,
     };
-    await callAddon((control) => addon().run({ ...job, control }), work);
-    for (const [output, shift] of intercept.entries()) {
-      const margin = series.margin.subarray(output * rows.count, (output + 1) * rows.count);
-      for (let row = 0; row < rows.count; row++) margin[row] += shift;
+    if (method === "single-rows" && forest.left.length * rows.count <= MOST_WORK_AT_ONCE) {
+      work.signal?.throwIfAborted();
+      job.threads = 1;
+      addon().runAtOnce(job);
+    } else {
+      await callAddon((control) => addon().run({ ...job, control }), work);
     }
-    return series;
+    const { values, margin, total } = job;
+    for (let output = 0, at = 0; output < outputs.length; output++) {
+      for (const end = at + rows.count; at < end; at++) margin[at] += intercept[output];
+    }
+    if (!background) return { values, margin, total };
+    return { values: values.subarray(0, cells), errors: values.subarray(cells), margin, total };
   }
 }

@@ -38,4 +38,16 @@ export interface Forest {
   /** Node n lists the codes from `categoryStart[n]` up to `categoryStart[n + 1]`, ascending. */
   readonly categoryStart: Int32Array;
   readonly categories: Int32Array;
+  readonly linear?: LinearLeaves;
+}
+
+/**
+ * Leaf n is worth `constant[n]` plus weight times feature for the entries from `start[n]` up to
+ * `start[n + 1]`. When one of those features is missing, it is worth `Forest.value[n]` instead.
+ */
+export interface LinearLeaves {
+  readonly constant: Float64Array;
+  readonly start: Int32Array;
+  readonly feature: Int32Array;
+  readonly weight: Float64Array;
 }

@@ -33,7 +33,7 @@ interface About {
 const CACHED_FILES = 4;
 const MOST_BYTES = 2 ** 31;
 
-function sendable<Result extends { arrays: Record<string, ArrayBufferView> }>(result: Result) {
+function sendable<Result extends { arrays: object }>(result: Result) {
   const bytes = Object.values(result.arrays).reduce((sum, array) => sum + array.byteLength, 0);
   // The copy has no `toJSON`, which would replace the arrays with nested lists.
   if (bytes <= MOST_BYTES) return { ...result };

@@ -1,3 +1,4 @@
+import type { Table } from "../tables/table.js";
 import type { WorkOptions } from "../work.js";
 
 export const PRECISIONS = ["double", "single"] as const;
@@ -21,27 +22,46 @@ export interface QuestionOptions extends WorkOptions {
   threads?: number;
   /** Default: `SHAPLENS_ISA` if set, else the best that the processor runs. */
   isa?: InstructionSet;
-  /** Seeds anything random. Exact methods draw nothing. */
+  /** Seeds anything random, such as how a background is dealt for its band. Default: 0. */
   seed?: number;
 }
 
-export interface ExplainOptions extends QuestionOptions {
-  method?: "auto" | "quadrature";
-  index?: "shapley";
+export const VALUE_INDICES = ["shapley", "banzhaf"] as const;
+export const INTERACTION_INDICES = [...VALUE_INDICES, "k-sii", "fsi"] as const;
+export type IndexName = (typeof INTERACTION_INDICES)[number];
+
+export const EXPLAIN_METHODS = ["auto", "quadrature", "linear", "table"] as const;
+
+/** Which game is played, by whom, and how it is summed up. */
+export interface GameOptions extends QuestionOptions {
+  /** Unknown features take their values from these rows, all of them: the interventional game. */
+  background?: Table;
+  /** Features that count as one player, by the player's name. A final `*` matches any ending. */
+  groups?: Readonly<Record<string, readonly string[]>>;
+  /** Default: shapley. */
+  index?: IndexName;
+  /** For the Banzhaf index: the chance that each other feature is known. Default: 0.5. */
+  weight?: number;
+  /** The level of bands. Default: 0.95. */
+  level?: number;
 }
 
-export interface InteractionsOptions extends QuestionOptions {
+export interface ExplainOptions extends GameOptions {
+  method?: (typeof EXPLAIN_METHODS)[number];
+  index?: (typeof VALUE_INDICES)[number];
+  /** The megabytes that each thread may spend on the table method's tables. Default: 64. */
+  tableMemory?: number;
+}
+
+export interface InteractionsOptions extends GameOptions {
   method?: "auto" | "quadrature";
-  index?: "shapley";
   /** How many features a term holds. Default: 2. */
   order?: number;
-  /** Keeps only this many terms, the strongest over the rows. */
+  /** Keeps only this many terms of each order, the strongest over the rows. */
   top?: number;
 }
 
-export interface ImportanceOptions extends QuestionOptions {
+export interface ImportanceOptions extends GameOptions {
   method?: "auto" | "mean-abs";
-  index?: "shapley";
-  /** The band's level. Default: 0.95. */
-  level?: number;
+  index?: (typeof VALUE_INDICES)[number];
 }

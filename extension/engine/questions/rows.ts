@@ -6,11 +6,14 @@ import { badOption } from "./settings.js";
 
 const FORMS = 'row numbers from 0, such as "0:100" (the end is excluded) or "3,17"';
 
+export function requireRows(table: Table): void {
+  if (table.rowCount > 0) return;
+  throw new InputError("damaged-table", `${table.file} has no rows. Choose a table with data.`);
+}
+
 /** A range may run past the table's end, as a Python slice may. A single row must exist. */
 export function selectRows(table: Table, selection: RowSelection = ":"): number[] {
-  if (table.rowCount === 0) {
-    throw new InputError("damaged-table", `${table.file} has no rows. Choose a table with data.`);
-  }
+  requireRows(table);
   const rows: number[] = [];
   if (typeof selection === "string") {
     for (const part of selection.split(",")) {

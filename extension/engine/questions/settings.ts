@@ -40,6 +40,10 @@ export function levelOf({ level = 0.95 }: { level?: number }): number {
   return probability("level", level, 0.95);
 }
 
+export function seedOf({ seed = 0 }: { seed?: number }): number {
+  return wholeNumber("seed", seed, 0, 2 ** 32 - 1);
+}
+
 /** The instruction sets that this processor runs, the best first. */
 export function instructionSets(): readonly InstructionSet[] {
   return addon().instructionSets;

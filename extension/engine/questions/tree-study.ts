@@ -1,149 +1,215 @@
 // What every question about a tree model and some rows starts from.
 import { InputError } from "../errors.js";
-import type { Rule } from "../kernels/addon.js";
-import { type Machine, type Series, type SeriesRequest, TreeKernels } from "../kernels/trees.js";
+import type { Rule, TermList } from "../kernels/addon.js";
+import { chebyshevRule } from "../kernels/chebyshev-rule.js";
+import type { Machine, Series } from "../kernels/trees.js";
 import type { Model } from "../models/model.js";
-import { gaussLegendre } from "../stats/gauss-legendre.js";
 import { bindTable } from "../tables/bind.js";
 import type { Matrix, Table } from "../tables/table.js";
 import { partOf, type WorkOptions } from "../work.js";
-import type { QuestionOptions } from "./options.js";
+import { type Index, indexOf, isAdditive, ruleOf } from "./indices.js";
+import type { GameOptions } from "./options.js";
 import { RESULT_FORMAT, type RowsResult } from "./results.js";
 import { selectRows } from "./rows.js";
-import { choose, machineFor } from "./settings.js";
+import { badOption, machineFor } from "./settings.js";
+import { openGame, requireFinite, type TreeGame } from "./tree-game.js";
+import { chooseKernel, type KernelChoice, type KernelWish } from "./tree-kernel.js";
 
 /** The largest array of values that a result may hold, and that one step of a summary holds. */
 const MOST_RESULT_BYTES = 2 ** 32 - 8;
 const STEP_BYTES = 2 ** 27;
+const FEWEST_STEP_ROWS = 16;
 
 /** As a share of the largest leaves. Rounding stays far below; a wrong value does not. */
-const ADDITIVITY_TOLERANCE = { double: 1e-10, single: 1e-4 };
+const TOLERANCE = { double: 1e-10, single: 1e-4 };
+const ROUNDING = { double: 2 ** -52, single: 2 ** -23 };
 
-type Selection = Pick<SeriesRequest, "terms" | "keep">;
+/** Some of a study's rows, and the part of the whole's progress that they make up. */
+export interface Step {
+  readonly first: number;
+  readonly count: number;
+  readonly work: WorkOptions;
+}
+
+export interface Values extends Omit<Series, "errors"> {
+  /** With a band over the background. */
+  readonly halfWidth?: Float64Array;
+}
 
 export class TreeStudy {
   private constructor(
     private readonly model: Model,
+    private readonly table: Table,
     private readonly machine: Machine,
-    private readonly order: number,
+    private readonly choice: KernelChoice,
     private readonly started: number,
+    readonly game: TreeGame,
+    readonly index: Index,
     readonly rows: readonly number[],
     readonly matrix: Matrix,
-    readonly kernels: TreeKernels,
   ) {}
 
   static async open(
     model: Model,
     table: Table,
-    options: QuestionOptions & { index?: string },
-    order = 1,
+    options: GameOptions,
+    wish: KernelWish = {},
   ): Promise<TreeStudy> {
     const started = performance.now();
     const machine = machineFor(options);
-    choose("index", options.index, ["shapley"]);
+    const index = indexOf(options, wish.order ?? 1);
     const rows = selectRows(table, options.rows);
     const chosen = options.rows === undefined ? undefined : rows;
     const matrix = bindTable(model, table, { rows: chosen, target: options.target });
-    const kernels = await TreeKernels.of(model, machine, options);
-    return new TreeStudy(model, machine, order, started, rows, matrix, kernels);
+    const game = await openGame(model, machine, options);
+    const choice = chooseKernel(game, index, rows.length, machine.precision, wish);
+    return new TreeStudy(model, table, machine, choice, started, game, index, rows, matrix);
   }
 
   /** Refuses a result of this many series before any time is spent on it. */
   requireRoom(seriesCount: number, remedy: string): void {
-    const bytes = seriesCount * this.rows.length * 8;
-    if (bytes <= MOST_RESULT_BYTES) return;
-    const fitting = Math.floor(MOST_RESULT_BYTES / (seriesCount * 8));
+    const rowBytes = this.bytesPerRow(seriesCount);
+    if (rowBytes * this.rows.length <= MOST_RESULT_BYTES) return;
     throw new InputError(
       "too-large",
-      `The result for ${this.model.origin.file} would take ${(bytes / 1e9).toFixed(1)} GB. ` +
-        `Ask for at most ${fitting} rows at a time, or ${remedy}.`,
+      `The result for ${this.model.origin.file} would take ` +
+        `${((rowBytes * this.rows.length) / 1e9).toFixed(1)} GB. Ask for at most ` +
+        `${Math.floor(MOST_RESULT_BYTES / rowBytes)} rows at a time, or ${remedy}.`,
     );
   }
 
-  /** How many rows one step of `inSteps` takes. */
-  static stepRows(seriesCount: number): number {
-    const fewest = 16;
-    return Math.max(1, Math.floor(STEP_BYTES / (seriesCount * 8 * fewest))) * fewest;
+  allRows(work: WorkOptions): Step {
+    return { first: 0, count: this.rows.length, work };
   }
 
-  compute(selection: Selection, work: WorkOptions): Promise<Series> {
-    return this.computeRange(0, this.rows.length, selection, work);
-  }
-
-  /** Yields the values of a few rows at a time, for summaries whose memory must not grow with rows. */
-  async *inSteps(
-    selection: Pick<Selection, "terms">,
-    work: WorkOptions,
-  ): AsyncGenerator<{ values: Float64Array; rowCount: number }> {
-    const { outputs, features } = this.model;
-    const step = TreeStudy.stepRows(
-      selection.terms?.seriesCount ?? outputs.length * features.length,
-    );
+  /** A few rows at a time, for summaries whose memory must not grow with the rows. */
+  steps(seriesCount: number, work: WorkOptions): Step[] {
     const all = this.rows.length;
-    for (let first = 0; first < all; first += step) {
-      const rowCount = Math.min(step, all - first);
-      const part = partOf(work, first / all, (first + rowCount) / all);
-      const { values } = await this.computeRange(first, rowCount, selection, part);
-      yield { values, rowCount };
+    const rowBytes = this.bytesPerRow(Math.max(1, seriesCount));
+    const fewest = FEWEST_STEP_ROWS * rowBytes > MOST_RESULT_BYTES / 4 ? 1 : FEWEST_STEP_ROWS;
+    const size = Math.max(1, Math.floor(STEP_BYTES / (rowBytes * fewest))) * fewest;
+    return Array.from({ length: Math.ceil(all / size) }, (_, step) => {
+      const first = step * size;
+      const count = Math.min(size, all - first);
+      return { first, count, work: partOf(work, first / all, (first + count) / all) };
+    });
+  }
+
+  /** Each player's value, as [output][player][row]. */
+  async values(step: Step): Promise<Values> {
+    const values = await this.compute(step, 1);
+    this.check(step, values.margin, [values.total], isAdditive(this.index));
+    return values;
+  }
+
+  /** The index of each term of `size` players. The caller passes the totals to `check`. */
+  async compute({ first, count, work }: Step, size: number, terms?: TermList): Promise<Values> {
+    const { kernels, background } = this.game;
+    const { values, errors, margin, total } = await kernels.run(
+      {
+        isa: this.machine.isa,
+        threads: this.machine.threads,
+        precision: this.choice.method.precision,
+        method: this.choice.kernel,
+        tableBytes: this.choice.tableBytes,
+        rows: { values: this.matrix.values, rowCount: this.matrix.rowCount, first, count },
+        ruleFor: (players) => this.ruleFor(size, players),
+        terms,
+        background: background?.rows,
+        backgroundGroups: background?.groups,
+      },
+      work,
+    );
+    requireFinite(margin, count, (row) => `${this.table.file}, row ${this.rows[first + row]}`);
+    if (!errors || !background?.band) return { values, margin, total };
+    for (let at = 0; at < errors.length; at++) errors[at] *= background.reach;
+    return { values, halfWidth: errors, margin, total };
+  }
+
+  /**
+   * Holds each row's values against its margin, which was found without them. Values that need not
+   * add up, or that come with a warning, must still be numbers.
+   */
+  check(
+    { first, count }: Step,
+    margin: Float64Array,
+    totals: Float64Array[],
+    addsUp: boolean,
+  ): void {
+    const { precision, exact } = this.choice.method;
+    const { base, magnitude } = this.game;
+    for (let output = 0, at = 0; output < base.length; output++) {
+      for (let row = 0; row < count; row++, at++) {
+        let sum = base[output];
+        for (const total of totals) sum += total[at];
+        const gap = Math.abs(sum - margin[at]);
+        const size = Math.max(magnitude[output], Math.abs(margin[at] - base[output]));
+        const limit = TOLERANCE[precision] * size + 8 * Number.EPSILON * Math.abs(base[output]);
+        if (addsUp && exact ? gap <= limit : Number.isFinite(gap)) continue;
+        const fault = `The values of row ${this.rows[first + row]} are off by ${gap}.`;
+        if (exact && precision === "double") throw new Error(fault);
+        throw new InputError(
+          "bad-option",
+          `${this.model.origin.file} is beyond this method in ${precision} precision. ${fault} ` +
+            "Use double precision and the default method.",
+        );
+      }
     }
   }
 
   /** The fields that all results share. Call it last: it stops the clock. */
-  describe<Question extends string>(question: Question): RowsResult & { question: Question } {
-    const { model } = this;
+  describe<Question extends string>(
+    question: Question,
+    furtherWarnings: readonly string[] = [],
+  ): RowsResult & { question: Question } {
+    const { model, index, choice } = this;
+    const { players, background } = this.game;
+    const warnings = new Set([
+      ...model.warnings,
+      ...this.matrix.warnings,
+      ...(background?.warnings ?? []),
+      ...(choice.warnings ?? []),
+      ...furtherWarnings,
+    ]);
     return {
       format: RESULT_FORMAT,
       question,
-      features: model.features.map((feature) => feature.name),
+      features: players.names,
+      ...(players.groups && { groups: players.groups }),
       method: {
-        name: "quadrature",
-        exact: true,
-        game: "path-dependent",
-        index: "shapley",
-        ...this.machine,
+        ...choice.method,
+        game: background ? "interventional" : "path-dependent",
+        ...(background && { backgroundRows: background.rows.count }),
+        index: index.name,
+        ...(index.weight !== undefined && { weight: index.weight }),
+        additive: isAdditive(index),
+        isa: this.machine.isa,
+        threads: this.machine.threads,
       },
       outputs: model.outputs,
       scale: model.scale,
       rows: this.rows,
-      warnings: [...model.warnings, ...this.matrix.warnings],
+      warnings: [...warnings],
       seconds: (performance.now() - this.started) / 1000,
     };
   }
 
-  private async computeRange(
-    first: number,
-    count: number,
-    selection: Selection,
-    work: WorkOptions,
-  ): Promise<Series> {
-    const { values, rowCount } = this.matrix;
-    // The integrand is a polynomial with a degree for each player on the path outside the set.
-    const ruleFor = (players: number): Rule =>
-      gaussLegendre(Math.max(1, Math.ceil((players - this.order + 1) / 2)));
-    const rows = { values, rowCount, first, count };
-    const series = await this.kernels.run({ ...selection, rows, ruleFor }, work);
-    this.check(series, first, count);
-    return series;
+  private bytesPerRow(seriesCount: number): number {
+    return seriesCount * Float64Array.BYTES_PER_ELEMENT * (this.game.background ? 2 : 1);
   }
 
-  /** Holds each row's values against its margin, which was found without them. */
-  private check({ margin, total }: Series, first: number, count: number): void {
-    const { precision } = this.machine;
-    for (const [output, base] of this.kernels.base.entries()) {
-      const limit =
-        ADDITIVITY_TOLERANCE[precision] * this.kernels.prepared.magnitude[output] +
-        4 * Number.EPSILON * Math.abs(base);
-      for (let row = 0; row < count; row++) {
-        const at = output * count + row;
-        const gap = Math.abs(base + total[at] - margin[at]);
-        if (this.order === 1 ? gap <= limit : Number.isFinite(gap)) continue;
-        const fault = `The values of row ${this.rows[first + row]} are off by ${gap}.`;
-        if (precision === "double") throw new Error(fault);
-        throw new InputError(
-          "bad-option",
-          `${this.model.origin.file} is beyond single precision. ${fault} Use double precision.`,
-        );
-      }
-    }
+  private ruleFor(size: number, players: number): Rule {
+    if (this.choice.kernel === "linear") return chebyshevRule(players);
+    const rule = ruleOf(this.index, size, players);
+    if (this.index.name !== "fsi") return rule;
+    // At high orders these weights are large and of both signs, and magnify rounding as much.
+    const { precision } = this.choice.method;
+    const magnification = rule.weights.reduce((sum, weight) => sum + Math.abs(weight), 0);
+    if (magnification * ROUNDING[precision] <= TOLERANCE[precision] / 10) return rule;
+    throw badOption(
+      "order",
+      this.index.order,
+      `a lower one: FSI is not exact that high in ${precision} precision`,
+    );
   }
 }

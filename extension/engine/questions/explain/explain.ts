@@ -2,7 +2,7 @@ import { applyLink } from "../../models/link.js";
 import type { Model } from "../../models/model.js";
 import type { Table } from "../../tables/table.js";
 import { type Explanation, withNestedFields } from "../nested.js";
-import type { ExplainOptions } from "../options.js";
+import { EXPLAIN_METHODS, type ExplainOptions, VALUE_INDICES } from "../options.js";
 import { choose } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
 
@@ -12,16 +12,28 @@ export async function explain(
   table: Table,
   options: ExplainOptions = {},
 ): Promise<Explanation> {
-  choose("method", options.method, ["auto", "quadrature"]);
-  const study = await TreeStudy.open(model, table, options);
-  study.requireRoom(model.outputs.length * model.features.length, "ask for importance");
-  const { values, margin } = await study.compute({}, options);
+  choose("index", options.index, VALUE_INDICES);
+  const method = choose("method", options.method, EXPLAIN_METHODS);
+  const study = await TreeStudy.open(model, table, options, {
+    method,
+    tableMemory: options.tableMemory,
+  });
+  const { base, valueSeries, background } = study.game;
+  study.requireRoom(valueSeries, "ask for importance");
+  const { values, halfWidth, margin } = await study.values(study.allRows(options));
   const prediction = applyLink(model.link, margin, model.outputs.length);
   options.onProgress?.(1);
   return withNestedFields({
-    ...study.describe("explain"),
+    ...study.describe("explain", background?.bandWarnings),
     predictionScale: model.predictionScale,
-    base: study.kernels.base,
-    arrays: { inputs: study.matrix.values, values, margin, prediction },
+    base,
+    ...(background?.band && { band: background.band }),
+    arrays: {
+      inputs: study.matrix.values,
+      values,
+      ...(halfWidth && { halfWidth }),
+      margin,
+      prediction,
+    },
   });
 }

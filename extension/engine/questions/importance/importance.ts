@@ -1,6 +1,6 @@
 import type { Model } from "../../models/model.js";
 import type { Table } from "../../tables/table.js";
-import type { ImportanceOptions } from "../options.js";
+import { type ImportanceOptions, VALUE_INDICES } from "../options.js";
 import type { ExplanationData, Importance } from "../results.js";
 import { choose, levelOf } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
@@ -13,10 +13,13 @@ export async function importance(
   options: ImportanceOptions = {},
 ): Promise<Importance> {
   choose("method", options.method, ["auto", "mean-abs"]);
-  const summary = new MeanAbsolute(model.features.length, model.outputs.length, levelOf(options));
+  choose("index", options.index, VALUE_INDICES);
+  const level = levelOf(options);
   const study = await TreeStudy.open(model, table, options);
-  for await (const { values, rowCount } of study.inSteps({}, options))
-    summary.add(values, rowCount);
+  const summary = new MeanAbsolute(study.game.players.names.length, model.outputs.length, level);
+  for (const step of study.steps(study.game.valueSeries, options)) {
+    summary.add((await study.values(step)).values, step.count);
+  }
   options.onProgress?.(1);
   return summary.result(study.describe("importance"));
 }

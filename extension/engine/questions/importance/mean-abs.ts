@@ -1,8 +1,6 @@
 import { Moments } from "../../stats/moments.js";
+import { cautionIfFew } from "../bands.js";
 import type { Importance, RowsResult } from "../results.js";
-
-/** Below this, a long tail is often absent from the sample and bands cover less than they claim. */
-const FEW_ROWS = 50;
 
 /** Collects the mean absolute value of each feature, with a band over rows. */
 export class MeanAbsolute {
@@ -39,13 +37,14 @@ export class MeanAbsolute {
     this.rowCount += rowCount;
   }
 
-  result({ format, features, method, outputs, scale, seconds, warnings }: RowsResult): Importance {
+  result(source: RowsResult): Importance {
+    const { format, features, groups, method, outputs, scale, seconds, warnings } = source;
     const { rowCount } = this;
-    const caution = `With fewer than ${FEW_ROWS} rows the bands are approximate and may be too narrow.`;
     return {
       format,
       question: "importance",
       features,
+      ...(groups && { groups }),
       method: { ...method, name: "mean-abs", kernel: method.name },
       outputs,
       scale,
@@ -53,7 +52,7 @@ export class MeanAbsolute {
       ...this.summarise(this.overall),
       byOutput: this.byOutput.map((moments) => this.summarise(moments)),
       seconds,
-      warnings: rowCount > 1 && rowCount < FEW_ROWS ? [...warnings, caution] : warnings,
+      warnings: [...warnings, ...cautionIfFew(rowCount, "rows")],
     };
   }
 

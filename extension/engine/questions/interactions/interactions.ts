@@ -1,19 +1,14 @@
-import type { TermList } from "../../kernels/addon.js";
 import type { Model } from "../../models/model.js";
 import type { Table } from "../../tables/table.js";
 import { partOf, type WorkOptions } from "../../work.js";
+import { hasLowerOrders } from "../indices.js";
 import { type Interactions, withNestedFields } from "../nested.js";
 import type { InteractionsOptions } from "../options.js";
-import type { InteractionsData } from "../results.js";
+import type { TermArrays } from "../results.js";
 import { choose, wholeNumber } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
-import {
-  addMagnitudes,
-  compactSeries,
-  keepSeries,
-  type RankedTerms,
-  rankTerms,
-} from "./ranking.js";
+import { Orders } from "./orders.js";
+import { copyRows, Ranking } from "./ranking.js";
 
 const HIGHEST_ORDER = 1024;
 
@@ -26,53 +21,75 @@ export async function interactions(
   choose("method", options.method, ["auto", "quadrature"]);
   const order = wholeNumber("order", options.order ?? 2, 1, HIGHEST_ORDER);
   const top = options.top === undefined ? undefined : wholeNumber("top", options.top, 1);
-  const study = await TreeStudy.open(model, table, options, order);
-  const terms = await study.kernels.listTerms(order, options);
-  const rank = (magnitudes: Float64Array): RankedTerms =>
-    rankTerms(terms, magnitudes, {
-      order,
-      outputs: model.outputs.length,
-      rows: study.rows.length,
-      top,
-    });
-  const inOneStep = top === undefined || study.rows.length <= TreeStudy.stepRows(terms.seriesCount);
-  const arrays = await (inOneStep ? computeThenRank : rankThenCompute)(study, terms, rank, options);
+  const study = await TreeStudy.open(model, table, options, { order });
+  const orders = await Orders.list(study, options);
+  const rankings = orders.lists.map(
+    ({ size, terms }) => new Ranking(terms, size, model.outputs.length, study.rows.length, top),
+  );
+  const inOneStep = top === undefined || study.steps(orders.seriesCount, {}).length === 1;
+  const run = inOneStep ? computeThenRank : rankThenCompute;
+  const { margin, byOrder } = await run(study, orders, rankings, options);
+  const { base, background } = study.game;
   options.onProgress?.(1);
-  return withNestedFields({ ...study.describe("interactions"), order, arrays });
+  return withNestedFields({
+    ...study.describe("interactions", background?.bandWarnings),
+    order,
+    base,
+    ...(background?.band && { band: background.band }),
+    arrays: {
+      ...byOrder[byOrder.length - 1],
+      margin,
+      ...(hasLowerOrders(study.index) && { lower: byOrder.slice(0, -1) }),
+    },
+  });
 }
 
-type Rank = (magnitudes: Float64Array) => RankedTerms;
+interface Ranked {
+  readonly margin: Float64Array;
+  readonly byOrder: TermArrays[];
+}
 
 async function computeThenRank(
   study: TreeStudy,
-  terms: TermList,
-  rank: Rank,
+  orders: Orders,
+  rankings: Ranking[],
   work: WorkOptions,
-): Promise<InteractionsData["arrays"]> {
-  study.requireRoom(terms.seriesCount, 'keep the strongest terms with "top"');
-  const { values } = await study.compute({ terms }, work);
-  const magnitudes = new Float64Array(terms.seriesCount);
-  addMagnitudes(magnitudes, values, study.rows.length);
-  const ranked = rank(magnitudes);
-  if (ranked.termSeries.length === terms.series.length) return { ...ranked, values };
-  const { termSeries, destination, count } = keepSeries(ranked.termSeries, terms.seriesCount);
-  return { ...ranked, termSeries, values: compactSeries(values, destination, count) };
+): Promise<Ranked> {
+  study.requireRoom(orders.seriesCount, 'keep the strongest terms with "top"');
+  const step = study.allRows(work);
+  const computed = await orders.compute(step);
+  const byOrder = rankings.map((ranking, at) => {
+    ranking.weigh(computed[at], step);
+    const kept = ranking.keep();
+    kept.take(computed[at], step);
+    return kept.arrays;
+  });
+  return { margin: computed[0].margin, byOrder };
 }
 
 /** Takes twice the time, but holds all terms for only a few rows at once. */
 async function rankThenCompute(
   study: TreeStudy,
-  terms: TermList,
-  rank: Rank,
+  orders: Orders,
+  rankings: Ranking[],
   work: WorkOptions,
-): Promise<InteractionsData["arrays"]> {
-  const magnitudes = new Float64Array(terms.seriesCount);
-  for await (const { values, rowCount } of study.inSteps({ terms }, partOf(work, 0, 0.5))) {
-    addMagnitudes(magnitudes, values, rowCount);
+): Promise<Ranked> {
+  const { length: rowCount } = study.rows;
+  const outputs = Int32Array.from(study.game.base.keys());
+  const margin = new Float64Array(outputs.length * rowCount);
+  for (const step of study.steps(orders.seriesCount, partOf(work, 0, 0.5))) {
+    const computed = await orders.compute(step);
+    for (const [at, ranking] of rankings.entries()) ranking.weigh(computed[at], step);
+    copyRows(computed[0].margin, outputs, step, margin);
   }
-  const ranked = rank(magnitudes);
-  const { termSeries, ...keep } = keepSeries(ranked.termSeries, terms.seriesCount);
-  study.requireRoom(keep.count, 'keep fewer terms with "top"');
-  const { values } = await study.compute({ terms, keep }, partOf(work, 0.5, 1));
-  return { ...ranked, termSeries, values };
+  const kept = rankings.map((ranking) => ranking.keep());
+  study.requireRoom(
+    kept.reduce((sum, one) => sum + one.seriesCount, 0),
+    'keep fewer terms with "top"',
+  );
+  for (const step of study.steps(orders.seriesCount, partOf(work, 0.5, 1))) {
+    const computed = await orders.compute(step);
+    for (const [at, one] of kept.entries()) one.take(computed[at], step);
+  }
+  return { margin, byOrder: kept.map((one) => one.arrays) };
 }

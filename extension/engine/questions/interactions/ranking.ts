@@ -1,39 +1,119 @@
 // Orders terms by strength and drops the series of those that are not kept.
 import type { TermList } from "../../kernels/addon.js";
-import type { InteractionsData } from "../results.js";
+import type { TermArrays } from "../results.js";
+import type { Step, Values } from "../tree-study.js";
 
-export type RankedTerms = Omit<InteractionsData["arrays"], "values">;
+type RankedTerms = Pick<TermArrays, "termFeatures" | "termStrength" | "termSeries">;
 
-/** Adds each series' absolute values to its entry of `magnitudes`. */
-export function addMagnitudes(magnitudes: Float64Array, values: Float64Array, rows: number): void {
-  for (let series = 0, at = 0; series < magnitudes.length; series++) {
-    let sum = 0;
-    for (const end = at + rows; at < end; at++) sum += Math.abs(values[at]);
-    magnitudes[series] += sum;
+export class Ranking {
+  private readonly magnitudes: Float64Array;
+
+  constructor(
+    private readonly terms: TermList,
+    private readonly size: number,
+    private readonly outputs: number,
+    private readonly rowCount: number,
+    private readonly top: number | undefined,
+  ) {
+    this.magnitudes = new Float64Array(terms.seriesCount);
+  }
+
+  weigh({ values }: Values, { count }: Step): void {
+    const { magnitudes } = this;
+    for (let series = 0, at = 0; series < magnitudes.length; series++) {
+      let sum = 0;
+      for (const end = at + count; at < end; at++) sum += Math.abs(values[at]);
+      magnitudes[series] += sum;
+    }
+  }
+
+  /** Call it once every row has been weighed. */
+  keep(): KeptTerms {
+    const { terms, size, outputs, magnitudes } = this;
+    const strength = new Float64Array(terms.series.length / outputs);
+    for (let term = 0, at = 0; term < strength.length; term++) {
+      let sum = 0;
+      for (const end = at + outputs; at < end; at++) {
+        if (terms.series[at] >= 0) sum += magnitudes[terms.series[at]];
+      }
+      strength[term] = sum / this.rowCount;
+    }
+    const picks = descendingOrder(strength).subarray(0, this.top);
+    const ranked = {
+      termFeatures: gather(terms.players, size, picks, new Int32Array(picks.length * size)),
+      termStrength: gather(strength, 1, picks, new Float64Array(picks.length)),
+      termSeries: gather(terms.series, outputs, picks, new Int32Array(picks.length * outputs)),
+    };
+    return new KeptTerms(ranked, terms.seriesCount, this.rowCount);
   }
 }
 
-export function rankTerms(
-  terms: TermList,
-  magnitudes: Float64Array,
-  { order, outputs, rows, top }: { order: number; outputs: number; rows: number; top?: number },
-): RankedTerms {
-  const strength = new Float64Array(terms.series.length / outputs);
-  for (let term = 0, at = 0; term < strength.length; term++) {
-    let sum = 0;
-    for (const end = at + outputs; at < end; at++) {
-      if (terms.series[at] >= 0) sum += magnitudes[terms.series[at]];
+/** Collects the values of the terms that are kept. */
+export class KeptTerms {
+  /** The kept series' numbers among all. */
+  private readonly sources: Int32Array;
+  private readonly keepsAll: boolean;
+  private values: Float64Array = new Float64Array(0);
+  private halfWidth?: Float64Array;
+
+  constructor(
+    private readonly ranked: RankedTerms,
+    allSeries: number,
+    private readonly rowCount: number,
+  ) {
+    const { termSeries } = ranked;
+    const sources = new Int32Array(Math.min(allSeries, termSeries.length));
+    let count = 0;
+    for (let at = 0; at < termSeries.length; at++) {
+      if (termSeries[at] >= 0) sources[count++] = termSeries[at];
     }
-    strength[term] = sum / rows;
+    this.keepsAll = count === allSeries;
+    this.sources = this.keepsAll ? sources.map((_, at) => at) : sources.subarray(0, count);
+    if (this.keepsAll) return;
+    for (let at = 0, next = 0; at < termSeries.length; at++) {
+      if (termSeries[at] >= 0) termSeries[at] = next++;
+    }
   }
-  const ranking = Int32Array.from(strength.keys())
-    .sort((a, b) => strength[b] - strength[a] || a - b)
-    .subarray(0, top);
-  return {
-    termFeatures: gather(terms.players, order, ranking, new Int32Array(ranking.length * order)),
-    termStrength: gather(strength, 1, ranking, new Float64Array(ranking.length)),
-    termSeries: gather(terms.series, outputs, ranking, new Int32Array(ranking.length * outputs)),
-  };
+
+  get seriesCount(): number {
+    return this.sources.length;
+  }
+
+  get arrays(): TermArrays {
+    const { values, halfWidth } = this;
+    return { ...this.ranked, values, ...(halfWidth && { halfWidth }) };
+  }
+
+  take({ values, halfWidth }: Values, step: Step): void {
+    const collect = (from: Float64Array, held?: Float64Array): Float64Array => {
+      if (this.keepsAll && step.count === this.rowCount) return from;
+      const to = held?.length ? held : new Float64Array(this.seriesCount * this.rowCount);
+      copyRows(from, this.sources, step, to);
+      return to;
+    };
+    this.values = collect(values, this.values);
+    this.halfWidth = halfWidth && collect(halfWidth, this.halfWidth);
+  }
+}
+
+/** Copies one step's rows of some series to their places among all rows. */
+export function copyRows(
+  from: Float64Array,
+  series: Int32Array,
+  { first, count }: Step,
+  to: Float64Array,
+): void {
+  const rowCount = to.length / series.length;
+  series.forEach((source, at) => {
+    to.set(from.subarray(source * count, (source + 1) * count), at * rowCount + first);
+  });
+}
+
+/** Ties keep their order. */
+function descendingOrder(values: Float64Array): Int32Array {
+  return new Int32Array(values.length)
+    .map((_, at) => at)
+    .sort((a, b) => values[b] - values[a] || a - b);
 }
 
 function gather<T extends Int32Array | Float64Array>(
@@ -46,29 +126,4 @@ function gather<T extends Int32Array | Float64Array>(
     for (let cell = 0; cell < width; cell++) to[at++] = from[picks[pick] * width + cell];
   }
   return to;
-}
-
-/** Numbers the series that `termSeries` names from zero. The others get the destination -1. */
-export function keepSeries(
-  termSeries: Int32Array,
-  seriesCount: number,
-): { termSeries: Int32Array; destination: Int32Array; count: number } {
-  const destination = new Int32Array(seriesCount).fill(-1);
-  let count = 0;
-  for (const series of termSeries) if (series >= 0) destination[series] = count++;
-  const renumbered = termSeries.map((series) => (series < 0 ? -1 : destination[series]));
-  return { termSeries: renumbered, destination, count };
-}
-
-export function compactSeries(
-  values: Float64Array,
-  destination: Int32Array,
-  count: number,
-): Float64Array {
-  const rows = values.length / destination.length;
-  const kept = new Float64Array(count * rows);
-  destination.forEach((to, from) => {
-    if (to >= 0) kept.set(values.subarray(from * rows, (from + 1) * rows), to * rows);
-  });
-  return kept;
 }

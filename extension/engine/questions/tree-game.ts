@@ -1,0 +1,79 @@
+// A tree model as a game: its players, what stands in for unknown features, and so its base value.
+import { InputError } from "../errors.js";
+import { type Machine, TreeKernels } from "../kernels/trees.js";
+import type { Model } from "../models/model.js";
+import { type Background, backgroundOf } from "./background.js";
+import type { GameOptions } from "./options.js";
+import { type Players, playersOf } from "./players.js";
+
+export interface TreeGame {
+  readonly players: Players;
+  readonly kernels: TreeKernels;
+  /** Absent in the path-dependent game. */
+  readonly background?: Background;
+  /** Per output: the margin when no feature is known. */
+  readonly base: readonly number[];
+  /** Per output: a bound on the sizes that are added up, by which to judge rounding. */
+  readonly magnitude: readonly number[];
+  /** One for each output and player. */
+  readonly valueSeries: number;
+}
+
+export async function openGame(
+  model: Model,
+  machine: Machine,
+  options: GameOptions,
+): Promise<TreeGame> {
+  const { intercept, outputs, forest, origin } = model;
+  if (forest.linear && options.background === undefined) {
+    throw new InputError(
+      "bad-option",
+      `${origin.file} has linear leaves, and does not store what their features usually are. ` +
+        "Give a background table, such as the training rows, with --background.",
+    );
+  }
+  const players = playersOf(model, options.groups);
+  const background =
+    options.background === undefined ? undefined : backgroundOf(model, options.background, options);
+  const kernels = await TreeKernels.of(model, players, machine.threads, options);
+  const base = intercept.map((shift, output) => shift + kernels.prepared.mean[output]);
+  const magnitude = intercept.map((_, output) => kernels.prepared.magnitude[output]);
+  if (background) {
+    const { rows, file } = background;
+    const { margin } = await kernels.run(
+      { ...machine, method: "margin", rows },
+      { signal: options.signal },
+    );
+    requireFinite(margin, rows.count, (row) => `${file}, row ${row}`);
+    for (const output of outputs.keys()) {
+      const margins = margin.subarray(output * rows.count, (output + 1) * rows.count);
+      // Deviations from one of the margins are small, so their sum loses little to rounding.
+      let sum = 0;
+      let largest = 0;
+      for (let row = 0; row < rows.count; row++) {
+        sum += margins[row] - margins[0];
+        largest = Math.max(largest, Math.abs(margins[row] - intercept[output]));
+      }
+      base[output] = margins[0] + sum / rows.count;
+      magnitude[output] = Math.max(magnitude[output], largest);
+    }
+  }
+  const valueSeries = outputs.length * players.names.length;
+  return { players, kernels, background, base, magnitude, valueSeries };
+}
+
+/** Only a linear leaf can turn a cell into a margin that is no number. */
+export function requireFinite(
+  margin: Float64Array,
+  rows: number,
+  place: (row: number) => string,
+): void {
+  for (let at = 0; at < margin.length; at++) {
+    if (Number.isFinite(margin[at])) continue;
+    throw new InputError(
+      "bad-value",
+      `${place(at % rows)}: the model's prediction is not finite. Look for an infinite cell, ` +
+        "and empty it or leave the row out.",
+    );
+  }
+}
