@@ -1,4 +1,5 @@
 // Each verb: check the destination, read the files, ask the engine, deliver the answer.
+import { cautionsAbout } from "../engine/format.js";
 import {
   explain,
   importance,
@@ -11,15 +12,19 @@ import type { Model } from "../engine/models/model.js";
 import { contractFields } from "../engine/questions/nested.js";
 import type {
   ExplainOptions,
+  GameOptions,
   ImportanceOptions,
   InteractionsOptions,
 } from "../engine/questions/options.js";
 import type { ExplanationData, Importance, InteractionsData } from "../engine/questions/results.js";
+import { levelOf, seedOf } from "../engine/questions/settings.js";
 import type { Table } from "../engine/tables/table.js";
-import type { WorkOptions } from "../engine/work.js";
+import { labelledFeatures } from "../engine/views/labels.js";
 import { csvChunks, resultRecords, summaryRecords } from "../engine/writers/csv.js";
 import { jsonChunks } from "../engine/writers/json.js";
 import { chooseDestination, type OutputFlags } from "./destination.js";
+import type { Groups } from "./groups.js";
+import { tell } from "./messages.js";
 import { withProgress } from "./progress.js";
 import { drawExplanation } from "./views/explanation.js";
 import { drawImportance } from "./views/importance.js";
@@ -34,6 +39,17 @@ interface OwnFlags extends OutputFlags {
   header: boolean;
   class?: string;
   top?: number;
+  background?: string;
+  group?: Groups;
+}
+
+type Flags = OwnFlags & Omit<GameOptions, "background" | "groups">;
+type Answer = ExplanationData | InteractionsData | Importance;
+
+interface Inputs {
+  readonly model: Model;
+  readonly table: Table;
+  readonly target?: string;
 }
 
 interface Question<Options, Result> {
@@ -41,48 +57,71 @@ interface Question<Options, Result> {
   /** Whether `--top` drops values from the result, and not only bars from the chart. */
   readonly takesTop: boolean;
   ask(model: Model, table: Table, options: Options): Promise<Result>;
-  draw(result: Result, view: ViewOptions, model: Model): string;
+  draw(result: Result, view: ViewOptions, inputs: Inputs): string;
 }
 
-function warn(warnings: readonly string[]): void {
-  for (const warning of warnings) process.stderr.write(`warning: ${printable(warning)}\n`);
+/** What a chart would have said on its page, and the flags that JSON and CSV do not heed. */
+function remarkOnData(result: Answer, flags: Flags, takesTop: boolean): void {
+  tell("note", ...cautionsAbout(result.method));
+  if (flags.class !== undefined) {
+    tell("warning", "--class applies to charts only. Every output is written.");
+  }
+  if (flags.top && !takesTop) {
+    tell("warning", "--top applies to charts only. Every feature is written.");
+  }
+  if (flags.top && takesTop && result.method.additive) {
+    tell("note", "The terms add up to the prediction only with any that --top left out.");
+  }
+  if (flags.level !== undefined && !result.band) {
+    tell("warning", "--level has no effect, since this result has no bands.");
+  }
 }
 
-function runnerOf<
-  Options extends WorkOptions,
-  Result extends ExplanationData | InteractionsData | Importance,
->(question: Question<Options, Result>) {
+function runnerOf<Options extends GameOptions, Result extends Answer>(
+  question: Question<Options, Result>,
+) {
   return async (
     modelFile: string,
     dataFile: string,
-    flags: OwnFlags & Options,
+    flags: Flags,
     signal: AbortSignal,
   ): Promise<void> => {
-    const { output: _file, format: _format, header, class: className, top, ...rest } = flags;
-    const destination = await chooseDestination(flags, [modelFile, dataFile], signal);
+    const { output: _file, format: _format, header, class: className, top, ...further } = flags;
+    const { background: backgroundFile, group: groups, ...rest } = further;
+    // The engine judges these only where it has a use for them, and a mistake should never pass.
+    levelOf(flags);
+    seedOf(flags);
+    const files = [modelFile, dataFile, backgroundFile].filter((file) => file !== undefined);
+    const destination = await chooseDestination(flags, files, signal);
     const model = await loadModel(modelFile);
     const output = className === undefined ? undefined : findOutput(model.outputs, className);
-    const table = await withProgress("Reading", (onProgress) =>
-      loadTable(dataFile, { header, signal, onProgress }),
-    );
+    const read = (activity: string, file: string) =>
+      withProgress(activity, (onProgress) => loadTable(file, { header, signal, onProgress }));
+    const table = await read("Reading", dataFile);
+    const background =
+      backgroundFile === undefined
+        ? undefined
+        : await read("Reading the background", backgroundFile);
     // The engine ranks terms over all outputs, which could drop the strongest of a charted class.
     const chartsOneClass = destination.format === "table" && output !== undefined;
     const options = {
       ...rest,
+      background,
+      groups,
       ...(question.takesTop && !chartsOneClass && { top }),
-    } as unknown as Options;
+    } as Options;
     const result = await withProgress(question.activity, (onProgress) =>
       question.ask(model, table, { ...options, signal, onProgress }),
     );
-    warn(result.warnings);
+    tell("warning", ...result.warnings);
 
     const { format, screen, file } = destination;
     if (format === "table") {
-      await destination.write([question.draw(result, { screen, top, output }, model)]);
+      const { level, target } = flags;
+      const view = { screen, top, output, level };
+      await destination.write([question.draw(result, view, { model, table, target })]);
     } else {
-      if (output !== undefined) warn(["--class applies to charts only. Every output is written."]);
-      if (top && !question.takesTop)
-        warn(["--top applies to charts only. Every feature is written."]);
+      remarkOnData(result, flags, question.takesTop);
       await destination.write(
         format === "json" ? jsonChunks(contractFields(result)) : csvChunks(resultRecords(result)),
       );
@@ -99,7 +138,8 @@ export const runExplain = runnerOf<ExplainOptions, ExplanationData>({
   activity: "Explaining",
   takesTop: false,
   ask: explain,
-  draw: (result, view, model) => drawExplanation(result, model.features, view),
+  draw: (result, view, { model, table, target }) =>
+    drawExplanation(result, labelledFeatures(model, table, result, target), view),
 });
 
 export const runInteractions = runnerOf<InteractionsOptions, InteractionsData>({
@@ -123,7 +163,7 @@ export async function runInspect(
 ): Promise<void> {
   const destination = await chooseDestination(flags, [modelFile], signal);
   const summary = inspect(await loadModel(modelFile));
-  warn(summary.warnings);
+  tell("warning", ...summary.warnings);
   const writers = {
     table: () => [drawModel(summary, destination.screen)],
     json: () => jsonChunks(summary),

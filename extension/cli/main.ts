@@ -4,8 +4,8 @@ import { constants } from "node:os";
 import { CommanderError } from "commander";
 import { InputError } from "../engine/index.js";
 import { isClosedPipe } from "./destination.js";
+import { tell } from "./messages.js";
 import { createProgram } from "./program.js";
-import { printable } from "./views/text.js";
 
 const OUR_FAULT = 1;
 const BAD_INPUT = 2;
@@ -15,7 +15,7 @@ function report(error: unknown): number {
   // Commander has already printed the help, the version or its message.
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
   if (error instanceof InputError) {
-    process.stderr.write(`error: ${printable(error.message)}\n`);
+    tell("error", error.message);
     return BAD_INPUT;
   }
   console.error("ShapLens failed, and the fault is not in your input.\n", error);

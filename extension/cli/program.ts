@@ -1,9 +1,16 @@
 // The verbs, their options and their help. The engine judges the options' values.
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command, InvalidArgumentError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { InputError } from "../engine/index.js";
-import { INSTRUCTION_SETS, PRECISIONS } from "../engine/questions/options.js";
+import {
+  EXPLAIN_METHODS,
+  INSTRUCTION_SETS,
+  INTERACTION_INDICES,
+  PRECISIONS,
+  VALUE_INDICES,
+} from "../engine/questions/options.js";
 import { runExplain, runImportance, runInspect, runInteractions } from "./commands.js";
+import { addGroup } from "./groups.js";
 import { printable } from "./views/text.js";
 
 const PLANNED_VERBS = ["report", "drift", "rules", "select", "confirm"];
@@ -12,6 +19,7 @@ const EPILOGUE = `
 Examples:
   shaplens explain model.json data.csv --rows 0
   shaplens explain model.json data.csv --output values.csv
+  shaplens explain model.json data.csv --rows 0 --background train.csv
   shaplens interactions model.json data.csv --rows 0:100 --top 10
   shaplens importance model.txt data.csv --format json
 
@@ -33,6 +41,16 @@ function parseCount(text: string): number {
   return value;
 }
 
+function parseFile(text: string): string {
+  if (text === "") throw new InvalidArgumentError("Give the name of a file.");
+  return text;
+}
+
+/** The first choice is the default. */
+function listChoices([first, ...others]: readonly string[]): string {
+  return [`${first} (default)`, ...others].join(", ");
+}
+
 function refuse(what: string, remedy: string): never {
   throw new InputError("bad-option", `${what} is not supported yet. ${remedy}`);
 }
@@ -51,25 +69,45 @@ function addOutputOptions(command: Command): Command {
     .option("-f, --format <name>", "table (default), json or csv");
 }
 
-function addQuestion(program: Command, name: string, description: string, methods: string) {
+function addQuestion(
+  program: Command,
+  name: string,
+  description: string,
+  choices: { methods: readonly string[]; indices: readonly string[] },
+) {
   const command = addVerb(program, name, description)
     .argument("<data>", "a CSV or TSV table, whose columns are matched by name")
     .optionsGroup("Data:")
     .option("--rows <rows>", "such as 0:100 (from 0, end excluded) or 3,17 (default: all)")
     .option("--target <column>", "the outcome's column, which is never taken for a feature")
     .option("--no-header", "the table has no header: match columns by position")
-    .addOption(
-      new Option("--background <file>")
-        .hideHelp()
-        .argParser(() => refuse("--background", "Leave it out for path-dependent values.")),
+    .option(
+      "--background <file>",
+      "a table whose rows stand in for unknown features: the interventional game",
+      parseFile,
+    )
+    .option(
+      "--group <name=features>",
+      "features that count as one, such as size=width,height or 'city=city_*'; repeatable",
+      addGroup,
     )
     .optionsGroup("Method:")
-    .option("--method <name>", methods)
-    .option("--index <name>", "shapley (default)")
+    .option("--method <name>", listChoices(choices.methods))
+    .option("--index <name>", listChoices(choices.indices))
+    .option(
+      "--weight <chance>",
+      "with --index banzhaf: the chance that each other feature is known (default: 0.5)",
+      parseNumber,
+    )
+    .option("--level <share>", "the level of the bands (default: 0.95)", parseNumber)
     .option("--precision <name>", `${PRECISIONS.join(" or ")} (default: double)`)
     .option("--threads <count>", "how many to use (default: every core)", parseCount)
     .option("--isa <name>", `${INSTRUCTION_SETS.join(", ")} (default: the best that runs)`)
-    .option("--seed <number>", "seeds anything random; exact methods draw nothing", parseNumber);
+    .option(
+      "--seed <number>",
+      "seeds the bands of a background, never the values (default: 0)",
+      parseNumber,
+    );
   return addOutputOptions(command).option(
     "--class <name>",
     "the class or output to chart, where the model has several",
@@ -86,20 +124,33 @@ export function createProgram(signal: AbortSignal): Command {
     })
     .exitOverride();
 
-  addQuestion(program, "explain", "Why this prediction?", "auto (default) or quadrature")
+  addQuestion(program, "explain", "Why this prediction?", {
+    methods: EXPLAIN_METHODS,
+    indices: VALUE_INDICES,
+  })
     .option("--top <count>", "how many features to chart (default: 10)", parseCount)
+    .optionsGroup("Method:")
+    .option(
+      "--table-memory <MB>",
+      "with --method table: the most that each thread's tables take (default: 64)",
+      parseCount,
+    )
     .action((model, data, flags) => runExplain(model, data, flags, signal));
 
-  addQuestion(program, "interactions", "What works together?", "auto (default) or quadrature")
-    .option("--top <count>", "keep only the strongest terms", parseCount)
+  addQuestion(program, "interactions", "What works together?", {
+    methods: ["auto", "quadrature"],
+    indices: INTERACTION_INDICES,
+  })
+    .option("--top <count>", "keep only the strongest terms of each order", parseCount)
     .optionsGroup("Method:")
     .option("--order <count>", "how many features a term holds (default: 2)", parseCount)
     .action((model, data, flags) => runInteractions(model, data, flags, signal));
 
-  addQuestion(program, "importance", "What matters overall?", "mean-abs (default)")
+  addQuestion(program, "importance", "What matters overall?", {
+    methods: ["mean-abs"],
+    indices: VALUE_INDICES,
+  })
     .option("--top <count>", "how many features to chart (default: 15)", parseCount)
-    .optionsGroup("Method:")
-    .option("--level <share>", "the level of the bands (default: 0.95)", parseNumber)
     .action((model, data, flags) => runImportance(model, data, flags, signal));
 
   addOutputOptions(addVerb(program, "inspect", "What is this model?")).action((model, flags) =>

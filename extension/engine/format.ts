@@ -1,5 +1,6 @@
 // Pure formatting that every view shares. The webview imports it, so it needs nothing from Node.
 import type { Feature } from "./models/model.js";
+import type { IndexName } from "./questions/options.js";
 import type { BandKind, Method } from "./questions/results.js";
 
 const MINUS = "\u2212";
@@ -32,6 +33,13 @@ export function formatCount(count: number, noun: string, plural = `${noun}s`): s
   return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
 }
 
+export const INDEX_NAMES: Record<IndexName, string> = {
+  shapley: "Shapley",
+  banzhaf: "Banzhaf",
+  "k-sii": "k-SII",
+  fsi: "Faithful Shapley",
+};
+
 const ISA_NAMES = { avx512: "AVX-512", avx2: "AVX2", neon: "NEON", baseline: "baseline SIMD" };
 
 /** Such as "exact, path-dependent, quadrature on AVX-512, double precision, 2 threads". */
@@ -45,6 +53,22 @@ export function describeMethod(method: Method): string {
     `${method.precision} precision`,
     formatCount(method.threads, "thread"),
   ].join(", ");
+}
+
+/** What a reader who is used to exact Shapley values would wrongly assume of this method's. */
+export function cautionsAbout({ index, exact }: Method): string[] {
+  const cautions = [];
+  if (index === "banzhaf") cautions.push("Banzhaf values do not add up to the prediction.");
+  if (!exact) cautions.push("These values are not exact, and may be far from the true ones.");
+  return cautions;
+}
+
+export function describeBase({ backgroundRows }: Method): string {
+  const rows =
+    backgroundRows === undefined
+      ? "its training rows, with the weights that the trees store"
+      : formatCount(backgroundRows, "background row");
+  return `The base is the model's mean output over ${rows}.`;
 }
 
 const BAND_SOURCES: Record<BandKind["source"], string> = {

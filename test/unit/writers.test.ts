@@ -54,6 +54,15 @@ describe("CSV", () => {
     const [header] = resultRecords(result as unknown as ExplanationData);
     expect(header.join()).toBe("row_,output,base,margin__,prediction,margin,margin_,row");
   });
+
+  test("keeps a band's columns apart from features of the same names", () => {
+    const band = { level: 0.95, source: "background" };
+    const result = { question: "explain", features: ["a", "a_low", "level"], rows: [], band };
+    const [header] = resultRecords(result as unknown as ExplanationData);
+    expect(header.slice(5).join()).toBe(
+      "a,a_low,level,a_low_,a_high,a_low_low,a_low_high,level_low,level_high,level_,source",
+    );
+  });
 });
 
 describe("writing a file", () => {

@@ -10,6 +10,8 @@ export interface ChartLine {
   /** A total has a figure and no bar. */
   readonly isTotal?: boolean;
   readonly band?: { readonly low: number; readonly high: number };
+  /** For a signed value: how far its band reaches to either side. */
+  readonly halfWidth?: number;
 }
 
 export interface Chart {
@@ -71,13 +73,16 @@ function magnitudeBars(lines: readonly ChartLine[], width: number, screen: Scree
   });
 }
 
+function bandFigures({ band, halfWidth }: ChartLine): string {
+  if (band) return `${GAP}${formatNumber(band.low)} to ${formatNumber(band.high)}`;
+  return halfWidth === undefined ? "" : ` ±${formatNumber(halfWidth)}`;
+}
+
 function figures({ lines, signed }: Chart, screen: Screen): string[] {
   const values = lines.map(({ value, isTotal }) =>
     signed && !isTotal ? formatSigned(value) : formatNumber(value),
   );
-  const bands = lines.map(({ band }) =>
-    band ? `${GAP}${formatNumber(band.low)} to ${formatNumber(band.high)}` : "",
-  );
+  const bands = lines.map(bandFigures);
   const [valueWidth, bandWidth] = [widest(values), widest(bands)];
   return values.map(
     (value, line) =>

@@ -1,78 +1,109 @@
-import { formatCount, formatInput, formatNumber } from "../../engine/format.js";
+import {
+  describeBand,
+  describeBase,
+  formatCount,
+  formatInput,
+  formatNumber,
+  INDEX_NAMES,
+} from "../../engine/format.js";
 import { importanceOf } from "../../engine/index.js";
 import type { Feature } from "../../engine/models/model.js";
 import type { ExplanationData } from "../../engine/questions/results.js";
 import { type ChartLine, drawChart } from "./chart.js";
 import { importanceSection } from "./importance.js";
 import {
+  closing,
   describeOutput,
-  footer,
+  describeUnit,
   heading,
   note,
   page,
   rankByMagnitude,
   type ViewOptions,
 } from "./page.js";
+import { featurePositions, playerNames } from "./players.js";
 
 const DEFAULT_TOP = 10;
 const MOST_ROWS_IN_FULL = 5;
 const ROWS_BEFORE_SUMMARY = 3;
 const RIVALS_NAMED = 4;
 
-/** From the base to the prediction. `position` counts within the result's rows. */
-function rowLines(
+/** From the largest to the smallest. `position` counts within the result's rows. */
+function playerLines(
   result: ExplanationData,
   features: readonly Feature[],
   position: number,
   output: number,
-  top: number,
 ): ChartLine[] {
-  const { arrays, scale, predictionScale } = result;
+  const { inputs, values, halfWidth } = result.arrays;
   const rowCount = result.rows.length;
-  const values = features.map(
-    (_, feature) => arrays.values[(output * features.length + feature) * rowCount + position],
-  );
-  const ranked = rankByMagnitude(values);
-  // "1 other feature" would take the line on which that feature could be named.
-  const rest = ranked.length > top + 1 ? ranked.splice(top) : [];
+  const names = playerNames(result);
+  const lines = featurePositions(result, features).map((feature, player) => {
+    const label = [names[player]];
+    if (feature !== undefined) {
+      label.push(formatInput(features[feature], inputs[feature * rowCount + position]));
+    }
+    const at = (output * names.length + player) * rowCount + position;
+    return { label, value: values[at], halfWidth: halfWidth?.[at] };
+  });
+  return rankByMagnitude(lines.map(({ value }) => value)).map((player) => lines[player]);
+}
 
-  const lines: ChartLine[] = [{ label: ["base"], value: result.base[output], isTotal: true }];
-  for (const feature of ranked) {
-    const input = formatInput(features[feature], arrays.inputs[feature * rowCount + position]);
-    lines.push({ label: [features[feature].name, input], value: values[feature] });
-  }
-  if (rest.length > 0) {
-    const value = rest.reduce((sum, feature) => sum + values[feature], 0);
-    lines.push({ label: [formatCount(rest.length, "other feature")], value });
-  }
-  const margin = arrays.margin[output * rowCount + position];
-  const prediction = arrays.prediction[output * rowCount + position];
+/** The margin and the prediction, or one line where they are the same. */
+function outcomeLines(result: ExplanationData, position: number, output: number): ChartLine[] {
+  const { arrays, scale, predictionScale } = result;
+  const at = output * result.rows.length + position;
+  const [margin, prediction] = [arrays.margin[at], arrays.prediction[at]];
   if (scale === predictionScale && margin === prediction) {
-    return [...lines, { label: ["prediction"], value: prediction, isTotal: true }];
+    return [{ label: ["prediction"], value: prediction, isTotal: true }];
   }
   return [
-    ...lines,
     { label: [`total (${scale})`], value: margin, isTotal: true },
     { label: [`prediction (${predictionScale})`], value: prediction, isTotal: true },
   ];
+}
+
+function rowChart(
+  result: ExplanationData,
+  features: readonly Feature[],
+  position: number,
+  output: number,
+  { screen, top = DEFAULT_TOP }: ViewOptions,
+): string[] {
+  const draw = (lines: ChartLine[]) => drawChart({ lines, separator: " = ", signed: true }, screen);
+  const named = playerLines(result, features, position, output);
+  // "1 other feature" would take the line on which that feature could be named.
+  const rest = named.length > top + 1 ? named.splice(top) : [];
+  const others = formatCount(rest.length, "other feature");
+
+  if (!result.method.additive) {
+    // A base above these bars and a total below them would be read as a sum.
+    const prediction = result.arrays.prediction[output * result.rows.length + position];
+    const hidden = rest.length > 0 ? `${others} not charted. ` : "";
+    const outcome = `The prediction is ${formatNumber(prediction)} (${result.predictionScale}).`;
+    return [...draw(named), ...note(hidden + outcome, screen)];
+  }
+  const restValue = rest.reduce((sum, { value }) => sum + value, 0);
+  return draw([
+    { label: ["base"], value: result.base[output], isTotal: true },
+    ...named,
+    ...(rest.length > 0 ? [{ label: [others], value: restValue }] : []),
+    ...outcomeLines(result, position, output),
+  ]);
 }
 
 function rowSections(
   result: ExplanationData,
   features: readonly Feature[],
   position: number,
-  { screen, output: chosen, top = DEFAULT_TOP }: ViewOptions,
+  view: ViewOptions,
 ): string[][] {
-  const { outputs, rows } = result;
+  const { screen, output: chosen } = view;
+  const { outputs, rows, method } = result;
+  const title = `Row ${rows[position]}: ${INDEX_NAMES[method.index]} values (${describeUnit(result)})`;
   const section = (output: number) => [
-    ...heading(
-      `Row ${rows[position]}: Shapley values (${result.scale})${describeOutput(outputs, output)}`,
-      screen,
-    ),
-    ...drawChart(
-      { lines: rowLines(result, features, position, output, top), separator: " = ", signed: true },
-      screen,
-    ),
+    ...heading(title + describeOutput(outputs, output), screen),
+    ...rowChart(result, features, position, output, view),
   ];
   if (chosen !== undefined) return [section(chosen)];
   if (outputs.length === 1 || result.predictionScale !== "probability") {
@@ -89,6 +120,7 @@ function rowSections(
   return [[...section(likeliest), ...note(remark, screen)]];
 }
 
+/** `features` are the model's, with the labels by which to show the rows' cells. */
 export function drawExplanation(
   result: ExplanationData,
   features: readonly Feature[],
@@ -103,11 +135,15 @@ export function drawExplanation(
     const remedy =
       `${formatCount(rowCount - shown, "more row")} not charted. Choose up to ` +
       `${MOST_ROWS_IN_FULL} with --rows, or get every value with --output values.csv.`;
-    const summary = importanceOf(result);
+    const summary = importanceOf(result, { level: view.level });
     const cautions = summary.warnings
       .filter((warning) => !result.warnings.includes(warning))
       .flatMap((warning) => note(warning, view.screen));
     sections.push([...importanceSection(summary, view), ...cautions], note(remedy, view.screen));
   }
-  return page([...sections, footer(result, rowCount, view.screen)]);
+  const remarks = [
+    ...(result.method.additive ? [describeBase(result.method)] : []),
+    ...(result.band ? [`± gives ${describeBand(result.band)}.`] : []),
+  ];
+  return page([...sections, ...closing(result, rowCount, remarks, view.screen)]);
 }

@@ -1,63 +1,125 @@
-import { formatCount } from "../../engine/format.js";
-import type { InteractionsData } from "../../engine/questions/results.js";
-import { drawChart } from "./chart.js";
+import { describeBand, formatCount, INDEX_NAMES } from "../../engine/format.js";
+import type { InteractionsData, TermArrays } from "../../engine/questions/results.js";
+import { meanAbsolute, seriesAt } from "../../engine/views/series.js";
+import { type ChartLine, drawChart } from "./chart.js";
 import {
+  closing,
   describeOutput,
-  footer,
+  describeUnit,
   heading,
   note,
   page,
   rankByMagnitude,
   type ViewOptions,
 } from "./page.js";
+import { playerNames } from "./players.js";
 
 const DEFAULT_TOP = 15;
 
-/** Per term: its own value where `signed`, else its mean absolute value over rows. */
-function termValues(result: InteractionsData, output: number | undefined, signed: boolean) {
-  const { termStrength, termSeries, values } = result.arrays;
-  if (output === undefined) return Array.from(termStrength);
-  const rowCount = result.rows.length;
-  return Array.from(termStrength, (_, term) => {
-    const series = termSeries[term * result.outputs.length + output];
-    if (series < 0) return 0;
-    const ofRows = values.subarray(series * rowCount, (series + 1) * rowCount);
-    return signed ? ofRows[0] : ofRows.reduce((sum, value) => sum + Math.abs(value), 0) / rowCount;
+/** One row's values of one output keep their signs. Anything more is a mean of magnitudes. */
+interface Focus {
+  readonly output?: number;
+  readonly signed: boolean;
+}
+
+function termFigures(
+  { rows, outputs }: InteractionsData,
+  { termStrength, termSeries, values, halfWidth }: TermArrays,
+  { output, signed }: Focus,
+): Pick<ChartLine, "value" | "halfWidth">[] {
+  return Array.from(termStrength, (strength, term) => {
+    if (output === undefined) return { value: strength };
+    const series = termSeries[term * outputs.length + output];
+    if (series < 0) return { value: 0 };
+    if (signed) return { value: values[series], halfWidth: halfWidth?.[series] };
+    return { value: meanAbsolute(seriesAt(values, series, rows.length)) };
   });
 }
 
-function termsSection(result: InteractionsData, view: ViewOptions): string[] {
-  const { screen, top = DEFAULT_TOP } = view;
-  const { features, outputs, rows, order, scale } = result;
-  const output = outputs.length === 1 ? 0 : view.output;
-  const signed = rows.length === 1 && output !== undefined;
-  const values = termValues(result, output, signed);
-  if (values.length === 0) {
-    return heading(`No ${order} features share a path in any tree, so none interact.`, screen);
+function termsChart(
+  result: InteractionsData,
+  arrays: TermArrays,
+  size: number,
+  focus: Focus,
+  { screen, top = DEFAULT_TOP }: ViewOptions,
+): string[] {
+  const figures = termFigures(result, arrays, focus);
+  if (figures.length === 0) {
+    const reason =
+      size === 1
+        ? "No tree splits on any feature."
+        : `No ${size} features share a path in any tree, so none interact.`;
+    return note(reason, screen);
   }
-  const lines = rankByMagnitude(values)
+  const names = playerNames(result);
+  const lines = rankByMagnitude(figures.map(({ value }) => value))
     .slice(0, top)
     .map((term) => {
-      const members = result.arrays.termFeatures.subarray(term * order, (term + 1) * order);
-      return { label: Array.from(members, (feature) => features[feature]), value: values[term] };
+      const members = arrays.termFeatures.subarray(term * size, (term + 1) * size);
+      return { label: Array.from(members, (player) => names[player]), ...figures[term] };
     });
-  const title =
-    rows.length === 1
-      ? `Row ${rows[0]}: ${signed ? "" : "absolute "}Shapley interactions (${scale})`
-      : `Mean absolute Shapley interaction (${scale}) of ${formatCount(rows.length, "row")}`;
-  const remarks = [];
-  if (values.length > lines.length) {
-    const hidden = formatCount(values.length - lines.length, "more term");
-    remarks.push(`${hidden}: see them with --top, or get every value with --output terms.csv.`);
-  }
-  if (order === 2) remarks.push("A pair's figure is whole: twice its cell in a SHAP matrix.");
+  const hidden = figures.length - lines.length;
+  const remedy =
+    `${formatCount(hidden, "more term")}: see them with --top, ` +
+    "or get every value with --output terms.csv.";
   return [
-    ...heading(title + describeOutput(outputs, output), screen),
-    ...drawChart({ lines, separator: " × ", signed }, screen),
-    ...remarks.flatMap((remark) => note(remark, screen)),
+    ...drawChart({ lines, separator: " × ", signed: focus.signed }, screen),
+    ...(hidden > 0 ? note(remedy, screen) : []),
   ];
 }
 
+function title(result: InteractionsData, { output, signed }: Focus): string {
+  const { rows, order, outputs, method, arrays } = result;
+  const orders = arrays.lower && order > 1 ? `up to order ${order}` : `of order ${order}`;
+  const terms = `${INDEX_NAMES[method.index]} interactions ${orders} (${describeUnit(result)})`;
+  const subject =
+    rows.length === 1
+      ? `Row ${rows[0]}: ${signed ? "" : "absolute "}${terms}`
+      : `Mean absolute ${terms} of ${formatCount(rows.length, "row")}`;
+  return subject + describeOutput(outputs, output);
+}
+
+function remarks({ order, method, band, arrays }: InteractionsData, { signed }: Focus): string[] {
+  const all: string[] = [];
+  // At order 2, the pairs of k-SII are those of the Shapley interaction index.
+  if (order === 2 && (method.index === "shapley" || method.index === "k-sii")) {
+    all.push("A pair's figure is whole: twice its cell in a SHAP matrix.");
+  }
+  if (arrays.lower?.length) all.push("Each order's bars have their own scale.");
+  if (method.additive) {
+    all.push(
+      `A row's signed terms${order > 1 ? " of all orders together" : ""}, charted or not, ` +
+        "add up to the model's output less the base value.",
+    );
+  } else if (method.index === "shapley") {
+    all.push("These terms do not add up to the prediction. Those of --index k-sii or fsi do.");
+  }
+  if (band && signed) {
+    const lower = arrays.lower?.length ? ` Only order ${order} has them.` : "";
+    all.push(`± gives ${describeBand(band)}.${lower}`);
+  } else if (band) {
+    all.push(
+      "Bands over the background are charted for one row and output, and are in JSON and CSV.",
+    );
+  }
+  return all;
+}
+
 export function drawInteractions(result: InteractionsData, view: ViewOptions): string {
-  return page([termsSection(result, view), footer(result, result.rows.length, view.screen)]);
+  const { screen } = view;
+  const { outputs, rows, order, arrays } = result;
+  const output = outputs.length === 1 ? 0 : view.output;
+  const focus = { output, signed: rows.length === 1 && output !== undefined };
+  const chart = (terms: TermArrays, size: number) => termsChart(result, terms, size, focus, view);
+  const lower = (arrays.lower ?? [])
+    .map((terms, at) => ({ terms, size: at + 1 }))
+    .filter(({ terms }) => terms.termStrength.length > 0)
+    .reverse()
+    .map(({ terms, size }) => [...heading(`Order ${size}`, screen), ...chart(terms, size)]);
+  const highest = [
+    ...heading(title(result, focus), screen),
+    ...(lower.length > 0 ? ["", ...heading(`Order ${order}`, screen)] : []),
+    ...chart(arrays, order),
+  ];
+  return page([highest, ...lower, ...closing(result, rows.length, remarks(result, focus), screen)]);
 }

@@ -2,15 +2,9 @@ import { formatCount } from "../../engine/format.js";
 import type { FeatureSummary, ModelSummary } from "../../engine/models/summary.js";
 import { heading, note, page, rankByMagnitude } from "./page.js";
 import type { Screen } from "./screen.js";
-import { padEnd, printable, shorten, widest, wrap } from "./text.js";
+import { listSome, padEnd, printable, shorten, widest, wrap } from "./text.js";
 
 const MOST_FEATURES = 40;
-const MOST_LABELS = 8;
-
-function listSome(names: readonly string[]): string {
-  if (names.length <= MOST_LABELS + 2) return names.join(", ");
-  return `${names.slice(0, MOST_LABELS).join(", ")} and ${names.length - MOST_LABELS} more`;
-}
 
 /** Terms in one column, with their descriptions wrapped beside them. */
 function definitions(entries: readonly (readonly [string, string])[], screen: Screen): string[] {
@@ -54,6 +48,7 @@ export function drawModel(summary: ModelSummary, screen: Screen): string {
   const size = [
     formatCount(summary.trees, "tree"),
     formatCount(summary.leaves, "leaf", "leaves"),
+    ...(summary.linearLeaves ? [`${summary.linearLeaves.toLocaleString("en-US")} linear`] : []),
     `depth up to ${summary.maxDepth}`,
   ];
   const facts: [string, string][] = [
@@ -65,6 +60,7 @@ export function drawModel(summary: ModelSummary, screen: Screen): string {
     ["values", summary.scale],
     ["predictions", summary.predictionScale],
   ];
+  if (summary.linearLeaves) facts.push(["needs", "--background, for its linear leaves"]);
   return page([
     [...heading(summary.file, screen), ...definitions(facts, screen)],
     featuresSection(summary, screen),

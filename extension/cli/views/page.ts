@@ -1,7 +1,8 @@
 // What every view of a result shares: headings, notes, the footer and the choice of an output.
-import { describeMethod, formatCount } from "../../engine/format.js";
+import { cautionsAbout, describeMethod, formatCount } from "../../engine/format.js";
 import { InputError } from "../../engine/index.js";
 import type { RowsResult } from "../../engine/questions/results.js";
+import { describeGroups } from "./players.js";
 import type { Screen } from "./screen.js";
 import { formatDuration, printable, wrap } from "./text.js";
 
@@ -11,6 +12,8 @@ export interface ViewOptions {
   readonly top?: number;
   /** The position of the one output to chart. */
   readonly output?: number;
+  /** The level of the bands that a view works out itself. */
+  readonly level?: number;
 }
 
 export function heading(text: string, screen: Screen): string[] {
@@ -28,6 +31,30 @@ export function footer(
 ): string[] {
   const work = `${formatCount(rowCount, "row")} in ${formatDuration(seconds)}`;
   return note(`${work}: ${describeMethod(method)}.`, screen);
+}
+
+/** The last sections of a page: what a reader must not miss, how to read it, and the footer. */
+export function closing(
+  result: Omit<RowsResult, "rows">,
+  rowCount: number,
+  remarks: readonly string[],
+  screen: Screen,
+): string[][] {
+  return [
+    cautionsAbout(result.method).flatMap((caution) => heading(caution, screen)),
+    [...describeGroups(result), ...remarks].flatMap((remark) => note(remark, screen)),
+    footer(result, rowCount, screen),
+  ];
+}
+
+/** What a heading says beside the index's name, such as "path-dependent, log-odds". */
+export function describeUnit({ method, scale }: Pick<RowsResult, "method" | "scale">): string {
+  return [
+    ...(method.exact ? [] : ["NOT EXACT"]),
+    ...(method.weight === undefined ? [] : [`weight ${method.weight}`]),
+    method.game,
+    scale,
+  ].join(", ");
 }
 
 /** Sections with an empty line between them. */

@@ -4,6 +4,7 @@ import { formatNumber } from "../../engine/format.js";
 
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const graphemes = new Intl.Segmenter();
+const MOST_LISTED = 8;
 
 /** Spells out what could move the cursor, recolour the terminal or reorder a line. */
 export function printable(text: string): string {
@@ -66,6 +67,11 @@ export function wrap(text: string, width: number): string[] {
     }
   }
   return [...lines, line];
+}
+
+export function listSome(names: readonly string[]): string {
+  if (names.length <= MOST_LISTED + 2) return names.join(", ");
+  return `${names.slice(0, MOST_LISTED).join(", ")} and ${names.length - MOST_LISTED} more`;
 }
 
 export function formatDuration(seconds: number): string {

@@ -1,5 +1,10 @@
 import type { ModelSummary } from "../models/summary.js";
-import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
+import type {
+  ExplanationData,
+  Importance,
+  InteractionsData,
+  TermArrays,
+} from "../questions/results.js";
 import { inChunks } from "./chunks.js";
 
 export type Cell = string | number | undefined;
@@ -39,45 +44,77 @@ export function resultRecords(
   }
 }
 
-function unlike(name: string, taken: readonly string[]): string {
-  return taken.includes(name) ? unlike(`${name}_`, taken) : name;
+const BAND_COLUMNS = ["low", "high", "level", "source"];
+
+function explanationHeader({ features, band }: ExplanationData): string[] {
+  const taken = new Set(features);
+  const unused = (name: string): string => {
+    if (taken.has(name)) return unused(`${name}_`);
+    taken.add(name);
+    return name;
+  };
+  const leading = ["row", "output", "base", "margin", "prediction"];
+  const limits = features.flatMap((name) => [`${name}_low`, `${name}_high`]);
+  const trailing = band ? [...limits, "level", "source"] : [];
+  return [...leading.map(unused), ...features, ...trailing.map(unused)];
 }
 
 function* explanationRecords(result: ExplanationData): Generator<Cell[]> {
-  const { features, outputs, rows, base, arrays } = result;
-  const leading = ["row", "output", "base", "margin", "prediction"];
-  yield [...leading.map((name) => unlike(name, features)), ...features];
+  yield explanationHeader(result);
+  const { features, outputs, rows, base, band } = result;
+  const { values, halfWidth, margin, prediction } = result.arrays;
   for (const [position, row] of rows.entries()) {
     for (const [output, name] of outputs.entries()) {
-      const at = output * rows.length + position;
-      const record = [row, name, base[output], arrays.margin[at], arrays.prediction[at]];
+      const outcome = output * rows.length + position;
+      const record = [row, name, base[output], margin[outcome], prediction[outcome]];
+      const limits: number[] = [];
       for (let feature = 0; feature < features.length; feature++) {
-        record.push(arrays.values[(output * features.length + feature) * rows.length + position]);
+        const at = (output * features.length + feature) * rows.length + position;
+        record.push(values[at]);
+        if (halfWidth) limits.push(values[at] - halfWidth[at], values[at] + halfWidth[at]);
       }
-      yield record;
+      yield band ? [...record, ...limits, band.level, band.source] : record;
     }
   }
 }
 
 function* interactionRecords(result: InteractionsData): Generator<Cell[]> {
-  const { features, outputs, rows, order, arrays } = result;
+  const { order, arrays, band } = result;
   const members = Array.from({ length: order }, (_, member) => `feature_${member + 1}`);
-  yield ["row", "output", ...members, "value"];
-  for (let term = 0; term < arrays.termStrength.length; term++) {
-    const positions = arrays.termFeatures.subarray(term * order, (term + 1) * order);
-    const names = Array.from(positions, (feature) => features[feature]);
+  yield ["row", "output", ...members, "value", ...(band ? BAND_COLUMNS : [])];
+  yield* termRecords(result, arrays, order);
+  for (const [at, lower] of arrays.lower?.entries() ?? [])
+    yield* termRecords(result, lower, at + 1);
+}
+
+/** A term of a lower order leaves its last features and its band empty. */
+function* termRecords(
+  { features, outputs, rows, order, band }: InteractionsData,
+  { termStrength, termFeatures, termSeries, values, halfWidth }: TermArrays,
+  size: number,
+): Generator<Cell[]> {
+  const bandCells = (at: number): Cell[] => {
+    if (!band) return [];
+    if (!halfWidth) return BAND_COLUMNS.map(() => undefined);
+    return [values[at] - halfWidth[at], values[at] + halfWidth[at], band.level, band.source];
+  };
+  for (let term = 0; term < termStrength.length; term++) {
+    const names = Array.from({ length: order }, (_, member) =>
+      member < size ? features[termFeatures[term * size + member]] : undefined,
+    );
     for (const [output, name] of outputs.entries()) {
-      const series = arrays.termSeries[term * outputs.length + output];
+      const series = termSeries[term * outputs.length + output];
       if (series < 0) continue;
       for (const [position, row] of rows.entries()) {
-        yield [row, name, ...names, arrays.values[series * rows.length + position]];
+        const at = series * rows.length + position;
+        yield [row, name, ...names, values[at], ...bandCells(at)];
       }
     }
   }
 }
 
 function* importanceRecords({ features, values, band }: Importance): Generator<Cell[]> {
-  yield ["feature", "value", "low", "high", "level", "source"];
+  yield ["feature", "value", ...BAND_COLUMNS];
   for (const [feature, name] of features.entries()) {
     const limits = [band?.low[feature], band?.high[feature]];
     yield [name, values[feature], ...limits, band?.level, band?.source];
