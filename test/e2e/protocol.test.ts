@@ -5,7 +5,13 @@ import { copyFile, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { CancellationTokenSource, ProgressType } from "vscode-jsonrpc/node";
-import { InputError } from "../../extension/engine/errors.js";
+import {
+  explain,
+  InputError,
+  interactions,
+  loadModel,
+  loadTable,
+} from "../../extension/engine/index.js";
 import { EngineClient, EngineStopped } from "../../extension/engine/protocol/client.js";
 import { connect } from "../../extension/engine/protocol/framing.js";
 import { ErrorCode } from "../../extension/engine/protocol/messages.js";
@@ -68,6 +74,36 @@ describe("questions", () => {
     expect(importance.band?.level).toBe(0.8);
     const pairs = await engine.request("interactions", { ...mass(), options: { top: 3 } });
     expect(pairs.arrays.termFeatures).toHaveLength(6);
+  });
+
+  test("every option of a game arrives, and nested arrays come back as the library gives them", async () => {
+    const files = mass();
+    const [model, table] = [await loadModel(files.model.path), await loadTable(files.table.path)];
+    const groups = { constructor: ["bill_*"], ["__proto__"]: ["sex", "year"], $array: ["island"] };
+    const game = { rows: "3:6", groups, level: 0.8, seed: 5 };
+
+    const terms = { ...game, index: "fsi", order: 3, top: 4 } as const;
+    const sent = await engine.request("interactions", {
+      ...files,
+      options: { ...terms, background: files.table },
+    });
+    expect(sent.features).toEqual(expect.arrayContaining(Object.keys(groups)));
+    expect(sent.band).toEqual({ level: 0.8, source: "background" });
+    expect(sent.arrays.lower).toHaveLength(2);
+    expect(sent.arrays).toEqual(
+      (await interactions(model, table, { ...terms, background: table })).arrays,
+    );
+
+    const options = {
+      ...game,
+      method: "table",
+      tableMemory: 1,
+      index: "banzhaf",
+      weight: 0.3,
+    } as const;
+    const { method, arrays } = await engine.request("explain", { ...files, options });
+    expect(method).toMatchObject({ name: "table", index: "banzhaf", weight: 0.3 });
+    expect(arrays).toEqual((await explain(model, table, options)).arrays);
   });
 
   test("a changed file is read again, under a new revision", async () => {
@@ -170,6 +206,18 @@ describe("refusals", () => {
     await expect(answer).rejects.toMatchObject({ code: "bad-option" });
     await expect(answer).rejects.toThrow(cause);
   });
+
+  test.for([{ index: "banzhaf" }, { method: "linear" }, { groups: { bill: ["bill_*"] } }])(
+    "a view refuses %j, which it would mislabel",
+    async (options) => {
+      const answer = engine.request("view/waterfall", {
+        ...mass(),
+        row: 0,
+        options: options as never,
+      });
+      await expect(answer).rejects.toThrow(`options.${Object.keys(options)} is unknown`);
+    },
+  );
 
   test("a client of another version is turned away", async () => {
     const answer = startBareEngine().connection.sendRequest("initialize", { protocolVersion: 0 });

@@ -32,6 +32,11 @@ test("any message comes back as it went, wherever its body lies in memory", () =
   );
 });
 
+test("groups may have the names that mark arrays and numbers", () => {
+  const groups = { $array: ["a"], $number: ["b"] };
+  expect(decodeBody(encodeBody(groups))).toEqual(groups);
+});
+
 test("an array that runs past its message is refused", () => {
   const body = encodeBody({ values: new Float64Array(4) });
   expect(() => decodeBody(body.subarray(0, -1))).toThrow(/outside its message/);

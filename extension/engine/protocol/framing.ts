@@ -78,8 +78,9 @@ export function decodeBody(bytes: Uint8Array): unknown {
   const arrays = body.subarray(aligned(jsonEnd));
   return JSON.parse(body.toString("utf8", LENGTH_BYTES, jsonEnd), (_key, value) => {
     if (typeof value !== "object" || value === null) return value;
-    if ("$array" in value) return readArray(arrays, value);
-    return "$number" in value ? Number(value.$number) : value;
+    // A group may have either name, but its features are a list and not a string.
+    if (typeof value.$array === "string") return readArray(arrays, value);
+    return typeof value.$number === "string" ? Number(value.$number) : value;
   });
 }
 

@@ -11,7 +11,7 @@ import type { Table } from "../tables/table.js";
 import { keepModels, rankTables } from "../views/files.js";
 import { heatmaps } from "../views/heatmap.js";
 import { overview } from "../views/overview.js";
-import { subject } from "../views/subject.js";
+import { requireShowable, subject } from "../views/subject.js";
 import { waterfalls } from "../views/waterfall.js";
 import type { WorkOptions } from "../work.js";
 import { FileCache } from "./cache.js";
@@ -27,16 +27,20 @@ import type { Handlers } from "./server.js";
 interface About {
   model: ModelSource;
   table: TableSource;
-  options?: QuestionOptions;
+  options?: QuestionOptions & { background?: TableSource };
 }
 
 const CACHED_FILES = 4;
 const MOST_BYTES = 2 ** 31;
 
+function bytesIn(arrays: object): number {
+  if (ArrayBuffer.isView(arrays)) return arrays.byteLength;
+  return Object.values(arrays).reduce((sum, part) => sum + (part ? bytesIn(part) : 0), 0);
+}
+
 function sendable<Result extends { arrays: object }>(result: Result) {
-  const bytes = Object.values(result.arrays).reduce((sum, array) => sum + array.byteLength, 0);
   // The copy has no `toJSON`, which would replace the arrays with nested lists.
-  if (bytes <= MOST_BYTES) return { ...result };
+  if (bytesIn(result.arrays) <= MOST_BYTES) return { ...result };
   throw new InputError("too-large", "The answer exceeds 2 GiB. Ask for fewer rows at a time.");
 }
 
@@ -50,8 +54,10 @@ export function createHandlers(): Handlers {
   async function open(params: About, work: WorkOptions) {
     const model = await models.get(params.model);
     const table = await tables.get(params.table);
+    const source = params.options?.background;
+    const background = source && (await tables.get(source)).value;
     work.signal?.throwIfAborted();
-    const options = { ...params.options, ...work };
+    const options = { ...params.options, background, ...work };
     const revision = `${model.revision}/${table.revision}`;
     return { model: model.value, table: table.value, options, revision };
   }
@@ -69,6 +75,7 @@ export function createHandlers(): Handlers {
     view: Compute<View>,
   ): Promise<Revised<View>> {
     const { model, table, options, revision } = await open(params, work);
+    requireShowable(model);
     return { ...(await view(model, table, options)), revision };
   }
 

@@ -20,30 +20,44 @@ export type TableSource = v.InferOutput<typeof table>;
 
 // Only types are checked here: each question judges the values, so a new method, index or order
 // needs no change. An unknown name is refused, as ignoring it would answer a different question.
-const method = {
+const common = {
   target: v.optional(v.string()),
   precision: v.optional(v.picklist(PRECISIONS)),
   threads: v.optional(v.number()),
   isa: v.optional(v.picklist(INSTRUCTION_SETS)),
   seed: v.optional(v.number()),
+};
+const number = v.optional(v.number());
+// Not a `v.record`, which would silently drop a group named "constructor" or "prototype".
+const groups = v.custom<Record<string, string[]>>(
+  (given) =>
+    typeof given === "object" &&
+    given !== null &&
+    !Array.isArray(given) &&
+    Object.values(given).every((features) => v.is(v.array(v.string()), features)),
+  "Give an object with a list of features for each group's name",
+);
+// Views take none of these: they are drawn and captioned as exact Shapley values of single features.
+const question = {
+  rows: v.optional(v.union([v.string(), v.array(v.number())])),
   method: v.optional(v.string()),
   index: v.optional(v.string()),
+  weight: number,
+  background: v.optional(table),
+  groups: v.optional(groups),
+  level: number,
 };
-const rows = v.optional(v.union([v.string(), v.array(v.number())]));
-const order = v.optional(v.number());
-const top = v.optional(v.number());
-const level = v.optional(v.number());
 
 function about<Options extends v.ObjectEntries>(options: Options) {
-  return { model, table, options: v.optional(v.strictObject({ ...method, ...options })) };
+  return { model, table, options: v.optional(v.strictObject({ ...common, ...options })) };
 }
 
 export const PARAMS = {
   initialize: v.strictObject({ protocolVersion: v.number() }),
   inspect: v.strictObject({ model }),
-  explain: v.strictObject(about({ rows })),
-  interactions: v.strictObject(about({ rows, order, top })),
-  importance: v.strictObject(about({ rows, level })),
+  explain: v.strictObject(about({ ...question, tableMemory: number })),
+  interactions: v.strictObject(about({ ...question, order: number, top: number })),
+  importance: v.strictObject(about(question)),
   "files/models": v.strictObject({ paths: v.array(path) }),
   "files/tables": v.strictObject({ model, paths: v.array(path) }),
   "files/columns": v.strictObject({ path }),

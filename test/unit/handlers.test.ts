@@ -1,0 +1,40 @@
+// What the engine does with a request, without the process around it.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, afterEach, expect, test, vi } from "vitest";
+import { TreeKernels } from "../../extension/engine/kernels/trees.js";
+import { createHandlers } from "../../extension/engine/protocol/handlers.js";
+import { expectRefusal, lightgbmText } from "../support/model-files.js";
+
+const folder = mkdtempSync(join(tmpdir(), "shaplens-handlers-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+afterEach(() => vi.restoreAllMocks());
+
+function source(name: string, content: string) {
+  writeFileSync(join(folder, name), content);
+  return { path: join(folder, name) };
+}
+
+const table = source("rows.csv", "a,b\n0,0\n1,3\n");
+
+test("a model is prepared once for any number of one-row requests", async () => {
+  const opened = vi.spyOn(TreeKernels, "of");
+  const handlers = createHandlers();
+  const about = { model: source("plain.txt", lightgbmText()), table };
+  await handlers["view/waterfall"]({ ...about, row: 0 }, {});
+  await handlers["view/waterfall"]({ ...about, row: 1 }, {});
+  await handlers.explain({ ...about, options: { rows: [1] } }, {});
+  const prepared = opened.mock.settledResults.map(({ value }) => value.prepared);
+  expect([prepared.length, new Set(prepared).size]).toEqual([3, 1]);
+});
+
+test("a view of a model with linear leaves points to the command line", async () => {
+  const is_linear = "1\nleaf_const=10 20 30\nnum_features=1 0 0\nleaf_features=0\nleaf_coeff=2";
+  const about = { model: source("linear.txt", lightgbmText({ is_linear })), table };
+  await expectRefusal(
+    () => createHandlers()["view/subject"](about, {}),
+    "unsupported-model",
+    /linear leaves.*the panel.*shaplens explain .* --background/,
+  );
+});
