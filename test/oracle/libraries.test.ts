@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { loadModel } from "../../extension/engine/models/load.js";
+import { inspect } from "../../extension/engine/models/summary.js";
 import { caseNames, compareWithLibrary } from "../support/library-case.js";
 import { runPython } from "../support/python.js";
 
@@ -74,6 +75,15 @@ describe("what a model says of itself", () => {
     const models = [fromXgboost, fromLightgbm].flatMap((load) => ["dart", "forest"].map(load));
     const algorithms = (await Promise.all(models)).map(({ origin }) => origin.algorithm);
     expect(algorithms).toEqual(["DART", "boosted random forest", "DART", "random forest"]);
+  });
+
+  test("linear leaves are named where some leaf has a regressor", async () => {
+    const linear = inspect(await fromLightgbm("linear"));
+    expect(linear.algorithm).toBe("gradient boosting with linear leaves");
+    expect(linear.linearLeaves).toBeGreaterThan(0);
+    for (const name of ["linear-first-tree", "linear-lone-leaf"]) {
+      expect(inspect(await fromLightgbm(name)), name).not.toHaveProperty("linearLeaves");
+    }
   });
 
   test("only what changes the reading of a result is a warning", async () => {

@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { explain, interactions } from "../../extension/engine/index.js";
+import { type ExplainOptions, explain, interactions } from "../../extension/engine/index.js";
 import { loadModel } from "../../extension/engine/models/load.js";
 import type { Model } from "../../extension/engine/models/model.js";
 import { loadTable } from "../../extension/engine/tables/load.js";
@@ -37,11 +37,14 @@ export async function compareWithLibrary(folder: string): Promise<Record<string,
   expect(table.rowCount).toBe(expected.margin.length);
   const files = readdirSync(folder).filter((name) => name.startsWith("model."));
   expect(files).not.toEqual([]);
+  const backgroundFile = join(folder, "background.csv");
+  const background = existsSync(backgroundFile) ? await loadTable(backgroundFile) : undefined;
 
   const worst: Record<string, number> = {};
   for (const file of files) {
     const model = await loadModel(join(folder, file));
-    const errors = await explanationErrors(model, table, expected);
+    const errors = await explanationErrors(model, table, expected, { background });
+    if (!background) Object.assign(errors, await otherKernelErrors(model, table, expected));
     if (expected.pairs) errors.pairs = await pairError(model, table, expected.pairs);
     for (const [what, error] of Object.entries(errors)) {
       expect(error, `${what} of ${file}`).toBeLessThanOrEqual(TOLERANCES[expected.library]);
@@ -51,8 +54,36 @@ export async function compareWithLibrary(folder: string): Promise<Record<string,
   return worst;
 }
 
-async function explanationErrors(model: Model, table: Table, expected: Expected) {
-  const { arrays, base } = await explain(model, table);
+/** The same values by Linear TreeSHAP, by tables, and by the kernel that takes one row at a time. */
+async function otherKernelErrors(model: Model, table: Table, { contributions }: Expected) {
+  const theirs = contributions.flatMap((row) => row.flatMap((phi) => phi.slice(0, -1)));
+  const errorOf = (values: number[][][]) =>
+    relativeError(
+      values.flatMap((row) => model.outputs.flatMap((_, k) => row.map((phi) => phi[k]))),
+      theirs,
+    );
+  const errors: Record<string, number> = {};
+  for (const method of ["linear", "table"] as const) {
+    const result = await explain(model, table, { method });
+    expect(result.method.name).toBe(method);
+    errors[method] = errorOf(result.values);
+  }
+  const alone: number[][][] = [];
+  for (const row of contributions.keys()) {
+    const result = await explain(model, table, { rows: [row] });
+    expect(result.method.lanes).toBe("points");
+    alone.push(result.values[0]);
+  }
+  return { ...errors, "one row": errorOf(alone) };
+}
+
+async function explanationErrors(
+  model: Model,
+  table: Table,
+  expected: Expected,
+  options: ExplainOptions,
+) {
+  const { arrays, base } = await explain(model, table, options);
   const rows = table.rowCount;
   const features = model.features.length;
   expect(model.outputs).toHaveLength(expected.margin[0].length);
@@ -102,7 +133,7 @@ async function pairError(model: Model, table: Table, pairs: number[][][][]): Pro
 }
 
 /** The largest difference as a share of the largest expected value. NaN if either side has one. */
-function relativeError(ours: readonly number[], theirs: number[], scale = theirs): number {
+export function relativeError(ours: readonly number[], theirs: number[], scale = theirs): number {
   expect(ours).toHaveLength(theirs.length);
   const difference = theirs.reduce((most, x, i) => Math.max(most, Math.abs(x - ours[i])), 0);
   const largest = scale.reduce((most, x) => Math.max(most, Math.abs(x)), 0);

@@ -14,6 +14,7 @@ const REAL_FILES = [
   "xgboost-1.7.6-dart/model.json",
   "xgboost-3.3.0-dart/model.ubj",
   "lightgbm-3.3.5-forest/model.txt",
+  "lightgbm-3.3.5-linear/model.txt",
 ];
 
 type Document = ReturnType<typeof xgboostDocument>;
@@ -193,7 +194,6 @@ describe("other files", () => {
     ["legacy binary", fixture("xgboost-1.7.6-legacy.bin")],
     ["XGBoost JSON dump", [{ nodeid: 0, leaf: 1 }]],
     ["XGBoost text dump", "booster[0]:\n0:leaf=1\n"],
-    ["linear_tree", lightgbmText({ is_linear: "1" })],
     ["LightGBM JSON dump", { name: "tree", max_feature_idx: 1, tree_info: [] }],
     ["pickle or joblib", latin1("\x80\x04\x95\x05\0\0\0\0\0\0\0K\x01.")],
     ["such as joblib", deflateSync("anything")],

@@ -1,5 +1,5 @@
 import { damagedModel } from "./faults.js";
-import { type Forest, SplitFlag } from "./forest.js";
+import { type Forest, type LinearLeaves, SplitFlag } from "./forest.js";
 
 /**
  * One tree in the meaning of `Forest`, but unchecked and in the file's own order. Node 0 is the
@@ -15,6 +15,14 @@ export interface SourceTree {
   readonly cover: ArrayLike<number>;
   /** The codes that go left, by node, in any order. */
   readonly categories: ReadonlyMap<number, ArrayLike<number>>;
+  /** The leaves that have a formula, by node. Their `value` is for a missing regressor. */
+  readonly linear?: ReadonlyMap<number, SourceLinearLeaf>;
+}
+
+export interface SourceLinearLeaf {
+  readonly constant: number;
+  readonly features: readonly number[];
+  readonly weights: readonly number[];
 }
 
 export interface ForestShape {
@@ -31,6 +39,8 @@ export class ForestBuilder {
   private readonly treeStart = [0];
   private readonly treeOutput: number[] = [];
   private readonly categories: number[] = [];
+  /** The leaves with at least one regressor, by their place in the forest. */
+  private readonly linear = new Map<number, SourceLinearLeaf>();
   private readonly nodes;
   private nodeCount = 0;
 
@@ -106,6 +116,24 @@ export class ForestBuilder {
       cover: nodes.cover.subarray(0, nodeCount),
       categoryStart: nodes.categoryStart.subarray(0, nodeCount + 1),
       categories: Int32Array.from(this.categories),
+      ...(this.linear.size > 0 && { linear: this.finishLinearLeaves() }),
+    };
+  }
+
+  private finishLinearLeaves(): LinearLeaves {
+    const constant = this.nodes.value.slice(0, this.nodeCount);
+    const start = new Int32Array(this.nodeCount + 1);
+    for (let node = 0; node < this.nodeCount; node++) {
+      const leaf = this.linear.get(node);
+      if (leaf) constant[node] = leaf.constant;
+      start[node + 1] = start[node] + (leaf?.features.length ?? 0);
+    }
+    const leaves = [...this.linear.values()];
+    return {
+      constant,
+      start,
+      feature: Int32Array.from(leaves.flatMap(({ features }) => features)),
+      weight: Float64Array.from(leaves.flatMap(({ weights }) => weights)),
     };
   }
 
@@ -130,6 +158,25 @@ export class ForestBuilder {
     const value = tree.value[source];
     if (!Number.isFinite(value)) throw this.fault(`is a leaf whose value is ${value}`, source);
     this.nodes.value[node] = value;
+    const linear = tree.linear?.get(source);
+    if (!linear) return;
+    this.checkLinearLeaf(linear, source);
+    // With no regressor that could be missing, the leaf is an ordinary one.
+    if (linear.features.length === 0) this.nodes.value[node] = linear.constant;
+    else this.linear.set(node, linear);
+  }
+
+  private checkLinearLeaf({ constant, features, weights }: SourceLinearLeaf, source: number): void {
+    const wild = [constant, ...weights].find((number) => !Number.isFinite(number));
+    if (wild !== undefined) throw this.fault(`is a leaf whose formula holds ${wild}`, source);
+    const count = this.shape.featureCount;
+    const stray = features.find((feature) => !isIndex(feature, count));
+    if (stray !== undefined) {
+      throw this.fault(`has the regressor ${stray}, but the model has ${count} features`, source);
+    }
+    if (new Set(features).size < features.length) {
+      throw this.fault("lists a regressor twice", source);
+    }
   }
 
   private copySplit(tree: SourceTree, source: number, node: number): void {

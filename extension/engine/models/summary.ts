@@ -1,5 +1,5 @@
 import { RESULT_FORMAT } from "../questions/results.js";
-import type { Forest } from "./forest.js";
+import type { Forest, LinearLeaves } from "./forest.js";
 import type { Feature, Model, ModelOrigin } from "./model.js";
 
 export interface FeatureSummary extends Pick<Feature, "name" | "kind" | "labels"> {
@@ -22,6 +22,8 @@ export interface ModelSummary extends ModelOrigin {
   readonly trees: number;
   readonly nodes: number;
   readonly leaves: number;
+  /** How many leaves are linear in some features. A model that has any needs a background. */
+  readonly linearLeaves?: number;
   /** The most splits between a root and a leaf. */
   readonly maxDepth: number;
   readonly featureDetails: readonly FeatureSummary[];
@@ -44,6 +46,7 @@ export function inspect(model: Model): ModelSummary {
     trees: forest.treeOutput.length,
     nodes: forest.left.length,
     leaves,
+    ...(forest.linear && { linearLeaves: countLinearLeaves(forest.linear) }),
     maxDepth,
     featureDetails: model.features.map(({ name, kind, labels }, f) => ({
       name,
@@ -53,6 +56,10 @@ export function inspect(model: Model): ModelSummary {
     })),
     warnings: model.warnings,
   };
+}
+
+function countLinearLeaves({ start }: LinearLeaves): number {
+  return start.subarray(1).filter((end, node) => end > start[node]).length;
 }
 
 function measure({ left, right, feature, featureCount }: Forest) {

@@ -24,38 +24,85 @@ export interface BindOptions {
   target?: string;
 }
 
-/** One feature, its column, and where its numbers go. */
-interface Binding {
+/** One feature and its column. */
+interface Source {
   readonly model: Model;
   readonly table: Table;
-  readonly rows: readonly number[] | undefined;
   readonly feature: Feature;
   readonly column: Column;
+}
+
+/** How a source's cells become numbers, whichever rows are asked for. */
+type Reading = Source &
+  (
+    | { readonly kind: "numbers"; readonly numbers: Float64Array }
+    | { readonly kind: "spelled numbers"; readonly decoding: Decoding }
+    | { readonly kind: "labels"; readonly decoding: Decoding; readonly list: LabelList }
+  );
+
+interface Plan {
+  readonly target: string | undefined;
+  readonly readings: readonly Reading[];
+  readonly warnings: readonly string[];
+}
+
+/** The rows that are asked for, and where one feature's numbers go. */
+interface Destination {
+  readonly rows: readonly number[] | undefined;
   readonly out: Float64Array;
   readonly warnings: string[];
 }
 
+/** Matching names and labels would take longer than explaining the one row of a hover. */
+const plans = new WeakMap<Model, WeakMap<Table, Plan>>();
+
 /** Turns a table's rows into the numbers that the training library would have made of them. */
-export function bindTable(model: Model, table: Table, options: BindOptions = {}): Matrix {
-  const { rows } = options;
-  const selection = selectColumns(model, table, options.target);
-  const warnings = [...(table.warnings ?? []), ...selection.warnings];
+export function bindTable(model: Model, table: Table, { rows, target }: BindOptions = {}): Matrix {
+  const plan = planFor(model, table, target);
+  const warnings = [...plan.warnings];
   const rowCount = rows?.length ?? table.rowCount;
   const values = allocate(table, rowCount, model.features.length);
-  model.features.forEach((feature, f) => {
-    const out = values.subarray(f * rowCount, (f + 1) * rowCount);
-    const binding = { model, table, rows, feature, column: selection.columns[f], out, warnings };
-    const list = feature.labels
-      ? { labels: feature.labels, labelType: feature.labelType ?? "text" }
-      : feature.possibleLabels && chooseLabels(binding, feature.possibleLabels, f);
-    if (list) {
-      bindLabels(binding, list);
-    } else {
-      bindNumbers(binding);
-      if (feature.kind === "categorical") checkCodes(binding);
+  plan.readings.forEach((reading, f) => {
+    const start = f * rowCount;
+    if (reading.kind === "numbers") {
+      copyNumbers(reading.numbers, rows, values, start);
+      if (reading.feature.kind === "numeric") return;
     }
+    const destination = { rows, out: values.subarray(start, start + rowCount), warnings };
+    if (reading.kind !== "numbers") writeDecoded(reading.decoding, rows, destination.out);
+    if (reading.kind === "labels") checkLabels(reading, destination);
+    else if (reading.feature.kind === "categorical") checkCodes(reading, destination);
   });
   return { rowCount, values, warnings };
+}
+
+function planFor(model: Model, table: Table, target: string | undefined): Plan {
+  const byTable = plans.get(model) ?? new WeakMap<Table, Plan>();
+  const known = byTable.get(table);
+  if (known && known.target === target) return known;
+  const selection = selectColumns(model, table, target);
+  const readings = model.features.map((feature, f): Reading => {
+    const source = { model, table, feature, column: selection.columns[f] };
+    const list = feature.labels
+      ? { labels: feature.labels, labelType: feature.labelType ?? "text" }
+      : feature.possibleLabels && chooseLabels(source, feature.possibleLabels, f);
+    if (!list) return readAsNumbers(source);
+    return { kind: "labels", list, decoding: decodeAsLabels(source.column, list), ...source };
+  });
+  const plan = { target, readings, warnings: [...(table.warnings ?? []), ...selection.warnings] };
+  plans.set(model, byTable.set(table, plan));
+  return plan;
+}
+
+function copyNumbers(
+  from: Float64Array,
+  rows: readonly number[] | undefined,
+  to: Float64Array,
+  start: number,
+): void {
+  if (rows) for (let r = 0; r < rows.length; r++) to[start + r] = from[rows[r]];
+  else if (from.length === 1) to[start] = from[0];
+  else to.set(from, start);
 }
 
 function allocate(table: Table, rowCount: number, featureCount: number): Float64Array {
@@ -70,15 +117,16 @@ function allocate(table: Table, rowCount: number, featureCount: number): Float64
   }
 }
 
-function bindNumbers(binding: Binding): void {
-  const { table, column, rows, out } = binding;
+function readAsNumbers(source: Source): Reading {
+  const { table, column } = source;
   if (column.kind === "text") {
     const decoding = decodeAsNumbers(column);
     // Any row counts, chosen or not: a word among numbers often means that cells have shifted.
     const words = unknownRows(decoding);
-    if (words.length > 0) throw notANumber(binding, decoding, words);
-    writeDecoded(decoding, rows, out);
-  } else if (column.doubtfulCell) {
+    if (words.length > 0) throw notANumber(source, decoding, words);
+    return { kind: "spelled numbers", decoding, ...source };
+  }
+  if (column.doubtfulCell) {
     const { row, text } = column.doubtfulCell;
     const [decimal, grouped] = [".", ""].map((mark) => text.trim().replace(/[.,]/, mark));
     throw badCell(
@@ -88,19 +136,19 @@ function bindNumbers(binding: Binding): void {
       `${quote(text)} could be ${grouped} or the decimal ${decimal}. Save the table with commas ` +
         "between cells, decimal points and no thousands separators.",
     );
-  } else if (rows) {
-    for (let r = 0; r < rows.length; r++) out[r] = column.values[rows[r]];
-  } else {
-    out.set(column.values);
   }
+  return { kind: "numbers", numbers: column.values, ...source };
 }
 
 const NEEDS_CODES =
   "The model stored no labels for this categorical feature, so give the integer codes used in " +
   "training, or train on a pandas category column (with XGBoost, 3.1 or later).";
 
-function notANumber(binding: Binding, decoding: Decoding, words: number[]): InputError {
-  const { table, column, feature } = binding;
+function notANumber(
+  { table, column, feature }: Source,
+  decoding: Decoding,
+  words: number[],
+): InputError {
   // In a column with decimal commas, those are not what spoiled it.
   const row = words.find((r) => parseCell(textAt(decoding, r), ",") === undefined) ?? words[0];
   const text = textAt(decoding, row);
@@ -115,7 +163,7 @@ function notANumber(binding: Binding, decoding: Decoding, words: number[]): Inpu
   return badCell(table, column, row, `${quote(text)} is not a number. ${remedy}`);
 }
 
-function checkCodes({ table, column, rows, out, warnings }: Binding): void {
+function checkCodes({ table, column }: Source, { rows, out, warnings }: Destination): void {
   let negatives = 0;
   for (let r = 0; r < out.length; r++) {
     if (!Number.isInteger(out[r]) && !Number.isNaN(out[r])) {
@@ -130,14 +178,14 @@ function checkCodes({ table, column, rows, out, warnings }: Binding): void {
   );
 }
 
-function bindLabels(binding: Binding, list: LabelList): void {
-  const { model, table, column, rows, out, warnings } = binding;
-  const decoding = decodeAsLabels(column, list);
-  writeDecoded(decoding, rows, out);
-  const place = `${table.file}, ${nameColumn(table, column)}`;
+function checkLabels(
+  { model, table, feature, column, decoding, list }: Reading & { kind: "labels" },
+  { rows, out, warnings }: Destination,
+): void {
+  const place = (): string => `${table.file}, ${nameColumn(table, column)}`;
   if (list.labels.includes("") && out.some(Number.isNaN)) {
     warnings.push(
-      `${place}: empty cells are read as missing, although the model also has an empty label. ` +
+      `${place()}: empty cells are read as missing, although the model also has an empty label. ` +
         "Train with a visible label to tell the two apart.",
     );
   }
@@ -146,7 +194,7 @@ function bindLabels(binding: Binding, list: LabelList): void {
   if (unseen.length === 0) return;
   const text = textAt(decoding, unseen[0]);
   const known = `The model's labels are ${quoteSome(list.labels, 8)}.`;
-  if (!table.hasHeader && unseen[0] === 0 && text.trim() === binding.feature.name) {
+  if (!table.hasHeader && unseen[0] === 0 && text.trim() === feature.name) {
     throw badCell(table, column, 0, `${quote(text)} is the column's name. Drop --no-header.`);
   }
   if (column.kind === "number" && list.labelType === "text" && !hasKnownLabel(decoding)) {
@@ -169,7 +217,7 @@ function bindLabels(binding: Binding, list: LabelList): void {
   }
   const labels = [...new Set(unseen.map((row) => textAt(decoding, row)))];
   warnings.push(
-    `${place}: ${formatCount(unseen.length, "row")} with a category that the model never saw ` +
+    `${place()}: ${formatCount(unseen.length, "row")} with a category that the model never saw ` +
       `(${quoteSome(labels)}), read as missing, as ${model.origin.library} does.`,
   );
 }
@@ -180,7 +228,7 @@ function hasKnownLabel({ numbers }: Decoding): boolean {
 
 /** Lets the cells settle which list is a feature's. Readings that they allow must all agree. */
 function chooseLabels(
-  { model, table, column, feature }: Binding,
+  { model, table, column, feature }: Source,
   options: readonly (LabelList | null)[],
   featureIndex: number,
 ): LabelList | null {
@@ -193,10 +241,11 @@ function chooseLabels(
   });
   const [first = readings[0], ...others] = readings.filter(({ fits }) => fits);
   const agree = others.every(({ values }) => values.every((x, r) => Object.is(x, first.values[r])));
-  const { left, feature: splitFeature } = model.forest;
-  if (agree || !splitFeature.some((f, node) => f === featureIndex && left[node] >= 0)) {
-    return first.list;
-  }
+  const { left, feature: splitFeature, linear } = model.forest;
+  const isUsed = () =>
+    splitFeature.some((f, node) => f === featureIndex && left[node] >= 0) ||
+    linear?.feature.includes(featureIndex);
+  if (agree || !isUsed()) return first.list;
   const lists = options.flatMap((list) => (list ? [`[${quoteSome(list.labels)}]`] : []));
   throw new InputError(
     "unsupported-model",

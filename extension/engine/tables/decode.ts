@@ -45,13 +45,10 @@ export function writeDecoded(
   rows: readonly number[] | undefined,
   out: Float64Array,
 ): void {
-  // Shifted by one, so that the -1 of an empty cell needs no branch.
-  const byCode = new Float64Array(numbers.length + 1).fill(Number.NaN);
-  numbers.forEach((number, code) => {
-    byCode[code + 1] = number ?? Number.NaN;
-  });
-  if (rows) for (let r = 0; r < out.length; r++) out[r] = byCode[codes[rows[r]] + 1];
-  else for (let r = 0; r < out.length; r++) out[r] = byCode[codes[r] + 1];
+  for (let r = 0; r < out.length; r++) {
+    const code = codes[rows ? rows[r] : r];
+    out[r] = code < 0 ? Number.NaN : (numbers[code] ?? Number.NaN);
+  }
 }
 
 /** The rows, among those given, whose label is unknown. */

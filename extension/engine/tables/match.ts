@@ -72,7 +72,10 @@ function caseWarnings(model: Model, table: Table, columns: readonly Column[]): s
   const letters = (name: string) => tidy(name).replaceAll(" ", "_");
   const recased = columns
     .map(({ name }) => name)
-    .filter((name, f) => letters(name) !== letters(model.features[f].name));
+    .filter(
+      (name, f) =>
+        name !== model.features[f].name && letters(name) !== letters(model.features[f].name),
+    );
   if (recased.length === 0) return [];
   return [`${table.file}: ${quoteSome(recased)} matched the model's names only by ignoring case.`];
 }

@@ -1,6 +1,7 @@
 """Saves a model, some rows and the library's own answers for them. Runs on old releases too.
 
-A case is a folder with `rows.csv`, `expected.json` and one `model.*` file per encoding.
+A case is a folder with `rows.csv`, `expected.json` and one `model.*` file per encoding. A model
+that the library cannot explain has `background.csv` too, and values from enumeration.
 """
 
 import json
@@ -8,9 +9,11 @@ import re
 
 import numpy as np
 import pandas as pd
+from games import interventional_games, shapley_values
 from samples import as_codes, probe_rows
 
 PAIR_ROWS = 40
+BACKGROUND_ROWS = 12
 
 
 def write_case(folder, rows, header, answers, **facts):
@@ -89,6 +92,16 @@ def lightgbm_splits(text):
     return [(int(feature), float(threshold)) for feature, threshold in pairs]
 
 
+def enumerated_contributions(booster, rows, background):
+    """In the layout of `pred_contrib`, which LightGBM refuses for linear leaves."""
+    games = interventional_games(
+        lambda mixed: booster.predict(mixed, raw_score=True, num_threads=1),
+        as_codes(rows),
+        as_codes(background),
+    )
+    return np.concatenate([shapley_values(games), games[..., :1]], axis=-1)
+
+
 def record_lightgbm(folder, booster, table, named=True, edit=None, **probing):
     """`edit` changes the rows, to add cells that training never saw."""
     import lightgbm
@@ -106,7 +119,12 @@ def record_lightgbm(folder, booster, table, named=True, edit=None, **probing):
     count, width = len(rows), rows.shape[1] + 1
     # A random forest's raw scores are sums, while its predictions come from the average.
     rounds = booster.current_iteration() if "\naverage_output\n" in text else 1
-    contributions = booster.predict(given, pred_contrib=True)
+    if "\nis_linear=1\n" in text:
+        background = table.iloc[-BACKGROUND_ROWS:]
+        background.to_csv(folder / "background.csv", index=False)
+        contributions = enumerated_contributions(booster, rows, background)
+    else:
+        contributions = booster.predict(given, pred_contrib=True)
     answers = {
         "margin": booster.predict(given, raw_score=True).reshape(count, -1) / rounds,
         "prediction": booster.predict(given).reshape(count, -1),

@@ -47,6 +47,18 @@ MODES = {
     "lone-leaf": ("real", {"min_gain_to_split": 1e9}),
 }
 
+LINEAR = {"linear_tree": True}
+LINEAR_MODES = {
+    "linear": ("real", {"learning_rate": 0.5}),
+    "linear-binary": ("binary", {"objective": "binary"}),
+    "linear-classes": ("classes", CLASSES),
+    "linear-dart": MODES["dart"],
+    "linear-forest": ("real", FOREST),
+    "linear-forest-classes": MODES["forest-classes"],
+    "linear-missing-ignored": MODES["missing-ignored"],
+    "linear-lone-leaf": MODES["lone-leaf"],
+}
+
 
 def train(table, outcome, parameters, named=True, rounds=6, **info):
     y = outcomes(table)[outcome]
@@ -98,6 +110,13 @@ def record_label_cases(folder):
     record_lightgbm(folder / "declared-both", booster, declared)
 
 
+def record_linear_cases(folder):
+    table = with_categories(numeric_table(), shop=[30, -2, 10, 7])
+    for name, (outcome, parameters) in LINEAR_MODES.items():
+        record_lightgbm(folder / name, train(table, outcome, {**LINEAR, **parameters}), table)
+    record_lightgbm(folder / "linear-first-tree", train(table, "real", LINEAR, rounds=1), table)
+
+
 def main(folder):
     table = mixed_table()
     plain = {
@@ -112,6 +131,7 @@ def main(folder):
     coded = train(table, "real", {}, named=False, categorical_feature=[5, 6, 7])
     record_lightgbm(folder / "codes", coded, table, named=False, edit=add_unseen_codes)
     record_label_cases(folder)
+    record_linear_cases(folder)
 
 
 if __name__ == "__main__":

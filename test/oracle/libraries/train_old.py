@@ -53,13 +53,16 @@ def xgboost_cases(folder):
 
 def lightgbm_cases(folder):
     import lightgbm
-    from train_lightgbm import CLASSES, FOREST, train
+    from train_lightgbm import CLASSES, FOREST, LINEAR, train
 
     table = with_categories(NUMERIC, place=AWKWARD_LABELS, shop=[30, -2, 10])
-    for name, (outcome, parameters) in {
+    cases = {
         "classes": ("classes", CLASSES),
         "forest": ("binary", {**FOREST, "objective": "binary", "zero_as_missing": True}),
-    }.items():
+    }
+    if not lightgbm.__version__.startswith("2."):
+        cases["linear"] = ("real", {**LINEAR, "learning_rate": 0.5})
+    for name, (outcome, parameters) in cases.items():
         booster = train(table, outcome, {**parameters, "num_leaves": 8}, rounds=2)
         case = folder / f"lightgbm-{lightgbm.__version__}-{name}"
         record_lightgbm(case, booster, table, **FEW_ROWS)

@@ -44,7 +44,7 @@ export function readLightgbm(text: string, file: string): Model {
       version,
       encoding: "text",
       objective: objective.name,
-      algorithm,
+      algorithm: forest.linear ? `${algorithm} with linear leaves` : algorithm,
     },
     features,
     hasFeatureNames,

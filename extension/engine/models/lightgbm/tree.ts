@@ -1,7 +1,7 @@
 import type { SourceTree } from "../builder.js";
-import { unsupportedModel } from "../faults.js";
 import { SplitFlag } from "../forest.js";
 import { boundAfterFlushToZero } from "../thresholds.js";
+import { readLinearLeaves } from "./linear.js";
 import type { Section } from "./sections.js";
 
 // `decision_type` holds these two bits, and above them the missing type.
@@ -19,13 +19,6 @@ export function countNodes(tree: Section): number {
  * @param divisor The number of rounds in a random forest, otherwise 1.
  */
 export function readTree(tree: Section, output: number, divisor: number): SourceTree {
-  if (tree.has("is_linear") && tree.count("is_linear") !== 0) {
-    throw unsupportedModel(
-      tree.file,
-      "a LightGBM model with linear leaves (linear_tree)",
-      "Train it with linear_tree=False.",
-    );
-  }
   const leafCount = tree.count("num_leaves");
   if (leafCount === 0) throw tree.fault("num_leaves", "is 0");
   const leaves = tree.numbers("leaf_value", leafCount).map((leaf) => leaf / divisor);
@@ -40,6 +33,7 @@ export function readTree(tree: Section, output: number, divisor: number): Source
     value: new Float64Array(size),
     cover: new Float64Array(size),
     categories: new Map<number, number[]>(),
+    linear: new Map(readLinearLeaves(tree, divisor).map((leaf, at) => [splitCount + at, leaf])),
   };
   nodes.value.set(leaves, splitCount);
   if (splitCount === 0) return nodes;
