@@ -98,12 +98,17 @@ class Fields {
 
   int32_t Integer(const char* name, int32_t least = 0,
                   int32_t most = std::numeric_limits<int32_t>::max()) const {
-    const Napi::Value value = object_.Get(name);
-    const double number = value.IsNumber() ? value.As<Napi::Number>().DoubleValue() : NAN;
+    const double number = Number(name);
     if (!(number >= least && number <= most) || number != std::floor(number)) {
       Reject(name, "an integer from " + std::to_string(least) + " to " + std::to_string(most));
     }
     return static_cast<int32_t>(number);
+  }
+
+  double Number(const char* name) const {
+    const Napi::Value value = object_.Get(name);
+    if (!value.IsNumber()) Reject(name, "a number");
+    return value.As<Napi::Number>().DoubleValue();
   }
 
   std::string Text(const char* name) const {
@@ -340,6 +345,7 @@ Work ReadRun(const Fields& fields, const Control& control) {
       .background = interventional ? ReadRows(fields.Object("background"), forest) : Rows{},
       .background_groups =
           interventional ? fields.Array<uint8_t>("backgroundGroups") : std::span<uint8_t>(),
+      .band_reach = interventional ? fields.Number("bandReach") : 0,
       .values = fields.Array<double>("values"),
       .margin = fields.Array<double>("margin"),
       .total = fields.Array<double>("total")};

@@ -49,12 +49,16 @@ class Credits {
   const std::vector<int32_t>& series() const { return local_.series(); }
 
  private:
+  size_t ListSets(const Split& split, int32_t output);
+
   const Job& job_;
   PathPlayers players_;
   PathSets sets_;
   LocalSeries local_;
   std::vector<size_t> start_;
   std::vector<int32_t> credits_;
+  // Where the lists of the current path start, by the path's length and the split's slot.
+  std::vector<std::vector<size_t>> listed_;
 };
 
 }  // namespace shaplens

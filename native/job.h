@@ -64,8 +64,10 @@ struct Job {
   // For kInterventional: the background, and each of its rows' group.
   Rows background;
   std::span<const uint8_t> background_groups;
+  // How many standard errors a band reaches to either side.
+  double band_reach = 1;
 
-  // [series][row]. For kInterventional, as many standard errors follow.
+  // [series][row]. For kInterventional, as many half widths of bands follow.
   std::span<double> values;
   // [output][row]: the sum of the leaves that the row reaches, found without the kernel.
   std::span<double> margin;

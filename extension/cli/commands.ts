@@ -17,7 +17,6 @@ import type {
   InteractionsOptions,
 } from "../engine/questions/options.js";
 import type { ExplanationData, Importance, InteractionsData } from "../engine/questions/results.js";
-import { levelOf, seedOf } from "../engine/questions/settings.js";
 import type { Table } from "../engine/tables/table.js";
 import { labelledFeatures } from "../engine/views/labels.js";
 import { csvChunks, resultRecords, summaryRecords } from "../engine/writers/csv.js";
@@ -88,9 +87,6 @@ function runnerOf<Options extends GameOptions, Result extends Answer>(
   ): Promise<void> => {
     const { output: _file, format: _format, header, class: className, top, ...further } = flags;
     const { background: backgroundFile, group: groups, ...rest } = further;
-    // The engine judges these only where it has a use for them, and a mistake should never pass.
-    levelOf(flags);
-    seedOf(flags);
     const files = [modelFile, dataFile, backgroundFile].filter((file) => file !== undefined);
     const destination = await chooseDestination(flags, files, signal);
     const model = await loadModel(modelFile);

@@ -102,20 +102,16 @@ class Block {
     const Vec<double> limit = Splat(threshold);
     RowSet rows{};
     size_t row = 0;
-    for (; row + 64 <= rows_.count; row += 64) {
-      uint64_t word = 0;
-      SHAPLENS_UNROLL for (size_t at = 0; at < 64; at += kStep) {
-        word |= LanesAtMost(SHAPLENS_ISA::Load(values + row + at), limit) << at;
+    auto* bytes = reinterpret_cast<unsigned char*>(rows.words);
+    const size_t count = rows_.count;
+    SHAPLENS_UNROLL for (; row + 8 <= count; row += 8) {
+      uint64_t byte = 0;
+      SHAPLENS_UNROLL for (size_t at = 0; at < 8; at += kStep) {
+        byte |= LanesAtMost(SHAPLENS_ISA::Load(values + row + at), limit) << at;
       }
-      rows.words[row / 64] = word;
+      bytes[row / 8] = static_cast<unsigned char>(byte);
     }
-    if (row == rows_.count) return rows;
-    uint64_t word = 0;
-    for (; row + kStep <= rows_.count; row += kStep) {
-      word |= LanesAtMost(SHAPLENS_ISA::Load(values + row), limit) << (row % 64);
-    }
-    for (; row < rows_.count; ++row) word |= uint64_t{values[row] <= threshold} << (row % 64);
-    rows.words[rows_.count / 64] = word;
+    for (; row < count; ++row) bytes[row / 8] |= (values[row] <= threshold ? 1 : 0) << (row % 8);
     return rows;
   }
 

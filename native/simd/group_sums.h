@@ -58,7 +58,7 @@ class GroupSums {
   const Octet* sums(size_t local) const { return sums_[local]; }
 
  private:
-  static constexpr size_t kMostCells = 4096, kMostLeaves = 32, kTileRows = 64, kMostUnrolled = 8;
+  static constexpr size_t kMostCells = 4096, kMostLeaves = 32, kTileRows = 32, kMostUnrolled = 8;
 
   struct Entry {
     uint32_t row, offset;
@@ -74,7 +74,8 @@ class GroupSums {
     if (local == memory_.size()) memory_.emplace_back();
     // Large allocations start alike within a page, which would crowd them into one set of the
     // cache.
-    const size_t skew = rows_ < kTileRows ? 0 : local * 5 % kTileRows;
+    constexpr size_t kPageRows = 4096 / sizeof(Octet);
+    const size_t skew = rows_ < kPageRows ? 0 : local * 5 % kPageRows;
     sums_.push_back(memory_[local].Reserve<Octet>(rows_ + skew) + skew);
     std::fill_n(sums_.back(), rows_, Octet{});
     return sums_.back();

@@ -186,12 +186,13 @@ class InterventionalWorker final : public SummingWorker<double> {
     double* out = Begin(partial, series_, partial.row_count);
     for (size_t local = 0; local < touched; ++local) {
       double* means = out + local * partial.stride;
-      double* errors = means + touched * partial.stride;
+      double* half_widths = means + touched * partial.stride;
       for (size_t row = 0; row < partial.row_count; ++row) {
         const Octet& sums = sums_.sums(local)[row];
         means[row] = sums.Sum() / count;
         const Octet deviation = Fma(sizes, Octet::All(-means[row]), sums);
-        errors[row] = std::sqrt((deviation * deviation * inverse_sizes).Sum() * spread_scale);
+        half_widths[row] = job().band_reach *
+                           std::sqrt((deviation * deviation * inverse_sizes).Sum() * spread_scale);
       }
     }
   }

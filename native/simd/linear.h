@@ -1,4 +1,4 @@
-// Yu, Xu, Bifet and Read, "Linear TreeShap", with rows as lanes.
+// Yu, Bifet, Read and Xu, "Linear TreeShap", with rows as lanes.
 //
 // A path is the polynomial  prod over players of (share * y + passed),  held by its values at
 // Chebyshev points y. Going down an edge swaps one player's factor. Coming back, the edge credits

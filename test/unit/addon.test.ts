@@ -83,6 +83,7 @@ describe("running", async () => {
   const withBackground = (...groups) => ({
     method: "interventional",
     background: rows,
+    bandReach: 2,
     backgroundGroups: Uint8Array.from(groups),
   });
 

@@ -36,10 +36,14 @@ test.each([
   [explain, { method: "magic" }, /"method" is "magic"/],
   [explain, { index: "magic" }, /"index" is "magic"/],
   [explain, { isa: process.arch === "x64" ? "neon" : "avx2" }, /this processor runs/],
+  [explain, { backgrund: table }, /no option "backgrund". Did you mean "background"/],
+  [explain, { order: 2 }, /no option "order"/],
+  [explain, { index: "fsi" }, /Give it to "interactions"/],
+  [explain, { seed: -1 }, /"seed" is -1/],
   [interactions, { order: 0 }, /"order" is 0/],
   [interactions, { top: 2.5 }, /"top" is 2.5/],
   [importance, { level: 95 }, /between 0 and 1, such as 0.95/],
-])("%o refuses %j", async (ask, options, message) => {
+])("refuses a bad option, case %#", async (ask, options, message) => {
   const error = await ask(model, table, options).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch(message);

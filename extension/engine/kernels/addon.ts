@@ -70,6 +70,7 @@ export interface Job {
   tableBytes?: number;
   background?: RowRange;
   backgroundGroups?: Uint8Array;
+  bandReach?: number;
   values: Float64Array;
   margin: Float64Array;
   total: Float64Array;

@@ -16,7 +16,7 @@ export interface Machine {
 
 export interface SeriesRequest
   extends Machine,
-    Pick<Job, "method" | "rows" | "tableBytes" | "background" | "backgroundGroups"> {
+    Pick<Job, "method" | "rows" | "tableBytes" | "background" | "backgroundGroups" | "bandReach"> {
   /** The rule for a tree whose fullest path holds this many players. */
   readonly ruleFor?: (pathPlayers: number) => Rule;
   /** Without terms there is a series for each output and player. */
@@ -26,8 +26,8 @@ export interface SeriesRequest
 export interface Series {
   /** [series][row] */
   readonly values: Float64Array;
-  /** From the interventional kernel: the standard error of each value. */
-  readonly errors?: Float64Array;
+  /** From the interventional kernel: how far the band reaches to either side of each value. */
+  readonly halfWidth?: Float64Array;
   /** [output][row], by following each row to its leaves. */
   readonly margin: Float64Array;
   /** [output][row]: the sum of all series. */
@@ -131,6 +131,7 @@ export class TreeKernels {
       tableBytes: request.tableBytes,
       background,
       backgroundGroups: request.backgroundGroups,
+      bandReach: request.bandReach,
       values: new Float64Array(background ? 2 * cells : cells),
       margin: new Float64Array(outputs.length * rows.count),
       total: new Float64Array(outputs.length * rows.count),
@@ -148,6 +149,6 @@ export class TreeKernels {
       for (const end = at + rows.count; at < end; at++) margin[at] += intercept[output];
     }
     if (!background) return { values, margin, total };
-    return { values: values.subarray(0, cells), errors: values.subarray(cells), margin, total };
+    return { values: values.subarray(0, cells), halfWidth: values.subarray(cells), margin, total };
   }
 }

@@ -3,11 +3,14 @@ import { availableParallelism } from "node:os";
 import { InputError } from "../errors.js";
 import { addon } from "../kernels/addon.js";
 import type { Machine } from "../kernels/trees.js";
+import { nearestName } from "../tables/near-names.js";
 import {
+  type GameOptions,
   INSTRUCTION_SETS,
   type InstructionSet,
   PRECISIONS,
   type QuestionOptions,
+  VALUE_INDICES,
 } from "./options.js";
 
 const MOST_THREADS = 1024;
@@ -22,6 +25,35 @@ export function choose<T extends string>(name: string, given: unknown, choices: 
   if (given === undefined) return choices[0];
   if (choices.includes(given as T)) return given as T;
   throw badOption(name, given, choices.length > 1 ? `one of ${choices.join(", ")}` : choices[0]);
+}
+
+const SHARED_OPTIONS: (keyof GameOptions | "method")[] = [
+  ...(["rows", "target", "precision", "threads", "isa", "seed", "signal", "onProgress"] as const),
+  ...(["method", "background", "groups", "index", "weight", "level"] as const),
+];
+
+/** Ignoring a misspelt option would answer a different question from the one that was meant. */
+export function checkOptions(options: GameOptions, own: readonly string[] = []): void {
+  for (const name in options) {
+    if (SHARED_OPTIONS.includes(name as keyof GameOptions) || own.includes(name)) continue;
+    if (options[name as keyof GameOptions] === undefined) continue;
+    const known = [...SHARED_OPTIONS, ...own];
+    const near = nearestName(name, known);
+    throw new InputError(
+      "bad-option",
+      `This question has no option "${name}". ${near ? `Did you mean "${near}"?` : `It takes ${known.join(", ")}.`}`,
+    );
+  }
+  levelOf(options);
+  seedOf(options);
+}
+
+/** For questions that give one value to each feature. */
+export function checkValueIndex({ index }: GameOptions): void {
+  if (index === "k-sii" || index === "fsi") {
+    throw badOption("index", index, `it to "interactions", or one of ${VALUE_INDICES.join(", ")}`);
+  }
+  choose("index", index, VALUE_INDICES);
 }
 
 export function wholeNumber(name: string, given: number, least: number, most?: number): number {

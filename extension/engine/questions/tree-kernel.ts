@@ -1,4 +1,4 @@
-// Picks the kernel for a question. docs/performance.md has the measurements behind the numbers.
+// Picks the kernel for a question. docs/performance.md and docs/algorithms.md have the measurements.
 import { formatCount } from "../format.js";
 import type { KernelName } from "../kernels/addon.js";
 import type { Index } from "./indices.js";
@@ -10,9 +10,9 @@ import type { TreeGame } from "./tree-game.js";
 /** Up to here, a walk for each row is quicker than one with mostly empty lanes. */
 const MOST_SINGLE_ROWS = 4;
 
-/** The most distinct features on a path at which Linear TreeSHAP is as accurate as we promise. */
-export const LINEAR_LIMIT = { double: 16, single: 6 };
-/** Past this, rounding leaves no digit in either precision. */
+/** The most distinct features on a path at which Linear TreeSHAP errs by under 1e-10, or 1e-5. */
+export const LINEAR_LIMIT = { double: 12, single: 6 };
+/** Far past the last right digit. Its weights would soon overflow. */
 const LINEAR_HOPELESS = 128;
 
 const DEFAULT_TABLE_MEGABYTES = 64;

@@ -31,11 +31,6 @@ export interface Step {
   readonly work: WorkOptions;
 }
 
-export interface Values extends Omit<Series, "errors"> {
-  /** With a band over the background. */
-  readonly halfWidth?: Float64Array;
-}
-
 export class TreeStudy {
   private constructor(
     private readonly model: Model,
@@ -96,16 +91,16 @@ export class TreeStudy {
   }
 
   /** Each player's value, as [output][player][row]. */
-  async values(step: Step): Promise<Values> {
+  async values(step: Step): Promise<Series> {
     const values = await this.compute(step, 1);
     this.check(step, values.margin, [values.total], isAdditive(this.index));
     return values;
   }
 
   /** The index of each term of `size` players. The caller passes the totals to `check`. */
-  async compute({ first, count, work }: Step, size: number, terms?: TermList): Promise<Values> {
+  async compute({ first, count, work }: Step, size: number, terms?: TermList): Promise<Series> {
     const { kernels, background } = this.game;
-    const { values, errors, margin, total } = await kernels.run(
+    const series = await kernels.run(
       {
         isa: this.machine.isa,
         threads: this.machine.threads,
@@ -117,13 +112,16 @@ export class TreeStudy {
         terms,
         background: background?.rows,
         backgroundGroups: background?.groups,
+        bandReach: background?.reach,
       },
       work,
     );
-    requireFinite(margin, count, (row) => `${this.table.file}, row ${this.rows[first + row]}`);
-    if (!errors || !background?.band) return { values, margin, total };
-    for (let at = 0; at < errors.length; at++) errors[at] *= background.reach;
-    return { values, halfWidth: errors, margin, total };
+    requireFinite(
+      series.margin,
+      count,
+      (row) => `${this.table.file}, row ${this.rows[first + row]}`,
+    );
+    return background && !background.band ? { ...series, halfWidth: undefined } : series;
   }
 
   /**
@@ -147,7 +145,7 @@ export class TreeStudy {
         const limit = TOLERANCE[precision] * size + 8 * Number.EPSILON * Math.abs(base[output]);
         if (addsUp && exact ? gap <= limit : Number.isFinite(gap)) continue;
         const fault = `The values of row ${this.rows[first + row]} are off by ${gap}.`;
-        if (exact && precision === "double") throw new Error(fault);
+        if (this.choice.kernel !== "linear" && precision === "double") throw new Error(fault);
         throw new InputError(
           "bad-option",
           `${this.model.origin.file} is beyond this method in ${precision} precision. ${fault} ` +

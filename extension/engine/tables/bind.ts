@@ -42,7 +42,9 @@ type Reading = Source &
 
 interface Plan {
   readonly target: string | undefined;
-  readonly readings: readonly Reading[];
+  readonly columns: readonly Column[];
+  /** Filled as features are bound, so that the first column at fault is the one reported. */
+  readonly readings: Reading[];
   readonly warnings: readonly string[];
 }
 
@@ -62,7 +64,9 @@ export function bindTable(model: Model, table: Table, { rows, target }: BindOpti
   const warnings = [...plan.warnings];
   const rowCount = rows?.length ?? table.rowCount;
   const values = allocate(table, rowCount, model.features.length);
-  plan.readings.forEach((reading, f) => {
+  plan.columns.forEach((column, f) => {
+    plan.readings[f] ??= read({ model, table, feature: model.features[f], column }, f);
+    const reading = plan.readings[f];
     const start = f * rowCount;
     if (reading.kind === "numbers") {
       copyNumbers(reading.numbers, rows, values, start);
@@ -80,18 +84,24 @@ function planFor(model: Model, table: Table, target: string | undefined): Plan {
   const byTable = plans.get(model) ?? new WeakMap<Table, Plan>();
   const known = byTable.get(table);
   if (known && known.target === target) return known;
-  const selection = selectColumns(model, table, target);
-  const readings = model.features.map((feature, f): Reading => {
-    const source = { model, table, feature, column: selection.columns[f] };
-    const list = feature.labels
-      ? { labels: feature.labels, labelType: feature.labelType ?? "text" }
-      : feature.possibleLabels && chooseLabels(source, feature.possibleLabels, f);
-    if (!list) return readAsNumbers(source);
-    return { kind: "labels", list, decoding: decodeAsLabels(source.column, list), ...source };
-  });
-  const plan = { target, readings, warnings: [...(table.warnings ?? []), ...selection.warnings] };
+  const { columns, warnings } = selectColumns(model, table, target);
+  const plan = {
+    target,
+    columns,
+    readings: [],
+    warnings: [...(table.warnings ?? []), ...warnings],
+  };
   plans.set(model, byTable.set(table, plan));
   return plan;
+}
+
+function read(source: Source, featureIndex: number): Reading {
+  const { labels, labelType = "text", possibleLabels } = source.feature;
+  const list = labels
+    ? { labels, labelType }
+    : possibleLabels && chooseLabels(source, possibleLabels, featureIndex);
+  if (!list) return readAsNumbers(source);
+  return { kind: "labels", list, decoding: decodeAsLabels(source.column, list), ...source };
 }
 
 function copyNumbers(
@@ -101,7 +111,6 @@ function copyNumbers(
   start: number,
 ): void {
   if (rows) for (let r = 0; r < rows.length; r++) to[start + r] = from[rows[r]];
-  else if (from.length === 1) to[start] = from[0];
   else to.set(from, start);
 }
 

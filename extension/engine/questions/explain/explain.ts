@@ -2,8 +2,8 @@ import { applyLink } from "../../models/link.js";
 import type { Model } from "../../models/model.js";
 import type { Table } from "../../tables/table.js";
 import { type Explanation, withNestedFields } from "../nested.js";
-import { EXPLAIN_METHODS, type ExplainOptions, VALUE_INDICES } from "../options.js";
-import { choose } from "../settings.js";
+import { EXPLAIN_METHODS, type ExplainOptions } from "../options.js";
+import { badOption, checkOptions, checkValueIndex, choose } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
 
 /** Why this prediction? Splits each row's margin, less the base value, over the features. */
@@ -12,7 +12,11 @@ export async function explain(
   table: Table,
   options: ExplainOptions = {},
 ): Promise<Explanation> {
-  choose("index", options.index, VALUE_INDICES);
+  checkOptions(options, ["tableMemory"]);
+  checkValueIndex(options);
+  if ((options.method as string) === "interventional") {
+    throw badOption("method", options.method, "a background instead: that chooses the game");
+  }
   const method = choose("method", options.method, EXPLAIN_METHODS);
   const study = await TreeStudy.open(model, table, options, {
     method,

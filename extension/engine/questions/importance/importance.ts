@@ -1,8 +1,8 @@
 import type { Model } from "../../models/model.js";
 import type { Table } from "../../tables/table.js";
-import { type ImportanceOptions, VALUE_INDICES } from "../options.js";
+import type { ImportanceOptions } from "../options.js";
 import type { ExplanationData, Importance } from "../results.js";
-import { choose, levelOf } from "../settings.js";
+import { checkOptions, checkValueIndex, choose, levelOf } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
 import { MeanAbsolute } from "./mean-abs.js";
 
@@ -13,7 +13,8 @@ export async function importance(
   options: ImportanceOptions = {},
 ): Promise<Importance> {
   choose("method", options.method, ["auto", "mean-abs"]);
-  choose("index", options.index, VALUE_INDICES);
+  checkOptions(options);
+  checkValueIndex(options);
   const level = levelOf(options);
   const study = await TreeStudy.open(model, table, options);
   const summary = new MeanAbsolute(study.game.players.names.length, model.outputs.length, level);

@@ -5,7 +5,7 @@ import { hasLowerOrders } from "../indices.js";
 import { type Interactions, withNestedFields } from "../nested.js";
 import type { InteractionsOptions } from "../options.js";
 import type { TermArrays } from "../results.js";
-import { choose, wholeNumber } from "../settings.js";
+import { checkOptions, choose, wholeNumber } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
 import { Orders } from "./orders.js";
 import { copyRows, Ranking } from "./ranking.js";
@@ -18,6 +18,7 @@ export async function interactions(
   table: Table,
   options: InteractionsOptions = {},
 ): Promise<Interactions> {
+  checkOptions(options, ["order", "top"]);
   choose("method", options.method, ["auto", "quadrature"]);
   const order = wholeNumber("order", options.order ?? 2, 1, HIGHEST_ORDER);
   const top = options.top === undefined ? undefined : wholeNumber("top", options.top, 1);

@@ -1,7 +1,8 @@
 import type { TermList } from "../../kernels/addon.js";
+import type { Series } from "../../kernels/trees.js";
 import { partOf, type WorkOptions } from "../../work.js";
 import { hasLowerOrders, isAdditive } from "../indices.js";
-import type { Step, TreeStudy, Values } from "../tree-study.js";
+import type { Step, TreeStudy } from "../tree-study.js";
 import { foldIntoKSii, type Subsets, subsetsOf } from "./k-sii.js";
 
 /** The terms of each order that an index defines, ascending. */
@@ -27,9 +28,9 @@ export class Orders {
   }
 
   /** Only the highest order has a band. */
-  async compute(step: Step): Promise<Values[]> {
+  async compute(step: Step): Promise<Series[]> {
     const { study, lists } = this;
-    const computed: Values[] = [];
+    const computed: Series[] = [];
     for (const [at, { size, terms }] of lists.entries()) {
       const work = partOf(step.work, at / lists.length, (at + 1) / lists.length);
       const values = await study.compute({ ...step, work }, size, terms);

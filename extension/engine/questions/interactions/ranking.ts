@@ -1,7 +1,8 @@
 // Orders terms by strength and drops the series of those that are not kept.
 import type { TermList } from "../../kernels/addon.js";
+import type { Series } from "../../kernels/trees.js";
 import type { TermArrays } from "../results.js";
-import type { Step, Values } from "../tree-study.js";
+import type { Step } from "../tree-study.js";
 
 type RankedTerms = Pick<TermArrays, "termFeatures" | "termStrength" | "termSeries">;
 
@@ -18,7 +19,7 @@ export class Ranking {
     this.magnitudes = new Float64Array(terms.seriesCount);
   }
 
-  weigh({ values }: Values, { count }: Step): void {
+  weigh({ values }: Series, { count }: Step): void {
     const { magnitudes } = this;
     for (let series = 0, at = 0; series < magnitudes.length; series++) {
       let sum = 0;
@@ -84,7 +85,7 @@ export class KeptTerms {
     return { ...this.ranked, values, ...(halfWidth && { halfWidth }) };
   }
 
-  take({ values, halfWidth }: Values, step: Step): void {
+  take({ values, halfWidth }: Series, step: Step): void {
     const collect = (from: Float64Array, held?: Float64Array): Float64Array => {
       if (this.keepsAll && step.count === this.rowCount) return from;
       const to = held?.length ? held : new Float64Array(this.seriesCount * this.rowCount);
