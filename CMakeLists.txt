@@ -43,6 +43,18 @@ foreach(isa IN LISTS instruction_sets)
   target_sources(kernels PRIVATE $<TARGET_OBJECTS:kernels_${isa}>)
 endforeach()
 
+# Built only on request, by scripts/native-tests.mjs.
+add_executable(native_tests EXCLUDE_FROM_ALL
+  test/native/answers.cc
+  test/native/bad_input.cc
+  test/native/exactness.cc
+  test/native/jobs.cc
+  test/native/main.cc
+  test/native/models.cc
+  test/native/oracle.cc
+  test/native/threads.cc)
+target_link_libraries(native_tests PRIVATE kernels)
+
 if(CMAKE_JS_VERSION)
   add_library(shaplens SHARED native/addon.cc ${CMAKE_JS_SRC})
   set_target_properties(shaplens PROPERTIES PREFIX "" SUFFIX ".node")

@@ -1,6 +1,7 @@
 // The entry point of every npm script. Each task does its own set-up.
 import { buildAddon, bundle, declareTypes, ensurePackages } from "./build.mjs";
 import { format, lint } from "./lint.mjs";
+import { testNative } from "./native-tests.mjs";
 import { ensurePython } from "./python.mjs";
 import { packageCommand, run, StepFailed } from "./shell.mjs";
 import { ensureVsCode } from "./vscode.mjs";
@@ -36,6 +37,7 @@ const tasks = {
     const env = { ...process.env, SHAPLENS_EDITOR: onDesktop ? "desktop" : "code-server" };
     run(process.execPath, [packageCommand("vitest"), "run", files, ...rest], { env });
   },
+  "test-native": testNative,
   async lint() {
     await buildAddon();
     await ensurePython();
