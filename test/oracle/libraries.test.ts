@@ -29,21 +29,13 @@ describe.each([
   ["XGBoost", xgboost],
   ["LightGBM", lightgbm],
   ["older releases", "test/fixtures/models"],
+  ...(real ? [["real data", real]] : []),
 ])("%s", (_, folder) => {
-  test.each(caseNames(folder))("%s", async (name) => {
-    await compareWithLibrary(join(folder, name));
+  test.for(caseNames(folder))("%s", async (name, { annotate }) => {
+    const errors = Object.entries(await compareWithLibrary(join(folder, name)));
+    await annotate(errors.map(([what, error]) => `${what} ${error.toExponential(1)}`).join(", "));
   });
 });
-
-if (real) {
-  test.each(caseNames(real))("real data: %s", async (name) => {
-    const errors = Object.entries(await compareWithLibrary(join(real, name)));
-    console.log(
-      name,
-      errors.map(([what, error]) => `${what} ${error.toExponential(1)}`).join(", "),
-    );
-  });
-}
 
 describe("what a model says of itself", () => {
   const fromXgboost = (name: string) => loadModel(join(xgboost, name, "model.ubj"));
@@ -78,9 +70,17 @@ describe("what a model says of itself", () => {
   });
 
   test("linear leaves are named where some leaf has a regressor", async () => {
-    const linear = inspect(await fromLightgbm("linear"));
-    expect(linear.algorithm).toBe("gradient boosting with linear leaves");
-    expect(linear.linearLeaves).toBeGreaterThan(0);
+    for (const [name, algorithm] of [
+      ["linear", "gradient boosting"],
+      ["linear-classes", "gradient boosting"],
+      ["linear-dart", "DART"],
+      ["linear-forest", "random forest"],
+      ["linear-forest-classes", "random forest"],
+    ]) {
+      const summary = inspect(await fromLightgbm(name));
+      expect(summary.algorithm).toBe(`${algorithm} with linear leaves`);
+      expect(summary.linearLeaves).toBeGreaterThan(0);
+    }
     for (const name of ["linear-first-tree", "linear-lone-leaf"]) {
       expect(inspect(await fromLightgbm(name)), name).not.toHaveProperty("linearLeaves");
     }
