@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "require.h"
 
@@ -265,17 +267,20 @@ Forest::Forest(const ForestArrays& arrays, int threads, const Control& control)
   auto* splits = splits_.Reserve<Split>(arrays.left.size() / 2);
   constexpr size_t kNodesWorthAThread = 8192;
   const size_t useful_threads = arrays.left.size() / kNodesWorthAThread + 1;
+  std::vector<size_t> by_output(trees_.size());
+  std::iota(by_output.begin(), by_output.end(), 0);
+  std::ranges::sort(by_output, {}, [&](size_t tree) { return std::pair(arrays.tree_output[tree], tree); });
   std::atomic<size_t> next = 0;
   RunOnThreads(static_cast<int>(std::min<size_t>(threads, useful_threads)), [&] {
     TreeCompiler compiler(arrays);
-    for (size_t tree = next++; tree < trees_.size(); tree = next++) {
+    for (size_t at = next++; at < trees_.size(); at = next++) {
+      const size_t tree = by_output[at];
       control.ThrowIfCancelled();
       const size_t first = arrays.tree_start[tree] / 2;
       Range* regressors = has_linear_leaves() ? &leaf_regressors_[2 * first] : nullptr;
-      trees_[tree] = compiler.Compile(tree, splits + first, regressors);
+      trees_[at] = compiler.Compile(tree, splits + first, regressors);
     }
   });
-  std::ranges::stable_sort(trees_, {}, &Tree::output);
   for (const Tree& tree : trees_) split_count_ += tree.splits.size();
 }
 

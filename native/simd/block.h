@@ -39,9 +39,11 @@ class CategoryIndex {
 
   size_t Probe(int32_t code) const {
     size_t bucket = static_cast<size_t>(code) % kBuckets;
-    // One test for two cases, since whether a code occurs is hard to predict.
-    while (((codes_[bucket] >= 0) & (codes_[bucket] != code)) != 0)
+    // One test for two cases, since whether a code occurs is hard to predict: the product is zero
+    // for an empty bucket and for a match.
+    while ((int64_t{codes_[bucket]} + 1) * (int64_t{codes_[bucket]} - code) != 0) {
       bucket = (bucket + 1) % kBuckets;
+    }
     return bucket;
   }
 

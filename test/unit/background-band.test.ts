@@ -88,6 +88,6 @@ test("one background row gives no band, and a few give a caution", async () => {
     explain(model, table, { background: toyTable(population.slice(0, count)) });
   const alone = await against(1);
   expect([alone.band, alone.arrays.halfWidth, alone.warnings]).toEqual([undefined, undefined, []]);
-  expect((await against(20)).warnings).toEqual([expect.stringMatching(/may be too narrow/)]);
+  expect((await against(20)).warnings).toEqual([expect.stringMatching(/bands are approximate/)]);
   expect((await against(2000)).band).toMatchObject({ level: 0.95, source: "background" });
 });

@@ -46,6 +46,6 @@ export function backgroundOf(model: Model, table: Table, options: GameOptions): 
     warnings,
     band: rowCount > 1 ? { level, source: "background" } : undefined,
     reach: rowCount > 1 ? tQuantile((1 + level) / 2, groupCount - 1) : 0,
-    bandWarnings: cautionIfFew(rowCount, "background rows"),
+    bandWarnings: cautionIfFew(rowCount, "background"),
   };
 }
