@@ -63,6 +63,10 @@ if(CMAKE_JS_VERSION)
     NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL
     NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
   target_link_libraries(shaplens PRIVATE kernels ${CMAKE_JS_LIB})
+  if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    # Node unloads an addon with the worker thread that loaded it, but pooled threads live on in it.
+    target_link_options(shaplens PRIVATE -Wl,-z,nodelete)
+  endif()
   if(MSVC AND CMAKE_JS_NODELIB_DEF AND CMAKE_JS_NODELIB_TARGET)
     execute_process(COMMAND ${CMAKE_AR} /def:${CMAKE_JS_NODELIB_DEF}
       /out:${CMAKE_JS_NODELIB_TARGET} ${CMAKE_STATIC_LINKER_FLAGS})

@@ -258,6 +258,8 @@ Napi::Value Describe(Napi::Env env, const std::shared_ptr<const Forest>& forest)
   auto result = Napi::Object::New(env);
   result["handle"] = Wrap(env, forest);
   result["tableBytes"] = ToArray<double>(env, table_bytes);
+  result["series"] = ToArray(env, forest->series());
+  result["seriesCount"] = static_cast<double>(forest->series_count());
   result["mean"] = ToArray<double>(env, mean);
   result["magnitude"] = ToArray<double>(env, magnitude);
   result["pathPlayers"] =

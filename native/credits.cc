@@ -30,7 +30,11 @@ size_t Credits::ListSets(const Split& split, int32_t output) {
   size_t& start = by_slot[split.slot];
   if (start != kUnlisted) return start;
   job_.control.ThrowIfCancelled();
+  constexpr double kMostCredits = 1 << 26;
   start = credits_.size();
+  if (static_cast<double>(start) + Binomial(path.size() - 1, job_.order() - 1) > kMostCredits) {
+    throw TooManyTerms();
+  }
   sets_.ForEach(path, split.slot,
                 [&](auto set) { credits_.push_back(local_.Find(job_.SeriesOf(set, output))); });
   return start;

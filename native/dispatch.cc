@@ -71,6 +71,9 @@ void CheckRules(const Job& job) {
         players < job.order() || (players < job.rules.size() && !job.rules[players].points.empty()),
         "every tree needs a rule");
   }
+  Require(job.method != Method::kInterventional || job.rules.empty() ||
+              !job.rules.back().points.empty(),
+          "the last rule serves every path, so it needs points");
   const double lowest = job.method == Method::kLinear ? -1 : 0;
   for (const Rule& rule : job.rules) {
     Require(rule.points.size() == rule.weights.size(), "every point needs a weight");

@@ -263,13 +263,18 @@ Forest::Forest(const ForestArrays& arrays, int threads, const Control& control)
   if (!regressors_.empty()) leaf_regressors_.resize(arrays.left.size());
   for (const int32_t player : player_) player_count_ = std::max(player_count_, player + 1);
 
+  const size_t cells = static_cast<size_t>(output_count_) * player_count_;
+  Require(cells < size_t{1} << 30, "there are too many outputs and players");
+  std::vector<std::atomic<bool>> used(cells);
+
   // A tree of n nodes has at most (n - 1) / 2 splits, so each can start at half its root's index.
   auto* splits = splits_.Reserve<Split>(arrays.left.size() / 2);
   constexpr size_t kNodesWorthAThread = 8192;
   const size_t useful_threads = arrays.left.size() / kNodesWorthAThread + 1;
   std::vector<size_t> by_output(trees_.size());
   std::iota(by_output.begin(), by_output.end(), 0);
-  std::ranges::sort(by_output, {}, [&](size_t tree) { return std::pair(arrays.tree_output[tree], tree); });
+  std::ranges::sort(by_output, {},
+                    [&](size_t tree) { return std::pair(arrays.tree_output[tree], tree); });
   std::atomic<size_t> next = 0;
   RunOnThreads(static_cast<int>(std::min<size_t>(threads, useful_threads)), [&] {
     TreeCompiler compiler(arrays);
@@ -279,9 +284,18 @@ Forest::Forest(const ForestArrays& arrays, int threads, const Control& control)
       const size_t first = arrays.tree_start[tree] / 2;
       Range* regressors = has_linear_leaves() ? &leaf_regressors_[2 * first] : nullptr;
       trees_[at] = compiler.Compile(tree, splits + first, regressors);
+      const size_t first_cell = static_cast<size_t>(trees_[at].output) * player_count_;
+      for (const Split& split : trees_[at].splits) {
+        // Reading first lets threads share the cache line.
+        std::atomic<bool>& cell = used[first_cell + player_[split.feature]];
+        if (!cell.load(std::memory_order_relaxed)) cell.store(true, std::memory_order_relaxed);
+      }
     }
   });
   for (const Tree& tree : trees_) split_count_ += tree.splits.size();
+  series_.reserve(cells);
+  for (const bool is_used : used)
+    series_.push_back(is_used ? static_cast<int32_t>(series_count_++) : -1);
 }
 
 double Forest::LeafOf(const Tree& tree, std::span<const double> row) const {

@@ -106,6 +106,11 @@ class Forest {
     return split_count_ * sizeof(Split) + categories_.size() * sizeof(int32_t);
   }
 
+  // [output][player]: numbers the players that each output's trees split on, and is -1 for the
+  // rest.
+  std::span<const int32_t> series() const { return series_; }
+  size_t series_count() const { return series_count_; }
+
   // Grouped by output, and in the caller's order within each.
   std::span<const Tree> trees() const { return trees_; }
 
@@ -140,8 +145,8 @@ class Forest {
  private:
   int32_t output_count_;
   int32_t player_count_ = 0;
-  size_t split_count_ = 0;
-  std::vector<int32_t> player_;
+  size_t split_count_ = 0, series_count_ = 0;
+  std::vector<int32_t> player_, series_;
   std::vector<int32_t> categories_;
   std::vector<Regressor> regressors_;
   // Two for each split.

@@ -35,7 +35,9 @@ struct Rows {
   size_t stride = 0;
 
   const double* column(int32_t feature) const { return first + feature * stride; }
-  Rows Slice(size_t begin, size_t length) const { return {first + begin, length, stride}; }
+  Rows Slice(size_t begin, size_t length) const {
+    return {first != nullptr ? first + begin : nullptr, length, stride};
+  }
 };
 
 // An index is a weighted sum, over points t, of the mean difference that a set makes when every
@@ -48,7 +50,7 @@ struct Rule {
 // A kernel adds into the results, so they start at zero.
 struct Job {
   const Forest* forest = nullptr;
-  // Without terms there is one series for each output and player, in that order.
+  // Without terms the series are the forest's own, of single players.
   const Terms* terms = nullptr;
   Rows rows;
   // By the number of players on a tree's fullest path.
@@ -77,11 +79,10 @@ struct Job {
   size_t order() const { return terms != nullptr ? terms->order() : 1; }
   int32_t SeriesOf(std::span<const int32_t> set, int32_t output) const {
     return terms != nullptr ? terms->SeriesOf(set, output)
-                            : output * forest->player_count() + set[0];
+                            : forest->series()[output * forest->player_count() + set[0]];
   }
   size_t series_count() const {
-    return terms != nullptr ? terms->series_count()
-                            : static_cast<size_t>(forest->output_count()) * forest->player_count();
+    return terms != nullptr ? terms->series_count() : forest->series_count();
   }
 };
 

@@ -5,6 +5,17 @@
 #include <new>
 #include <type_traits>
 
+#if defined(__SANITIZE_ADDRESS__)
+#define SHAPLENS_HAS_ASAN
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define SHAPLENS_HAS_ASAN
+#endif
+#endif
+#ifdef SHAPLENS_HAS_ASAN
+#include <sanitizer/asan_interface.h>
+#endif
+
 namespace shaplens {
 
 inline constexpr size_t kCacheLine = 64;
@@ -23,6 +34,7 @@ class Scratch {
   T* Reserve(size_t count) {
     static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= kCacheLine);
     if (count > capacity_ / sizeof(T)) Grow(count, sizeof(T));
+    ExposeOnly(count * sizeof(T));
     return Data<T>();
   }
 
@@ -37,6 +49,14 @@ class Scratch {
   };
 
   void Grow(size_t count, size_t item_size);
+
+  // Spare capacity would otherwise hide an overrun from AddressSanitizer.
+  void ExposeOnly([[maybe_unused]] size_t bytes) const {
+#ifdef SHAPLENS_HAS_ASAN
+    ASAN_POISON_MEMORY_REGION(bytes_.get(), capacity_);
+    ASAN_UNPOISON_MEMORY_REGION(bytes_.get(), bytes);
+#endif
+  }
 
   std::unique_ptr<void, Release> bytes_;
   size_t capacity_ = 0;

@@ -30,8 +30,8 @@ class Control {
   int32_t* cells_;
 };
 
-// Runs `work` on this thread and on `threads - 1` others, then rethrows the first exception.
-// The work must share itself out, since fewer threads run if the system refuses more.
+// Runs `work` on this thread and on up to `threads - 1` others, then rethrows the first exception.
+// The work must share itself out, and return only when none is left to take.
 void RunOnThreads(int threads, const std::function<void()>& work);
 
 }  // namespace shaplens

@@ -11,6 +11,7 @@ export type { Explanation, Interactions, Term } from "./questions/nested.js";
 export type * from "./questions/options.js";
 export type { Band, BandKind, Group, Importance, Method } from "./questions/results.js";
 export { instructionSets } from "./questions/settings.js";
+export { valuesOf } from "./questions/values.js";
 export { tableFromColumns } from "./tables/from-columns.js";
 export { loadTable } from "./tables/load.js";
 export type { Table } from "./tables/table.js";

@@ -10,7 +10,7 @@ namespace shaplens::SHAPLENS_ISA {
 // leaf. So leaves are queued, and a few rows at a time take their credit from the whole queue.
 class GroupSums {
  public:
-  explicit GroupSums(const Job& job) : local_(job.series_count()) {}
+  explicit GroupSums(const Job& job) : series_count_(job.series_count()), local_(series_count_) {}
 
   void Reset(size_t rows) {
     rows_ = rows;
@@ -41,7 +41,10 @@ class GroupSums {
     queue_.push_back({entry_count_, end, targets_.size(), series.size(), scale});
     entry_count_ = end;
     for (const int32_t one : series) targets_.push_back(SumsOf(one));
-    if (credits_.cells.size() > kMostCells || queue_.size() == kMostLeaves) Flush();
+    if (credits_.cells.size() > kMostCells || queue_.size() == kMostLeaves ||
+        entry_count_ > kMostEntries) {
+      Flush();
+    }
   }
 
   void Flush() {
@@ -55,10 +58,27 @@ class GroupSums {
   }
 
   const std::vector<int32_t>& series() const { return local_.series(); }
-  const Octet* sums(size_t local) const { return sums_[local]; }
+
+  // By row. They start at zero.
+  Octet* SumsOf(int32_t series) {
+    const auto local = static_cast<size_t>(local_.Find(series));
+    if (local < sums_.size()) return sums_[local];
+    // Slabs are large enough for large pages. An odd stride spreads the series over the cache's
+    // sets.
+    const size_t stride = rows_ | 1;
+    const size_t per_slab = std::clamp<size_t>(kSlabCells / stride, 1, series_count_);
+    if (local / per_slab == slabs_.size()) slabs_.emplace_back();
+    sums_.push_back(slabs_[local / per_slab].Reserve<Octet>(per_slab * stride) +
+                    local % per_slab * stride);
+    std::fill_n(sums_.back(), rows_, Octet{});
+    return sums_.back();
+  }
 
  private:
-  static constexpr size_t kMostCells = 4096, kMostLeaves = 32, kTileRows = 32, kMostUnrolled = 8;
+  static constexpr size_t kSlabCells = (size_t{16} << 20) / sizeof(Octet), kMostUnrolled = 8;
+  // The queue's credits fit the second-level cache, and its entries take about 16 MB at most.
+  static constexpr size_t kMostCells = 16384, kMostLeaves = 128, kMostEntries = size_t{2} << 20;
+  static constexpr size_t kTileRows = 128;
 
   struct Entry {
     uint32_t row, offset;
@@ -67,19 +87,6 @@ class GroupSums {
     size_t next_entry, end_entry, first_target, sets;
     const double* scale;
   };
-
-  Octet* SumsOf(int32_t series) {
-    const auto local = static_cast<size_t>(local_.Find(series));
-    if (local < sums_.size()) return sums_[local];
-    if (local == memory_.size()) memory_.emplace_back();
-    // Large allocations start alike within a page, which would crowd them into one set of the
-    // cache.
-    constexpr size_t kPageRows = 4096 / sizeof(Octet);
-    const size_t skew = rows_ < kPageRows ? 0 : local * 5 % kPageRows;
-    sums_.push_back(memory_[local].Reserve<Octet>(rows_ + skew) + skew);
-    std::fill_n(sums_.back(), rows_, Octet{});
-    return sums_.back();
-  }
 
   // `kSets` is the leaf's number of sets, or zero for any number.
   template <size_t kSets>
@@ -107,9 +114,10 @@ class GroupSums {
     leaf.next_entry = entry - entries_.data();
   }
 
+  size_t series_count_;
   size_t rows_ = 0, entry_count_ = 0, opened_at_ = 0;
   LocalSeries local_;
-  std::vector<Scratch> memory_;
+  std::vector<Scratch> slabs_;
   std::vector<Octet*> sums_, targets_;
   ClassCredits credits_;
   std::vector<Entry> entries_;

@@ -180,15 +180,18 @@ class InterventionalWorker final : public SummingWorker<double> {
     const auto count = static_cast<double>(job().background.count);
     const double spread_scale = groups > 1 ? 1 / ((groups - 1) * count) : 0;
     const size_t touched = sums_.series().size();
+    // The order in which series were met depends on the batch, and totals are added in this one.
     series_ = sums_.series();
-    for (const int32_t one : sums_.series())
-      series_.push_back(one + static_cast<int32_t>(job().series_count()));
+    std::ranges::sort(series_);
+    for (size_t at = 0; at < touched; ++at)
+      series_.push_back(series_[at] + static_cast<int32_t>(job().series_count()));
     double* out = Begin(partial, series_, partial.row_count);
     for (size_t local = 0; local < touched; ++local) {
+      const Octet* by_row = sums_.SumsOf(series_[local]);
       double* means = out + local * partial.stride;
       double* half_widths = means + touched * partial.stride;
       for (size_t row = 0; row < partial.row_count; ++row) {
-        const Octet& sums = sums_.sums(local)[row];
+        const Octet& sums = by_row[row];
         means[row] = sums.Sum() / count;
         const Octet deviation = Fma(sizes, Octet::All(-means[row]), sums);
         half_widths[row] = job().band_reach *

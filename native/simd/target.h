@@ -62,6 +62,12 @@ SHAPLENS_EXPAND_PRAGMA(GCC target(SHAPLENS_FEATURES))
 #define SHAPLENS_END_TARGET SHAPLENS_PRAGMA(GCC pop_options)
 #endif
 
-// An array of vectors stays in registers only if every loop over it is unrolled and inlined.
+// An array of vectors stays in registers only if every loop over it is unrolled and inlined. With a
+// sanitizer's checks in every copy, that would only make compiling take several times as long.
+#ifdef SHAPLENS_HAS_ASAN
+#define SHAPLENS_INLINE inline
+#define SHAPLENS_UNROLL
+#else
 #define SHAPLENS_INLINE [[gnu::always_inline]] inline
 #define SHAPLENS_UNROLL SHAPLENS_PRAGMA(GCC unroll 16)
+#endif

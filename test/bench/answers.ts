@@ -1,8 +1,10 @@
 // Answers in one form, whoever computed them.
+
 import type {
   ExplanationData,
   InteractionsData,
 } from "../../extension/engine/questions/results.js";
+import { valuesOf } from "../../extension/engine/questions/values.js";
 
 /** The values of all rows, by "output,feature,…". A set that is left out is zero. */
 export type Answer = ReadonlyMap<string, Float64Array>;
@@ -14,10 +16,12 @@ export function answerFrom(keys: readonly string[], values: Float64Array): Answe
 
 export function answerOf(result: ExplanationData | InteractionsData): Answer {
   if (result.question === "explain") {
-    const keys = result.outputs.flatMap((_, output) =>
-      result.features.map((_, feature) => `${output},${feature}`),
+    const entries = result.outputs.flatMap((_, output) =>
+      result.features.map(
+        (_, feature) => [`${output},${feature}`, valuesOf(result, feature, output)] as const,
+      ),
     );
-    return answerFrom(keys, result.arrays.values);
+    return new Map(entries);
   }
   const { order, outputs, rows, arrays } = result;
   const answer = new Map<string, Float64Array>();

@@ -60,6 +60,8 @@ export interface Variant {
   readonly threads?: number;
   /** Explains this many times the job's rows. */
   readonly rowFactor?: number;
+  /** Makes this many calls at once, and counts the time per call. */
+  readonly sideBySide?: number;
 }
 
 export interface Job {
@@ -229,9 +231,13 @@ export const JOBS: readonly Job[] = [
     name: "thread-scaling",
     title: "What a second thread gains",
     baseline: { ...DOUBLE, label: "1 thread" },
-    contenders: [{ ...DOUBLE, label: "2 threads", threads: 2 }],
+    contenders: [
+      { ...DOUBLE, label: "2 threads", threads: 2 },
+      // These share nothing, so they show what the machine's second core is worth at the time.
+      { ...DOUBLE, label: "2 separate jobs", sideBySide: 2 },
+    ],
     cases: SCALING_CASES,
-    rows: [1000, 4000],
+    rows: [1000, 10_000],
     threads: [1],
     maxNodes: 110_000,
   },

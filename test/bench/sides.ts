@@ -74,8 +74,12 @@ export async function ourSide(variant: Variant, trial: Trial, worker: Worker): P
   return {
     async time(calls) {
       const start = performance.now();
-      for (let done = 0; done < calls; done++) await call();
-      return (performance.now() - start) / 1000 / calls;
+      const { sideBySide = 1 } = variant;
+      const repeat = async () => {
+        for (let done = 0; done < calls; done++) await call();
+      };
+      await Promise.all(Array.from({ length: sideBySide }, repeat));
+      return (performance.now() - start) / 1000 / calls / sideBySide;
     },
     answer: async () => answerOf(await call()),
   };

@@ -58,13 +58,18 @@ function startBareEngine() {
 
 describe("questions", () => {
   test("an explanation arrives as typed arrays with XGBoost's values", async () => {
-    const { arrays, rows } = await engine.request("explain", {
+    const { arrays, rows, features } = await engine.request("explain", {
       ...species(),
       options: { rows: [7] },
     });
     expect(rows).toEqual([7]);
     expect(arrays.values).toBeInstanceOf(Float64Array);
-    expectClose(arrays.values, workspace.species.values[7].flat());
+    const byOutputAndFeature = Array.from(
+      arrays.featureSeries,
+      (series) => arrays.values[series] ?? 0,
+    );
+    expect(byOutputAndFeature).toHaveLength(3 * features.length);
+    expectClose(byOutputAndFeature, workspace.species.values[7].flat());
     expect(arrays.inputs[workspace.species.features.indexOf("sex")]).toBeNaN();
   });
 

@@ -33,7 +33,10 @@ std::vector<Term> TermsBySeries(const Job& job) {
   const int32_t outputs = job.forest->output_count();
   if (job.terms == nullptr) {
     const int32_t players = job.forest->player_count();
-    for (int32_t at = 0; at < outputs * players; ++at) terms[at] = {at / players, at % players};
+    for (int32_t at = 0; at < outputs * players; ++at) {
+      const int32_t series = job.forest->series()[at];
+      if (series >= 0) terms[series] = {at / players, at % players};
+    }
     return terms;
   }
   for (size_t at = 0; at < job.terms->series().size(); ++at) {

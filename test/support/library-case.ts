@@ -83,7 +83,8 @@ async function explanationErrors(
   expected: Expected,
   options: ExplainOptions,
 ) {
-  const { arrays, base } = await explain(model, table, options);
+  const result = await explain(model, table, options);
+  const { arrays, base } = result;
   const rows = table.rowCount;
   const features = model.features.length;
   expect(model.outputs).toHaveLength(expected.margin[0].length);
@@ -94,7 +95,7 @@ async function explanationErrors(
   );
   const values = expected.contributions.map((row) => row.map((phi) => phi.slice(0, features)));
   const ours = values.map((row, r) =>
-    row.map((phi, k) => phi.map((_, f) => arrays.values[(k * features + f) * rows + r])),
+    row.map((phi, k) => phi.map((_, f) => result.values[r][f][k])),
   );
   const theirBase = expected.contributions[0].map((phi) => phi[features]);
   const errors: Record<string, number> = {

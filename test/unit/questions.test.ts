@@ -41,6 +41,7 @@ test.each([
   [explain, { index: "fsi" }, /Give it to "interactions"/],
   [explain, { seed: -1 }, /"seed" is -1/],
   [interactions, { order: 0 }, /"order" is 0/],
+  [interactions, { index: "banzhaf", weight: 0.9999, precision: "single" }, /"weight" is 0.9999/],
   [interactions, { top: 2.5 }, /"top" is 2.5/],
   [importance, { level: 95 }, /between 0 and 1, such as 0.95/],
 ])("refuses a bad option, case %#", async (ask, options, message) => {

@@ -71,7 +71,7 @@ test("a feature whose labels the model leaves open shows its cells, not their co
 
 describe("a beeswarm", () => {
   function swarmOf(feature: Omit<Feature, "name">, cells: number[]) {
-    const rows = { inputs: Float64Array.from(cells), values: new Float64Array(cells.length) };
+    const rows = { inputs: Float64Array.from(cells), values: () => new Float64Array(cells.length) };
     return layOutSwarms([{ name: "x", ...feature }], [0], rows)[0];
   }
 

@@ -9,6 +9,7 @@ import {
 import { importanceOf } from "../../engine/index.js";
 import type { Feature } from "../../engine/models/model.js";
 import type { ExplanationData } from "../../engine/questions/results.js";
+import { cellOf } from "../../engine/questions/values.js";
 import { type ChartLine, drawChart } from "./chart.js";
 import { importanceSection } from "./importance.js";
 import {
@@ -35,7 +36,7 @@ function playerLines(
   position: number,
   output: number,
 ): ChartLine[] {
-  const { inputs, values, halfWidth } = result.arrays;
+  const { inputs } = result.arrays;
   const rowCount = result.rows.length;
   const names = playerNames(result);
   const lines = featurePositions(result, features).map((feature, player) => {
@@ -43,8 +44,7 @@ function playerLines(
     if (feature !== undefined) {
       label.push(formatInput(features[feature], inputs[feature * rowCount + position]));
     }
-    const at = (output * names.length + player) * rowCount + position;
-    return { label, value: values[at], halfWidth: halfWidth?.[at] };
+    return { label, ...cellOf(result, position, player, output) };
   });
   return rankByMagnitude(lines.map(({ value }) => value)).map((player) => lines[player]);
 }

@@ -31,6 +31,9 @@ export interface PreparedForest {
   readonly magnitude: Float64Array;
   /** Each count of distinct players that is some tree's most on one path, ascending. */
   readonly pathPlayers: Int32Array;
+  /** [output][player]: numbers the players that each output's trees split on, and is -1 for the rest. */
+  readonly series: Int32Array;
+  readonly seriesCount: number;
   /** Per tree: the memory that the table kernel would need. */
   readonly tableBytes: Float64Array;
 }

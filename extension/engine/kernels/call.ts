@@ -4,6 +4,14 @@ import type { WorkOptions } from "../work.js";
 const POLL_MILLISECONDS = 50;
 const FINISHED = 1_000_000;
 
+const SHORTAGES = new Map<string | undefined, string>([
+  ["out-of-memory", "Memory ran out. Ask for fewer rows or a lower order."],
+  [
+    "too-many-terms",
+    "The model's paths hold more sets of that many features than fit in memory. Ask for a lower order.",
+  ],
+]);
+
 const running = new Set<Int32Array>();
 const cancel = (control: Int32Array): void => void Atomics.store(control, 0, 1);
 
@@ -29,8 +37,8 @@ export async function callAddon<T>(
     return result;
   } catch (error) {
     signal?.throwIfAborted();
-    if ((error as { code?: string }).code !== "out-of-memory") throw error;
-    throw new InputError("too-large", "Memory ran out. Ask for fewer rows or a lower order.");
+    const shortage = SHORTAGES.get((error as { code?: string }).code);
+    throw shortage ? new InputError("too-large", shortage) : error;
   } finally {
     running.delete(control);
     signal?.removeEventListener("abort", abort);

@@ -1,5 +1,4 @@
 // Runs the tree kernels for a model. Questions decide what to ask; this decides nothing.
-import { InputError } from "../errors.js";
 import type { Forest } from "../models/forest.js";
 import type { Model } from "../models/model.js";
 import type { InstructionSet, Precision } from "../questions/options.js";
@@ -19,7 +18,7 @@ export interface SeriesRequest
     Pick<Job, "method" | "rows" | "tableBytes" | "background" | "backgroundGroups" | "bandReach"> {
   /** The rule for a tree whose fullest path holds this many players. */
   readonly ruleFor?: (pathPlayers: number) => Rule;
-  /** Without terms there is a series for each output and player. */
+  /** Without terms the series are the prepared forest's own, of single players. */
   readonly terms?: TermList;
 }
 
@@ -53,7 +52,6 @@ const preparations = new WeakMap<Forest, Preparation>();
 export class TreeKernels {
   private constructor(
     private readonly model: Model,
-    private readonly playerCount: number,
     private readonly preparation: Preparation,
   ) {}
 
@@ -78,7 +76,7 @@ export class TreeKernels {
       preparation = { grouping, forest, terms: new Map() };
       preparations.set(model.forest, preparation);
     }
-    return new TreeKernels(model, players.names.length, preparation);
+    return new TreeKernels(model, preparation);
   }
 
   get prepared(): PreparedForest {
@@ -94,26 +92,17 @@ export class TreeKernels {
     const kept = this.preparation.terms.get(order);
     if (kept) return kept;
     const request = { forest: this.prepared.handle, order, mostBytes: MOST_TERM_BYTES };
-    try {
-      const terms = await callAddon((control) => addon().listTerms({ ...request, control }), {
-        signal,
-      });
-      if (terms.series.length <= MOST_KEPT_TERMS) this.preparation.terms.set(order, terms);
-      return terms;
-    } catch (error) {
-      if ((error as { code?: string }).code !== "too-many-terms") throw error;
-      throw new InputError(
-        "too-large",
-        `${this.model.origin.file} has more sets of ${order} features on its paths than fit in ` +
-          "memory. Ask for a lower order.",
-      );
-    }
+    const terms = await callAddon((control) => addon().listTerms({ ...request, control }), {
+      signal,
+    });
+    if (terms.series.length <= MOST_KEPT_TERMS) this.preparation.terms.set(order, terms);
+    return terms;
   }
 
   async run(request: SeriesRequest, work: WorkOptions): Promise<Series> {
     const { outputs, intercept, forest } = this.model;
     const { method, rows, ruleFor, terms, background } = request;
-    const seriesCount = terms?.seriesCount ?? outputs.length * this.playerCount;
+    const seriesCount = (terms ?? this.prepared).seriesCount;
     const cells = method === "margin" ? 0 : seriesCount * rows.count;
     const rules: Job["rules"] = [];
     if (ruleFor) {

@@ -36,12 +36,20 @@ export interface Interactions extends InteractionsData, Serialisable {
 }
 
 type FlatResult = ExplanationData | InteractionsData;
-type Cells = (at: number) => number;
+type Cells = (series: number, row: number) => number;
 type Lists = Record<string, (result: never) => Iterable<unknown>>;
 
 /** The values, or with `side` of -1 or 1 an end of their band. */
-function cellsOf({ values, halfWidth }: Pick<TermArrays, "values" | "halfWidth">, side = 0): Cells {
-  return halfWidth && side !== 0 ? (at) => values[at] + side * halfWidth[at] : (at) => values[at];
+function cellsOf(
+  { rows }: FlatResult,
+  { values, halfWidth }: Pick<TermArrays, "values" | "halfWidth">,
+  side = 0,
+): Cells {
+  return (series, row) => {
+    if (series < 0) return 0;
+    const at = series * rows.length + row;
+    return halfWidth && side !== 0 ? values[at] + side * halfWidth[at] : values[at];
+  };
 }
 
 function* byRowAndOutput({ rows, outputs }: FlatResult, flat: Float64Array): Generator<number[]> {
@@ -49,11 +57,13 @@ function* byRowAndOutput({ rows, outputs }: FlatResult, flat: Float64Array): Gen
 }
 
 function* byRowAndFeature(result: ExplanationData, side?: number): Generator<number[][]> {
-  const { rows, features, outputs } = result;
-  const cell = cellsOf(result.arrays, side);
+  const { rows, features, outputs, arrays } = result;
+  const cell = cellsOf(result, arrays, side);
   for (const row of rows.keys()) {
     yield features.map((_, feature) =>
-      outputs.map((_, output) => cell((output * features.length + feature) * rows.length + row)),
+      outputs.map((_, output) =>
+        cell(arrays.featureSeries[output * features.length + feature], row),
+      ),
     );
   }
 }
@@ -63,18 +73,15 @@ function* termsOf(result: InteractionsData, arrays: TermArrays, order: number): 
   for (const [term, strength] of arrays.termStrength.entries()) {
     const nest = (cell: Cells): number[][] =>
       rows.map((_, row) =>
-        outputs.map((_, output) => {
-          const series = arrays.termSeries[term * outputs.length + output];
-          return series < 0 ? 0 : cell(series * rows.length + row);
-        }),
+        outputs.map((_, output) => cell(arrays.termSeries[term * outputs.length + output], row)),
       );
     const members = arrays.termFeatures.subarray(term * order, (term + 1) * order);
     yield {
       features: Array.from(members, (at) => features[at]),
       strength,
-      values: nest(cellsOf(arrays)),
+      values: nest(cellsOf(result, arrays)),
       ...(arrays.halfWidth && {
-        band: { low: nest(cellsOf(arrays, -1)), high: nest(cellsOf(arrays, 1)) },
+        band: { low: nest(cellsOf(result, arrays, -1)), high: nest(cellsOf(result, arrays, 1)) },
       }),
     };
   }
@@ -137,24 +144,46 @@ export function contractFields(result: object): Record<string, unknown> {
   }));
 }
 
-/** The added fields are not enumerable, so copying or sending a result does not build them. */
-export function withNestedFields(result: ExplanationData): Explanation;
-export function withNestedFields(result: InteractionsData): Interactions;
-export function withNestedFields(result: FlatResult): FlatResult {
-  addLazily(result, listsOf(result), result);
-  if (result.question === "explain" && result.band) addLazily(result.band, BAND_LISTS, result);
-  return Object.defineProperty(result, "toJSON", {
-    value: () => jsonFields(result, (list) => [...list()]),
+/** Getters on a prototype cost a result nothing, and are left behind when it is copied or sent. */
+function prototypeWith(lists: Lists): object {
+  const prototype = {};
+  addLazily(prototype, lists, (result) => result as FlatResult);
+  return Object.defineProperty(prototype, "toJSON", {
+    value(this: FlatResult) {
+      return jsonFields(this, (list) => [...list()]);
+    },
   });
 }
 
-function addLazily(target: object, lists: Lists, result: FlatResult): void {
-  for (const name in lists) {
-    let built: unknown[] | undefined;
-    const get = (): unknown[] => {
-      built ??= [...lists[name](result as never)];
-      return built;
-    };
-    Object.defineProperty(target, name, { get });
+function addLazily(target: object, lists: Lists, resultOf: (owner: object) => FlatResult): void {
+  for (const [name, list] of Object.entries(lists)) {
+    Object.defineProperty(target, name, {
+      configurable: true,
+      get(this: object) {
+        const value = [...list(resultOf(this) as never)];
+        // A frozen result builds the list again at each reading.
+        Reflect.defineProperty(this, name, { value });
+        return value;
+      },
+    });
   }
+}
+
+const PROTOTYPES = new Map(
+  [EXPLANATION_LISTS, INTERACTION_LISTS, ALL_ORDERS_LISTS].map((lists) => [
+    lists,
+    prototypeWith(lists),
+  ]),
+);
+
+export function withNestedFields(data: ExplanationData): Explanation;
+export function withNestedFields(data: InteractionsData): Interactions;
+export function withNestedFields(data: FlatResult): FlatResult {
+  const result: FlatResult = Object.assign(
+    Object.create(PROTOTYPES.get(listsOf(data)) as object),
+    data,
+  );
+  if (result.question === "explain" && result.band)
+    addLazily(result.band, BAND_LISTS, () => result);
+  return result;
 }

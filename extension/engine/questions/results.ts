@@ -68,7 +68,12 @@ export interface ExplanationData extends RowsResult {
   readonly arrays: {
     /** [model's feature][row], as the model read them: NaN is missing and categories are codes. */
     readonly inputs: Float64Array;
-    /** [output][feature][row] */
+    /**
+     * [output][feature]: which series of `values` holds it, counting up, or -1 where the output's
+     * trees never use the feature, so that it is zero. `valuesOf` follows it.
+     */
+    readonly featureSeries: Int32Array;
+    /** [series][row] */
     readonly values: Float64Array;
     /** With `band`: how far it reaches to either side of each value. */
     readonly halfWidth?: Float64Array;

@@ -15,8 +15,6 @@ export interface TreeGame {
   readonly base: readonly number[];
   /** Per output: a bound on the sizes that are added up, by which to judge rounding. */
   readonly magnitude: readonly number[];
-  /** One for each output and player. */
-  readonly valueSeries: number;
 }
 
 export async function openGame(
@@ -58,8 +56,7 @@ export async function openGame(
       magnitude[output] = Math.max(magnitude[output], largest);
     }
   }
-  const valueSeries = outputs.length * players.names.length;
-  return { players, kernels, background, base, magnitude, valueSeries };
+  return { players, kernels, background, base, magnitude };
 }
 
 /** Only a linear leaf can turn a cell into a margin that is no number. */

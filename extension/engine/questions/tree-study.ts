@@ -90,7 +90,7 @@ export class TreeStudy {
     });
   }
 
-  /** Each player's value, as [output][player][row]. */
+  /** Each player's value, by the prepared forest's series. */
   async values(step: Step): Promise<Series> {
     const values = await this.compute(step, 1);
     this.check(step, values.margin, [values.total], isAdditive(this.index));
@@ -173,14 +173,17 @@ export class TreeStudy {
       format: RESULT_FORMAT,
       question,
       features: players.names,
-      ...(players.groups && { groups: players.groups }),
+      groups: players.groups,
       method: {
-        ...choice.method,
+        name: choice.method.name,
+        exact: choice.method.exact,
         game: background ? "interventional" : "path-dependent",
-        ...(background && { backgroundRows: background.rows.count }),
+        backgroundRows: background?.rows.count,
         index: index.name,
-        ...(index.weight !== undefined && { weight: index.weight }),
+        weight: index.weight,
         additive: isAdditive(index),
+        lanes: choice.method.lanes,
+        precision: choice.method.precision,
         isa: this.machine.isa,
         threads: this.machine.threads,
       },
@@ -199,15 +202,23 @@ export class TreeStudy {
   private ruleFor(size: number, players: number): Rule {
     if (this.choice.kernel === "linear") return chebyshevRule(players);
     const rule = ruleOf(this.index, size, players);
-    if (this.index.name !== "fsi") return rule;
-    // At high orders these weights are large and of both signs, and magnify rounding as much.
+    if (this.index.name === "fsi" || size > 1) this.requireStable(rule, size);
+    return rule;
+  }
+
+  /** FSI's weights at high orders magnify rounding, and so does a set's factor 1 / (1 - t) near 1. */
+  private requireStable({ points, weights }: Rule, size: number): void {
     const { precision } = this.choice.method;
-    const magnification = rule.weights.reduce((sum, weight) => sum + Math.abs(weight), 0);
-    if (magnification * ROUNDING[precision] <= TOLERANCE[precision] / 10) return rule;
-    throw badOption(
-      "order",
-      this.index.order,
-      `a lower one: FSI is not exact that high in ${precision} precision`,
+    const divides = size > 1 && this.choice.kernel === "quadrature";
+    const magnification = weights.reduce(
+      (sum, weight, at) => sum + Math.abs(weight) / (divides ? 1 - points[at] : 1),
+      0,
     );
+    if (magnification * ROUNDING[precision] <= TOLERANCE[precision] / 10) return;
+    const { weight, order } = this.index;
+    const remedy = `a lower one: the index is not exact that high in ${precision} precision`;
+    throw weight === undefined
+      ? badOption("order", order, remedy)
+      : badOption("weight", weight, remedy);
   }
 }

@@ -3,6 +3,7 @@ import { explain, interactions } from "../index.js";
 import type { Model } from "../models/model.js";
 import type { QuestionOptions } from "../questions/options.js";
 import type { ExplanationData, InteractionsData } from "../questions/results.js";
+import { valuesOf } from "../questions/values.js";
 import type { Table } from "../tables/table.js";
 import type { Heatmap, Heatmaps, Pair } from "./data.js";
 import { sampleRows } from "./sample.js";
@@ -32,10 +33,7 @@ function summarisePairs(
 
   // A main effect is the Shapley value less half of each of the feature's pairs, drawn or not
   // (Lundberg et al. 2018, "Consistent individualized feature attribution", on interaction values).
-  const mainEffects = features.map((feature) => {
-    const series = output * explanation.features.length + feature;
-    return seriesAt(explanation.arrays.values, series, rowCount).slice();
-  });
+  const mainEffects = features.map((feature) => valuesOf(explanation, feature, output).slice());
   for (let term = 0; term < termStrength.length; term++) {
     const series = termSeries[term * pairs.outputs.length + output];
     if (series < 0) continue;

@@ -1,13 +1,14 @@
 // The beeswarm and the importance ranking, from one explanation of the same rows.
+
 import { explain, importanceOf } from "../index.js";
 import type { Model } from "../models/model.js";
 import type { QuestionOptions } from "../questions/options.js";
 import type { Importance } from "../questions/results.js";
+import { valuesOf } from "../questions/values.js";
 import type { Table } from "../tables/table.js";
 import type { Overview, Rank } from "./data.js";
 import { labelledFeatures } from "./labels.js";
 import { sampleRows } from "./sample.js";
-import { seriesAt } from "./series.js";
 import { layOutSwarms } from "./swarm.js";
 
 const MOST_SWARMS = 15;
@@ -40,7 +41,7 @@ export async function overview(
   const byOutput = importance.byOutput.map((summary, output) => {
     const ranking = rankFeatures(summary);
     const chosen = ranking.slice(0, MOST_SWARMS).map(({ feature }) => feature);
-    const values = seriesAt(explanation.arrays.values, output, inputs.length);
+    const values = (feature: number): Float64Array => valuesOf(explanation, feature, output);
     return { ranking, swarms: layOutSwarms(features, chosen, { values, inputs }) };
   });
   return {

@@ -65,17 +65,17 @@ function colourCategories(feature: Feature, inputs: Float64Array): Colouring {
 
 /**
  * Lays out the chosen features on one shared axis.
- * @param rows One output's values and the inputs, both as [feature][row].
+ * @param rows One output's values by feature, and the inputs as [feature][row].
  */
 export function layOutSwarms(
   features: readonly Feature[],
   chosen: readonly number[],
-  rows: { values: Float64Array; inputs: Float64Array },
+  rows: { values: (feature: number) => Float64Array; inputs: Float64Array },
 ): Swarm[] {
   const rowCount = rows.inputs.length / features.length;
   const lanes = chosen.map((position) => {
     // Copies, because some transports send the whole buffer behind a view.
-    const values = seriesAt(rows.values, position, rowCount).slice();
+    const values = rows.values(position).slice();
     const inputs = seriesAt(rows.inputs, position, rowCount).slice();
     const sorted = values.toSorted();
     const spread = [sorted[0], quantile(sorted, 0.5), sorted[rowCount - 1]] as const;

@@ -5,6 +5,7 @@ import type {
   InteractionsData,
   TermArrays,
 } from "../questions/results.js";
+import { cellOf } from "../questions/values.js";
 import { inChunks } from "./chunks.js";
 
 export type Cell = string | number | undefined;
@@ -62,16 +63,16 @@ function explanationHeader({ features, band }: ExplanationData): string[] {
 function* explanationRecords(result: ExplanationData): Generator<Cell[]> {
   yield explanationHeader(result);
   const { features, outputs, rows, base, band } = result;
-  const { values, halfWidth, margin, prediction } = result.arrays;
+  const { margin, prediction } = result.arrays;
   for (const [position, row] of rows.entries()) {
     for (const [output, name] of outputs.entries()) {
       const outcome = output * rows.length + position;
       const record = [row, name, base[output], margin[outcome], prediction[outcome]];
       const limits: number[] = [];
       for (let feature = 0; feature < features.length; feature++) {
-        const at = (output * features.length + feature) * rows.length + position;
-        record.push(values[at]);
-        if (halfWidth) limits.push(values[at] - halfWidth[at], values[at] + halfWidth[at]);
+        const { value, halfWidth } = cellOf(result, position, feature, output);
+        record.push(value);
+        if (halfWidth !== undefined) limits.push(value - halfWidth, value + halfWidth);
       }
       yield band ? [...record, ...limits, band.level, band.source] : record;
     }

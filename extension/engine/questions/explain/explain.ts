@@ -22,22 +22,20 @@ export async function explain(
     method,
     tableMemory: options.tableMemory,
   });
-  const { base, valueSeries, background } = study.game;
-  study.requireRoom(valueSeries, "ask for importance");
+  const { base, kernels, background } = study.game;
+  study.requireRoom(kernels.prepared.seriesCount, "ask for importance");
   const { values, halfWidth, margin } = await study.values(study.allRows(options));
   const prediction = applyLink(model.link, margin, model.outputs.length);
   options.onProgress?.(1);
-  return withNestedFields({
-    ...study.describe("explain", background?.bandWarnings),
-    predictionScale: model.predictionScale,
-    base,
-    ...(background?.band && { band: background.band }),
-    arrays: {
-      inputs: study.matrix.values,
-      values,
-      ...(halfWidth && { halfWidth }),
-      margin,
-      prediction,
-    },
-  });
+  // A copy, since the prepared model outlives the result.
+  const featureSeries = kernels.prepared.series.slice();
+  // Spreading objects here would take a fifth of the time of one row on a small model.
+  return withNestedFields(
+    Object.assign(study.describe("explain", background?.bandWarnings), {
+      predictionScale: model.predictionScale,
+      base,
+      band: background?.band,
+      arrays: { inputs: study.matrix.values, featureSeries, values, halfWidth, margin, prediction },
+    }),
+  );
 }

@@ -17,9 +17,12 @@ export async function importance(
   checkValueIndex(options);
   const level = levelOf(options);
   const study = await TreeStudy.open(model, table, options);
-  const summary = new MeanAbsolute(study.game.players.names.length, model.outputs.length, level);
-  for (const step of study.steps(study.game.valueSeries, options)) {
-    summary.add((await study.values(step)).values, step.count);
+  const features = study.game.players.names;
+  const { series: featureSeries, seriesCount } = study.game.kernels.prepared;
+  const summary = new MeanAbsolute(features.length, model.outputs.length, level);
+  for (const step of study.steps(seriesCount, options)) {
+    const { values } = await study.values(step);
+    summary.add({ features, rows: { length: step.count }, arrays: { featureSeries, values } });
   }
   options.onProgress?.(1);
   return summary.result(study.describe("importance"));
@@ -30,8 +33,8 @@ export function importanceOf(
   explanation: ExplanationData,
   options: Pick<ImportanceOptions, "level"> = {},
 ): Importance {
-  const { features, outputs, rows, arrays } = explanation;
+  const { features, outputs } = explanation;
   const summary = new MeanAbsolute(features.length, outputs.length, levelOf(options));
-  summary.add(arrays.values, rows.length);
+  summary.add(explanation);
   return summary.result(explanation);
 }

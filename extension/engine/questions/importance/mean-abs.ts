@@ -1,6 +1,7 @@
 import { Moments } from "../../stats/moments.js";
 import { cautionIfFew } from "../bands.js";
 import type { Importance, RowsResult } from "../results.js";
+import { type ValuesSource, valuesOf } from "../values.js";
 
 /** Collects the mean absolute value of each feature, with a band over rows. */
 export class MeanAbsolute {
@@ -18,16 +19,16 @@ export class MeanAbsolute {
     this.byOutput = Array.from({ length: outputCount }, perFeature);
   }
 
-  /** `values` is laid out as [output][feature][row]. */
-  add(values: Float64Array, rowCount: number): void {
+  add(source: ValuesSource): void {
+    const rowCount = source.rows.length;
     const magnitudes = new Float64Array(rowCount);
     const sums = new Float64Array(rowCount);
     for (const [feature, overall] of this.overall.entries()) {
       sums.fill(0);
       for (const [output, moments] of this.byOutput.entries()) {
-        const start = (output * this.overall.length + feature) * rowCount;
+        const values = valuesOf(source, feature, output);
         for (let row = 0; row < rowCount; row++) {
-          magnitudes[row] = Math.abs(values[start + row]);
+          magnitudes[row] = Math.abs(values[row]);
           sums[row] += magnitudes[row];
         }
         moments[feature].add(magnitudes);
