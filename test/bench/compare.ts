@@ -7,14 +7,11 @@ import { ourSide, peerSide, type Side, type Trial } from "./sides.js";
 import { alternate, warmUp } from "./timing.js";
 import { CannotRun, type Worker } from "./worker.js";
 
-const SLOW_SECONDS = 4;
-const RUNS_WHEN_SLOW = 3;
-
 export interface Conditions {
   readonly rows: number;
   readonly threads: number;
   readonly runs: number;
-  /** Cuts large models to their first rounds, and times a slow baseline fewer times. */
+  /** Cuts large models to their first rounds. */
   readonly thrifty: boolean;
   /** Supplies models and rows. */
   readonly worker: Worker;
@@ -24,7 +21,7 @@ export interface Conditions {
 type Outcome = Pick<Comparison, "baselineSeconds" | "contenders">;
 
 async function race(trial: Trial, conditions: Conditions): Promise<Outcome> {
-  const { worker, peerWorker, runs: wanted, thrifty } = conditions;
+  const { worker, peerWorker, runs } = conditions;
   const { baseline, contenders } = trial.job;
   const ours: { variant: Variant; side: Side; calls: number }[] = [];
   const refused: Refused[] = [];
@@ -43,8 +40,7 @@ async function race(trial: Trial, conditions: Conditions): Promise<Outcome> {
   const side = await (isPeer
     ? peerSide(baseline, trial, peerWorker)
     : ourSide(baseline, trial, worker));
-  const { calls, seconds } = await warmUp(side);
-  const runs = thrifty && seconds > SLOW_SECONDS ? Math.min(wanted, RUNS_WHEN_SLOW) : wanted;
+  const { calls } = await warmUp(side);
   const [baselineSeconds, ...ourSeconds] = await alternate([{ side, calls }, ...ours], runs);
 
   const expected = await side.answer();

@@ -127,7 +127,7 @@ export const JOBS: readonly Job[] = [
     cases: XGBOOST_CASES,
     rows: [100],
     threads: [1, 2],
-    maxNodes: 60_000,
+    maxNodes: 30_000,
     order: 2,
   },
   {
@@ -223,7 +223,7 @@ export const JOBS: readonly Job[] = [
     baseline: kernel("quadrature"),
     contenders: ["linear", "table", "auto"].map(kernel),
     cases: ["adult-typical", "housing-typical", "housing-sparse"],
-    rows: [1, 100, 1000, 10_000],
+    rows: [1, 4, 100, 10_000],
     threads: [1],
     maxNodes: 15_000,
   },
