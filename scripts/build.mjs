@@ -21,11 +21,20 @@ export async function ensurePackages() {
   );
 }
 
+export function ensureBuildTools() {
+  // On Windows, CMake finds Visual Studio's compiler and build program by itself.
+  const unixTools = process.platform === "win32" ? {} : { "g++": "c++", make: "make" };
+  const missing = Object.entries({ cmake: "cmake", ...unixTools })
+    .filter(([, command]) => !capture(command, ["--version"]))
+    .map(([name]) => name);
+  if (missing.length > 0) installSystemPackages(missing, "the kernels");
+}
+
 export async function buildAddon() {
   const built = join(root, "build", "Release", "shaplens.node");
   const key = fingerprint(["native", "CMakeLists.txt"]);
   await unlessDone(join(root, "build", "addon.stamp"), key, () => {
-    if (!capture("cmake", ["--version"])) installSystemPackages(["cmake", "g++"], "the addon");
+    ensureBuildTools();
     const toolset = process.platform === "win32" ? ["--toolset", "ClangCL"] : [];
     runSetup(process.execPath, [
       packageCommand("cmake-js"),

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import { ensureBuildTools } from "./build.mjs";
 import { capture, installSystemPackages, root, run, runSetup, StepFailed } from "./shell.mjs";
 
 /**
@@ -30,7 +31,6 @@ function sanitized(flags) {
   return { CMAKE_CXX_FLAGS: `-O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS ${flags}` };
 }
 
-const compiler = { "g++": hasCommand("c++") };
 const clang = { clang: hasCommand("clang++") };
 
 /** @type {Record<string, Configuration>} */
@@ -46,7 +46,7 @@ const configurations = {
   },
   tsan: {
     applies: isUnix,
-    needs: compiler,
+    needs: {},
     cmake: sanitized("-fsanitize=thread"),
     runs: [{}],
   },
@@ -73,7 +73,7 @@ const configurations = {
   // fails the run.
   "old-x86": {
     applies: isLinuxOnX86,
-    needs: { ...compiler, "qemu-user": hasCommand("qemu-x86_64") },
+    needs: { "qemu-user": hasCommand("qemu-x86_64") },
     cmake: { CMAKE_BUILD_TYPE: "Release" },
     runs: [
       { emulator: ["qemu-x86_64", "-cpu", "Nehalem"], instructionSets: ["baseline"] },
@@ -95,7 +95,8 @@ const configurations = {
 /** @param {string} name */
 function buildAndRun(name) {
   const { needs, cmake, runs } = configurations[name];
-  const missing = Object.entries({ cmake: hasCommand("cmake"), ...needs })
+  ensureBuildTools();
+  const missing = Object.entries(needs)
     .filter(([, isPresent]) => !isPresent())
     .map(([debianPackage]) => debianPackage);
   if (missing.length > 0) installSystemPackages(missing, `the native tests' ${name} build`);

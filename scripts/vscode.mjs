@@ -82,6 +82,10 @@ function installCodeServer() {
 }
 
 export async function ensureVsCode() {
-  if (!findBrowser()) installSystemPackages(["chromium"], "the editor tests");
+  if (!findBrowser())
+    installSystemPackages(
+      ["chromium"],
+      "the editor tests; SHAPLENS_BROWSER can name another Chromium",
+    );
   await unlessDone(join(home, "ready"), "ready", installCodeServer);
 }

@@ -72,8 +72,8 @@ export function describeBase({ backgroundRows }: Method): string {
 }
 
 const BAND_SOURCES: Record<BandKind["source"], string> = {
-  rows: "how far each figure could move with another sample of as many rows",
-  background: "how far each figure could move with another background sample of as many rows",
+  rows: "where each figure lies for the population that these rows are a sample of",
+  background: "where each figure lies for the population that the background is a sample of",
 };
 
 export function describeBand(band: BandKind): string {

@@ -56,7 +56,10 @@ function readFlags(): Flags {
     .option("--threads <counts>", "such as 1 or 1,2", (text) => text.split(",").map(parseCount))
     .option("--runs <count>", "timed runs of each side; publish no fewer than 5", parseCount, 5)
     .option("--whole", "whole models, however slow the peer; can take hours")
-    .option("--data <folder>", "holds adult.csv and housing.csv")
+    .option(
+      "--data <folder>",
+      "holds adult.csv and housing.csv (default: SHAPLENS_DATA, ../shared/data, or else the digits table)",
+    )
     .option("--json <file>", "also save the results, for test/bench/publish.ts")
     .parse()
     .opts<Flags>();

@@ -26,7 +26,8 @@ export interface Data {
   readonly description: string;
 }
 
-export function findData(requested: string | undefined): Data {
+export function findData(given: string | undefined): Data {
+  const requested = given ?? process.env.SHAPLENS_DATA;
   const folder = resolve(requested ?? join(root, "..", "shared", "data"));
   const missing = TABLE_FILES.filter((file) => !existsSync(join(folder, file)));
   if (missing.length === 0)

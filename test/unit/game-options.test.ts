@@ -3,9 +3,12 @@ import { explain, interactions, tableFromColumns } from "../../extension/engine/
 import { expectRefusal } from "../support/model-files.js";
 import {
   chainTree,
+  leaf,
+  oneTree,
   randomForest,
   randomRows,
   seeded,
+  split,
   toyModel,
   toyTable,
 } from "../support/toy-models.js";
@@ -120,4 +123,31 @@ describe("top, over more rows than one step holds", () => {
       }
     }
   });
+});
+
+describe("a model without feature names", () => {
+  const model = {
+    ...toyModel(oneTree(2, split(0, 0.5, leaf(1, 1), leaf(3, 1)))),
+    hasFeatureNames: false,
+  };
+  const table = tableFromColumns({ p: [1], q: [0], y: [7] }, "rows.csv");
+  const against = (columns) =>
+    explain(model, table, { target: "y", background: tableFromColumns(columns, "usual.csv") });
+
+  test.each([
+    { p: [0], q: [1] },
+    { q: [1], p: [0] },
+    { y: [9], q: [1], extra: [1], p: [0] },
+    { p: [0], q: [1], y: [9] },
+  ])("finds the explained table's columns in the background %j", async (columns) => {
+    const { base, values } = await against(columns);
+    expect([base, values[0].flat()]).toEqual([[1], [2, 0]]);
+  });
+
+  test("never takes the background's outcome for a feature", () =>
+    expectRefusal(
+      () => against({ y: [9], q: [1] }),
+      "missing-column",
+      'usual.csv needs exactly one column for each of "p"',
+    ));
 });

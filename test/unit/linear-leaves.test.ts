@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { explain, inspect, tableFromColumns } from "../../extension/engine/index.js";
 import { expectRefusal, lightgbmText, modelFrom } from "../support/model-files.js";
+import { leaf, oneTree, split, toyModel, toyTable } from "../support/toy-models.js";
 
 /** The leaves' values are -1, 3 and 5. Their formulas are 10 + 2a, 20, and 30 + 4a - 8b. */
 function linearText(changes: Record<string, string | undefined> = {}): string {
@@ -51,6 +52,25 @@ test("an infinite regressor is refused, among the rows or in the background", as
   ]) {
     await expectRefusal(() => explain(model, rows, { background }), "bad-value", "row 1");
   }
+});
+
+describe("a cell that only a mixture of two rows brings to a linear leaf", () => {
+  const sloped = { ...leaf(0, 1), linear: { constant: 0.1, terms: [[1, 0.7]] } };
+  const model = toyModel(oneTree(2, split(0, 0.5, leaf(0.3, 1), sloped)));
+  const background = toyTable([[1, 1]]);
+
+  test("may be far larger than any margin", async () => {
+    const { values } = await explain(model, toyTable([[0, 99_999_999]]), { background });
+    const half = (0.7 * (99_999_999 - 1)) / 2;
+    expect(values[0].flat()).toEqual([expect.closeTo(-0.5 - half, 6), expect.closeTo(half, 6)]);
+  });
+
+  test("may not be infinite", () =>
+    expectRefusal(
+      () => explain(model, toyTable([[0, Infinity]]), { background }),
+      "bad-value",
+      'row 0: "x1" is Infinity',
+    ));
 });
 
 test.each([

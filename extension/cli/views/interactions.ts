@@ -59,12 +59,14 @@ function termsChart(
       return { label: Array.from(members, (player) => names[player]), ...figures[term] };
     });
   const hidden = figures.length - lines.length;
+  // The engine has already dropped the terms past --top, so their number is not known here.
+  const mayBeCut = hidden === 0 && lines.length === top;
   const remedy =
-    `${formatCount(hidden, "more term")}: see them with --top, ` +
+    `${mayBeCut ? "Any weaker terms" : formatCount(hidden, "more term")}: see them with --top, ` +
     "or get every value with --output terms.csv.";
   return [
     ...drawChart({ lines, separator: " × ", signed: focus.signed }, screen),
-    ...(hidden > 0 ? note(remedy, screen) : []),
+    ...(hidden > 0 || mayBeCut ? note(remedy, screen) : []),
   ];
 }
 

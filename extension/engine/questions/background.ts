@@ -1,9 +1,12 @@
 import tQuantile from "@stdlib/stats-base-dists-t-quantile";
+import { InputError } from "../errors.js";
 import type { RowRange } from "../kernels/addon.js";
 import type { Model } from "../models/model.js";
 import { dealIntoGroups } from "../stats/random.js";
 import { bindTable } from "../tables/bind.js";
-import type { Table } from "../tables/table.js";
+import { selectColumns } from "../tables/match.js";
+import { quoteSome } from "../tables/messages.js";
+import type { Matrix, Table } from "../tables/table.js";
 import { cautionIfFew } from "./bands.js";
 import type { GameOptions } from "./options.js";
 import type { BandKind } from "./results.js";
@@ -26,17 +29,17 @@ export interface Background {
   readonly bandWarnings: readonly string[];
 }
 
-export function backgroundOf(model: Model, table: Table, options: GameOptions): Background {
+export function backgroundOf(
+  model: Model,
+  explained: Table,
+  table: Table,
+  options: GameOptions,
+): Background {
   if (!Array.isArray(table?.columns))
     throw badOption("background", table, "a table from loadTable");
   requireRows(table);
   const level = levelOf(options);
-  // A background often lacks the outcome that the explained table has.
-  const hasTarget =
-    table.columns.length > model.features.length &&
-    table.columns.some(({ name }) => name.trim() === options.target?.trim());
-  const target = hasTarget ? options.target : undefined;
-  const { values, rowCount, warnings } = bindTable(model, table, { target });
+  const { values, rowCount, warnings } = bindLike(model, explained, table, options.target);
   const groupCount = Math.min(GROUPS, rowCount);
   return {
     file: table.file,
@@ -48,4 +51,32 @@ export function backgroundOf(model: Model, table: Table, options: GameOptions): 
     reach: rowCount > 1 ? tQuantile((1 + level) / 2, groupCount - 1) : 0,
     bandWarnings: cautionIfFew(rowCount, "background"),
   };
+}
+
+/** A feature must be the same column in both tables, also where the model has no name for it. */
+function bindLike(model: Model, explained: Table, table: Table, target?: string): Matrix {
+  const namesOf = ({ columns }: Pick<Table, "columns">): string[] =>
+    columns.map(({ name }) => name.trim());
+  const names = namesOf(table);
+  if (table.hasHeader && model.hasFeatureNames) return bindTable(model, table);
+  if (names.join("\n") === namesOf(explained).join("\n"))
+    return bindTable(model, table, { target });
+  // A background often lacks the outcome that the explained table has.
+  if (!table.hasHeader) return bindTable(model, table);
+  if (!explained.hasHeader) {
+    return bindTable(model, table, { target: names.find((name) => name === target?.trim()) });
+  }
+  const wanted = namesOf(selectColumns(model, explained, target));
+  const unmatched = wanted.filter((name) => names.filter((other) => other === name).length !== 1);
+  if (unmatched.length === 0) {
+    return bindTable(model, {
+      ...table,
+      columns: wanted.map((name) => table.columns[names.indexOf(name)]),
+    });
+  }
+  throw new InputError(
+    "missing-column",
+    `${table.file} needs exactly one column for each of ${quoteSome(unmatched)}. The model has no ` +
+      `feature names, so the background is matched to the columns of ${explained.file}.`,
+  );
 }

@@ -63,7 +63,7 @@ export function wholeNumber(name: string, given: number, least: number, most?: n
 }
 
 export function probability(name: string, given: number, example: number): number {
-  if (typeof given === "number" && given > 0 && given < 1) return given;
+  if (typeof given === "number" && given > 0 && (1 + given) / 2 < 1) return given;
   throw badOption(name, given, `a number between 0 and 1, such as ${example}`);
 }
 

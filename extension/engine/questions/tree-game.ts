@@ -2,7 +2,9 @@
 import { InputError } from "../errors.js";
 import { type Machine, TreeKernels } from "../kernels/trees.js";
 import type { Model } from "../models/model.js";
+import type { Table } from "../tables/table.js";
 import { type Background, backgroundOf } from "./background.js";
+import { linearMagnitudes, type NamedRows } from "./linear-size.js";
 import type { GameOptions } from "./options.js";
 import { type Players, playersOf } from "./players.js";
 
@@ -19,6 +21,8 @@ export interface TreeGame {
 
 export async function openGame(
   model: Model,
+  table: Table,
+  explained: NamedRows,
   machine: Machine,
   options: GameOptions,
 ): Promise<TreeGame> {
@@ -32,45 +36,31 @@ export async function openGame(
   }
   const players = playersOf(model, options.groups);
   const background =
-    options.background === undefined ? undefined : backgroundOf(model, options.background, options);
+    options.background === undefined
+      ? undefined
+      : backgroundOf(model, table, options.background, options);
   const kernels = await TreeKernels.of(model, players, machine.threads, options);
   const base = intercept.map((shift, output) => shift + kernels.prepared.mean[output]);
   const magnitude = intercept.map((_, output) => kernels.prepared.magnitude[output]);
   if (background) {
     const { rows, file } = background;
+    if (forest.linear) {
+      const sources = [explained, { ...rows, place: (row: number) => `${file}, row ${row}` }];
+      for (const [output, size] of linearMagnitudes(model, forest.linear, sources).entries()) {
+        magnitude[output] += size;
+      }
+    }
     const { margin } = await kernels.run(
       { ...machine, method: "margin", rows },
       { signal: options.signal },
     );
-    requireFinite(margin, rows.count, (row) => `${file}, row ${row}`);
     for (const output of outputs.keys()) {
       const margins = margin.subarray(output * rows.count, (output + 1) * rows.count);
       // Deviations from one of the margins are small, so their sum loses little to rounding.
       let sum = 0;
-      let largest = 0;
-      for (let row = 0; row < rows.count; row++) {
-        sum += margins[row] - margins[0];
-        largest = Math.max(largest, Math.abs(margins[row] - intercept[output]));
-      }
+      for (let row = 0; row < rows.count; row++) sum += margins[row] - margins[0];
       base[output] = margins[0] + sum / rows.count;
-      magnitude[output] = Math.max(magnitude[output], largest);
     }
   }
   return { players, kernels, background, base, magnitude };
-}
-
-/** Only a linear leaf can turn a cell into a margin that is no number. */
-export function requireFinite(
-  margin: Float64Array,
-  rows: number,
-  place: (row: number) => string,
-): void {
-  for (let at = 0; at < margin.length; at++) {
-    if (Number.isFinite(margin[at])) continue;
-    throw new InputError(
-      "bad-value",
-      `${place(at % rows)}: the model's prediction is not finite. Look for an infinite cell, ` +
-        "and empty it or leave the row out.",
-    );
-  }
 }

@@ -47,6 +47,10 @@ export function chooseKernel(
     return {
       kernel: "interventional",
       method: { name: "patterns", exact: true, precision: "double" },
+      warnings:
+        method === "auto"
+          ? []
+          : [`With a background, the method "${method}" gives way to "patterns".`],
     };
   }
   if (method === "linear") return linear(game, index, precision);

@@ -12,7 +12,7 @@ import type { GameOptions } from "./options.js";
 import { RESULT_FORMAT, type RowsResult } from "./results.js";
 import { selectRows } from "./rows.js";
 import { badOption, machineFor } from "./settings.js";
-import { openGame, requireFinite, type TreeGame } from "./tree-game.js";
+import { openGame, type TreeGame } from "./tree-game.js";
 import { chooseKernel, type KernelChoice, type KernelWish } from "./tree-kernel.js";
 
 /** The largest array of values that a result may hold, and that one step of a summary holds. */
@@ -34,7 +34,6 @@ export interface Step {
 export class TreeStudy {
   private constructor(
     private readonly model: Model,
-    private readonly table: Table,
     private readonly machine: Machine,
     private readonly choice: KernelChoice,
     private readonly started: number,
@@ -56,9 +55,11 @@ export class TreeStudy {
     const rows = selectRows(table, options.rows);
     const chosen = options.rows === undefined ? undefined : rows;
     const matrix = bindTable(model, table, { rows: chosen, target: options.target });
-    const game = await openGame(model, machine, options);
+    const place = (row: number): string => `${table.file}, row ${rows[row]}`;
+    const explained = { values: matrix.values, rowCount: matrix.rowCount, place };
+    const game = await openGame(model, table, explained, machine, options);
     const choice = chooseKernel(game, index, rows.length, machine.precision, wish);
-    return new TreeStudy(model, table, machine, choice, started, game, index, rows, matrix);
+    return new TreeStudy(model, machine, choice, started, game, index, rows, matrix);
   }
 
   /** Refuses a result of this many series before any time is spent on it. */
@@ -116,11 +117,6 @@ export class TreeStudy {
       },
       work,
     );
-    requireFinite(
-      series.margin,
-      count,
-      (row) => `${this.table.file}, row ${this.rows[first + row]}`,
-    );
     return background && !background.band ? { ...series, halfWidth: undefined } : series;
   }
 
@@ -137,12 +133,12 @@ export class TreeStudy {
     const { precision, exact } = this.choice.method;
     const { base, magnitude } = this.game;
     for (let output = 0, at = 0; output < base.length; output++) {
+      const limit =
+        TOLERANCE[precision] * magnitude[output] + 8 * Number.EPSILON * Math.abs(base[output]);
       for (let row = 0; row < count; row++, at++) {
         let sum = base[output];
         for (const total of totals) sum += total[at];
         const gap = Math.abs(sum - margin[at]);
-        const size = Math.max(magnitude[output], Math.abs(margin[at] - base[output]));
-        const limit = TOLERANCE[precision] * size + 8 * Number.EPSILON * Math.abs(base[output]);
         if (addsUp && exact ? gap <= limit : Number.isFinite(gap)) continue;
         const fault = `The values of row ${this.rows[first + row]} are off by ${gap}.`;
         if (this.choice.kernel !== "linear" && precision === "double") throw new Error(fault);
