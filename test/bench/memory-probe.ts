@@ -21,7 +21,7 @@ for (let pass = 0; pass < 3; pass++) {
 // Forgets the peak that reading the files reached; see proc_pid_clear_refs(5).
 writeFileSync("/proc/self/clear_refs", "5");
 const before = statusBytes("VmRSS");
-const { arrays, seconds } = await shaplens.explain(model, table, { threads: Number(threads) });
-const outputBytes = Object.values(arrays).reduce((sum, array) => sum + array.byteLength, 0);
+const { arrays } = await shaplens.explain(model, table, { threads: Number(threads) });
+const outputBytes = Object.values(arrays).reduce((sum, array) => sum + (array?.byteLength ?? 0), 0);
 const extraBytes = Math.max(0, statusBytes("VmHWM") - before - outputBytes);
-console.log(JSON.stringify({ seconds, extraBytes }));
+console.log(JSON.stringify({ extraBytes }));

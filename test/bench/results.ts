@@ -63,7 +63,6 @@ export interface MemoryUse {
   readonly nodes: number;
   readonly rows: number;
   readonly threads: number;
-  readonly seconds: number;
   /** The peak beyond model, input and output. */
   readonly extraBytes: number;
 }

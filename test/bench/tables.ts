@@ -13,7 +13,7 @@ import {
 export type SeriesHead = Omit<Series, "comparisons" | "summaries">;
 
 export const MEMORY_TITLE = "Peak memory beyond model, input and output, with the preparation";
-export const MEMORY_HEADER = ["case", "nodes", "rows", "threads", "time", "memory"];
+export const MEMORY_HEADER = ["case", "nodes", "rows", "threads", "memory"];
 
 export function formatRatio(ratio: number): string {
   return ratio >= 100 ? ratio.toFixed(0) : ratio.toFixed(ratio >= 10 ? 1 : 2);
@@ -99,7 +99,6 @@ export function memoryRow(use: MemoryUse): string[] {
   return [
     use.case,
     ...[use.nodes, use.rows, use.threads].map((count) => count.toLocaleString("en-US")),
-    formatDuration(use.seconds),
     `${(use.extraBytes / 1e6).toFixed(0)} MB`,
   ];
 }
