@@ -1,5 +1,5 @@
 // Builds what is missing or out of date: packages, the addon, the bundles.
-import { copyFileSync, existsSync, mkdirSync, renameSync } from "node:fs";
+import { copyFileSync, mkdirSync, renameSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import {
@@ -80,18 +80,16 @@ const bundles = [
 export async function bundle() {
   const { build } = await import("esbuild");
   await Promise.all(
-    bundles
-      .filter(([entry]) => existsSync(join(root, entry)))
-      .map(([entry, output, options]) =>
-        build({
-          absWorkingDir: root,
-          entryPoints: [entry],
-          outfile: join("dist", output),
-          bundle: true,
-          logLevel: "warning",
-          ...options,
-        }),
-      ),
+    bundles.map(([entry, output, options]) =>
+      build({
+        absWorkingDir: root,
+        entryPoints: [entry],
+        outfile: join("dist", output),
+        bundle: true,
+        logLevel: "warning",
+        ...options,
+      }),
+    ),
   );
 }
 

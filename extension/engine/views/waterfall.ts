@@ -3,7 +3,7 @@ import { explain } from "../index.js";
 import { applyLink } from "../models/link.js";
 import type { Model } from "../models/model.js";
 import type { QuestionOptions } from "../questions/options.js";
-import { valuesOf } from "../questions/values.js";
+import { cellOf } from "../questions/values.js";
 import type { Table } from "../tables/table.js";
 import type { Contribution, Step, Waterfalls } from "./data.js";
 import { labelledFeatures } from "./labels.js";
@@ -44,7 +44,7 @@ export async function waterfalls(
       .map((feature, position) => ({
         feature: feature.name,
         input: formatInput(feature, arrays.inputs[position]),
-        value: valuesOf(explanation, position, output)[0],
+        value: cellOf(explanation, 0, position, output).value,
       }))
       .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
     const steps = stackSteps(outputBase, contributions);
