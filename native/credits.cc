@@ -1,23 +1,33 @@
 #include "credits.h"
 
+#include <cmath>
+
 namespace shaplens {
 
-void Credits::List(std::span<const Tree> section) {
+const CreditLists& Credits::List(std::span<const Tree> section, bool recurs) {
   const Forest& forest = *job_.forest;
+  const bool of_sets = job_.order() > 1;
+  if (const CreditLists* kept = of_sets ? job_.terms->kept_lists().Find(section) : nullptr) {
+    return *kept;
+  }
   local_.Clear();
-  start_.clear();
-  credits_.clear();
+  sets_.Forget();
+  lists_.start.clear();
+  lists_.credits.clear();
   for (const Tree& tree : section) {
     for (const Split& split : tree.splits) {
-      if (job_.order() > 1) {
-        start_.push_back(ListSets(split, tree.output));
+      if (of_sets) {
+        lists_.start.push_back(static_cast<uint32_t>(ListSets(split, tree.output)));
         continue;
       }
       const int32_t player = forest.player_of(split.feature);
-      start_.push_back(credits_.size());
-      credits_.push_back(local_.Find(job_.SeriesOf({&player, 1}, tree.output)));
+      lists_.start.push_back(static_cast<uint32_t>(lists_.credits.size()));
+      lists_.credits.push_back(local_.Find(job_.SeriesOf({&player, 1}, tree.output)));
     }
   }
+  lists_.series = local_.series();
+  if (of_sets && recurs) job_.terms->kept_lists().Offer(section, lists_);
+  return lists_;
 }
 
 // Splits on the same player with the same players above them share one list.
@@ -31,12 +41,14 @@ size_t Credits::ListSets(const Split& split, int32_t output) {
   if (start != kUnlisted) return start;
   job_.control.ThrowIfCancelled();
   constexpr double kMostCredits = 1 << 26;
-  start = credits_.size();
-  if (static_cast<double>(start) + Binomial(path.size() - 1, job_.order() - 1) > kMostCredits) {
-    throw TooManyTerms();
-  }
-  sets_.ForEach(path, split.slot,
-                [&](auto set) { credits_.push_back(local_.Find(job_.SeriesOf(set, output))); });
+  start = lists_.credits.size();
+  const double count = std::round(Binomial(path.size() - 1, job_.order() - 1));
+  if (static_cast<double>(start) + count > kMostCredits) throw TooManyTerms();
+  lists_.credits.resize(start + static_cast<size_t>(count));
+  int32_t* credit = lists_.credits.data() + start;
+  sets_.ForEach(
+      path, split.slot, [&](auto set) { return local_.Find(job_.SeriesOf(set, output)); },
+      [&](int32_t local) { *credit++ = local; });
   return start;
 }
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "credit_lists.h"
 #include "job.h"
 #include "path.h"
 
@@ -37,16 +38,14 @@ class LocalSeries {
   std::vector<int32_t> local_of_, series_;
 };
 
-// For each split of a section, the local series of the sets that it credits, in PathSets' order.
+// Makes the credit lists of one section after another.
 class Credits {
  public:
-  explicit Credits(const Job& job) : job_(job), sets_(job.order()), local_(job.series_count()) {}
+  explicit Credits(const Job& job)
+      : job_(job), sets_(job.order(), job.forest->player_count()), local_(job.series_count()) {}
 
-  void List(std::span<const Tree> section);
-
-  // Splits are counted through the section's trees.
-  const int32_t* of(size_t split) const { return credits_.data() + start_[split]; }
-  const std::vector<int32_t>& series() const { return local_.series(); }
+  // The lists last until the next call. `recurs` says that other rows are likely to need them too.
+  const CreditLists& List(std::span<const Tree> section, bool recurs);
 
  private:
   size_t ListSets(const Split& split, int32_t output);
@@ -55,8 +54,7 @@ class Credits {
   PathPlayers players_;
   PathSets sets_;
   LocalSeries local_;
-  std::vector<size_t> start_;
-  std::vector<int32_t> credits_;
+  CreditLists lists_;
   // Where the lists of the current path start, by the path's length and the split's slot.
   std::vector<std::vector<size_t>> listed_;
 };

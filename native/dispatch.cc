@@ -53,7 +53,8 @@ void CheckMethod(const Job& job) {
   const bool interventional = job.method == Method::kInterventional;
   Require(job.terms == nullptr || &job.terms->forest() == job.forest,
           "the terms belong to another forest");
-  Require(job.order() == 1 || job.method == Method::kQuadrature || interventional,
+  Require(job.order() == 1 || job.method == Method::kQuadrature ||
+              job.method == Method::kSingleRows || interventional,
           "this method gives no interactions");
   Require(!job.forest->has_linear_leaves() || job.method == Method::kMargin || interventional,
           "linear leaves need a background");

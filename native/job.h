@@ -17,7 +17,7 @@ enum class Method : uint8_t {
   // Margins alone.
   kMargin,
   // The path-dependent game: by quadrature with rows or with points as lanes, by Linear TreeSHAP,
-  // and by Fast TreeSHAP's tables. Of these only the first takes terms.
+  // and by Fast TreeSHAP's tables. Of these only quadrature takes terms.
   kQuadrature,
   kSingleRows,
   kLinear,

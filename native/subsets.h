@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <numeric>
 #include <span>
@@ -25,6 +26,7 @@ inline size_t NextSubset(std::span<size_t> chosen, size_t count) {
 inline double Binomial(size_t count, size_t size) {
   if (size > count) return 0;
   double result = 1;
+  size = std::min(size, count - size);
   for (size_t step = 1; step <= size; ++step) {
     result = result * static_cast<double>(count - size + step) / static_cast<double>(step);
   }

@@ -19,20 +19,22 @@ Terms::Terms(std::shared_ptr<const Forest> forest, size_t order, size_t most_byt
   buckets_.assign(size_t{1} << (64 - shift_), -1);
 
   PathPlayers players;
-  PathSets sets(order);
+  PathSets sets(order, forest_->player_count());
+  int32_t output = 0;
   for (const Tree& tree : forest_->trees()) {
     if (Binomial(tree.path_players, order) > static_cast<double>(most_terms_)) throw TooManyTerms();
+    if (std::exchange(output, tree.output) != tree.output) sets.Forget();
     for (const Split& split : tree.splits) {
       control.ThrowIfCancelled();
       const auto path = players.Advance(*forest_, split);
       // A set first appears where the last of its players does.
-      if (split.opens_slot)
-        sets.ForEach(path, split.slot, [&](auto set) { Add(set, tree.output); });
+      if (!split.opens_slot) continue;
+      sets.ForEach(path, split.slot, [&](auto set) { return Add(set, output); }, [](int32_t) {});
     }
   }
 }
 
-void Terms::Add(std::span<const int32_t> set, int32_t output) {
+int32_t Terms::Add(std::span<const int32_t> set, int32_t output) {
   int32_t& bucket = buckets_[Probe(set)];
   if (bucket < 0) {
     if (term_count_ == most_terms_) throw TooManyTerms();
@@ -43,6 +45,7 @@ void Terms::Add(std::span<const int32_t> set, int32_t output) {
   int32_t& series = series_[static_cast<size_t>(bucket) * outputs_ + output];
   if (series < 0) series = static_cast<int32_t>(series_count_++);
   if (term_count_ * 2 > buckets_.size()) Rehash();
+  return series;
 }
 
 void Terms::Rehash() {

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "credit_lists.h"
 #include "forest.h"
 #include "hash.h"
 #include "parallel.h"
@@ -44,6 +45,8 @@ class Terms {
     return series_[static_cast<size_t>(buckets_[Probe(set)]) * outputs_ + output];
   }
 
+  KeptCreditLists& kept_lists() const { return kept_lists_; }
+
  private:
   // Returns the bucket that holds the set, or the empty one where it belongs.
   size_t Probe(std::span<const int32_t> set) const {
@@ -58,7 +61,8 @@ class Terms {
     }
   }
 
-  void Add(std::span<const int32_t> set, int32_t output);
+  // Returns the set's series.
+  int32_t Add(std::span<const int32_t> set, int32_t output);
   void Rehash();
 
   std::shared_ptr<const Forest> forest_;
@@ -66,6 +70,7 @@ class Terms {
   size_t term_count_ = 0, series_count_ = 0;
   int shift_ = 64 - 8;
   std::vector<int32_t> buckets_, players_, series_;
+  mutable KeptCreditLists kept_lists_;
 };
 
 }  // namespace shaplens

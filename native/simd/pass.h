@@ -11,7 +11,7 @@ struct Pass {
   const Tree& tree;
   // By edge, from the router.
   const RowSet* passing;
-  const Credits& credits;
+  const CreditLists& credits;
   // The tree's first split, counted through the section.
   size_t first_split;
   // [local series][stride]. The stride leaves room for whole tiles.

@@ -16,9 +16,10 @@ class PathWorker final : public SummingWorker<Real> {
     const bool explains = job.method != Method::kMargin;
     const std::span<Block> blocks =
         blocks_.Load(*job.forest, job.rows.Slice(partial.first_row, partial.row_count));
-    if (explains) credits_.List(partial.section);
-    Real* sums = this->Begin(partial, credits_.series(),
-                             RoundUp(partial.row_count, TreeKernel::kMostTileRows));
+    const CreditLists& credits = credits_.List(explains ? partial.section : std::span<const Tree>{},
+                                               partial.row_count < job.rows.count);
+    Real* sums =
+        this->Begin(partial, credits.series, RoundUp(partial.row_count, TreeKernel::kMostTileRows));
     size_t first_split = 0;
     for (const Tree& tree : partial.section) {
       this->AddIfLoneLeaf(tree, partial);
@@ -27,7 +28,7 @@ class PathWorker final : public SummingWorker<Real> {
         const RowSet* passing = router_.RouteAll(tree, blocks[at], &partial.margin[row]);
         if (!explains || static_cast<size_t>(tree.path_players) < job.order()) continue;
         const FlushDenormals flush;
-        kernel_.Explain(Pass<Real>{job, tree, passing, credits_, first_split, sums + row,
+        kernel_.Explain(Pass<Real>{job, tree, passing, credits, first_split, sums + row,
                                    partial.stride, blocks[at].rows().count, at > 0});
       }
       first_split += tree.splits.size();

@@ -35,7 +35,8 @@ Kernel WithRowsAsLanes(const Job& job) {
 Kernel ChooseKernel(const Job& job) {
   switch (job.method) {
     case Method::kSingleRows:
-      return {1, Make<SingleRowWorker>};
+      return {1, job.order() > 1 ? Make<SingleRowWorker<RowSetLedgers>>
+                                 : Make<SingleRowWorker<RowPlayerLedgers>>};
     case Method::kTable:
       return {kRowsForTables, Make<PathWorker<double, TableKernel>>};
     case Method::kInterventional:

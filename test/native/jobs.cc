@@ -90,12 +90,12 @@ Sample Draw(std::vector<Row> distinct, size_t count, Random& random) {
 std::vector<Variant> Variants() {
   std::vector<Variant> variants{
       {"margin", Method::kMargin},
-      {"single rows", Method::kSingleRows},
       {"linear", Method::kLinear},
       {"linear in single precision", Method::kLinear, Precision::kSingle},
       {"table", Method::kTable, Precision::kDouble, 1, 4 << 20},
       {"table for small trees only", Method::kTable, Precision::kDouble, 1, 8 << 10}};
   for (size_t order = 1; order <= 3; ++order) {
+    variants.push_back({"single rows", Method::kSingleRows, Precision::kDouble, order});
     variants.push_back({"quadrature", Method::kQuadrature, Precision::kDouble, order});
     variants.push_back(
         {"quadrature in single precision", Method::kQuadrature, Precision::kSingle, order});

@@ -73,7 +73,14 @@ const deep = { features: 6, depth: 25, trees: 3 };
 const bushy = { features: 6, depth: 5, trees: 6, outputs: 2 };
 const CASES = Object.entries({
   "path-dependent": { ...bushy, seed: 1, rows: 19 },
-  "path-dependent, deep": { ...deep, seed: 2, rows: 3 },
+  "path-dependent, deep": { ...deep, seed: 2, rows: 5 },
+  "path-dependent, points as lanes": { ...bushy, seed: 14, rows: 4 },
+  "path-dependent, points as lanes, deep, in groups": {
+    ...deep,
+    seed: 15,
+    rows: 3,
+    inGroups: true,
+  },
   "path-dependent, in groups": { ...bushy, seed: 3, rows: 9, inGroups: true },
   interventional: { ...bushy, seed: 4, rows: 11, background: 21 },
   "interventional, deep": { ...deep, seed: 5, rows: 5, background: 90 },
@@ -146,6 +153,14 @@ describe.each(instructionSets())("on %s", (isa) => {
 
   describe("past one block of rows", () => {
     const shape = { features: 4, depth: 5, trees: 5, outputs: 2 };
+    test("triples, whose lists of sets serve later batches and calls", async () => {
+      const { model, table, games } = build({ ...shape, seed: 16, rows: 300 });
+      for (const count of [300, 2, 300]) {
+        const result = await interactions(model, table, { order: 3, rows: `0:${count}`, isa });
+        expect(interactionsError(result, games.slice(0, count), shapley)).toBeLessThan(LIMIT);
+      }
+    });
+
     test.each([
       ["table", { seed: 10, rows: 8300 }, "table"],
       ["linear", { seed: 11, rows: 600 }, "linear"],

@@ -40,6 +40,7 @@ export interface PreparedForest {
 
 export interface TermList {
   readonly handle: TermsHandle;
+  readonly order: number;
   /** [term][order] */
   readonly players: Int32Array;
   /** [term][output], or -1 where the term does not occur. */
@@ -87,7 +88,7 @@ export interface Addon {
   ): Promise<PreparedForest>;
   listTerms(
     request: Controlled & { forest: ForestHandle; order: number; mostBytes: number },
-  ): Promise<TermList>;
+  ): Promise<Omit<TermList, "order">>;
   run(request: Controlled & Job): Promise<void>;
   /** Blocks this thread, and throws on failure. */
   runAtOnce(request: Controlled & Job): void;

@@ -92,9 +92,10 @@ export class TreeKernels {
     const kept = this.preparation.terms.get(order);
     if (kept) return kept;
     const request = { forest: this.prepared.handle, order, mostBytes: MOST_TERM_BYTES };
-    const terms = await callAddon((control) => addon().listTerms({ ...request, control }), {
+    const listed = await callAddon((control) => addon().listTerms({ ...request, control }), {
       signal,
     });
+    const terms = { ...listed, order };
     if (terms.series.length <= MOST_KEPT_TERMS) this.preparation.terms.set(order, terms);
     return terms;
   }
@@ -126,7 +127,9 @@ export class TreeKernels {
       total: new Float64Array(outputs.length * rows.count),
       control: UNWATCHED,
     };
-    if (method === "single-rows" && forest.left.length * rows.count <= MOST_WORK_AT_ONCE) {
+    const setsPerSplit = Math.max(1, this.pathPlayers / 4) ** ((terms?.order ?? 1) - 1);
+    const size = forest.left.length * rows.count * setsPerSplit;
+    if (method === "single-rows" && size <= MOST_WORK_AT_ONCE) {
       work.signal?.throwIfAborted();
       job.threads = 1;
       addon().runAtOnce(job);

@@ -35,7 +35,7 @@ export function chooseKernel(
   index: Index,
   rowCount: number,
   precision: Precision,
-  { method = "auto", tableMemory, order }: KernelWish,
+  { method = "auto", tableMemory }: KernelWish,
 ): KernelChoice {
   if (tableMemory !== undefined && method !== "table") {
     throw badOption("tableMemory", tableMemory, 'it only with the method "table"');
@@ -55,7 +55,7 @@ export function chooseKernel(
   }
   if (method === "linear") return linear(game, index, precision);
   if (method === "table") return table(game, tableMemory ?? DEFAULT_TABLE_MEGABYTES);
-  if (method === "auto" && order === undefined && rowCount <= MOST_SINGLE_ROWS) {
+  if (method === "auto" && rowCount <= MOST_SINGLE_ROWS) {
     return {
       kernel: "single-rows",
       method: { name: "quadrature", exact: true, lanes: "points", precision: "double" },

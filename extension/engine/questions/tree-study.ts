@@ -205,7 +205,7 @@ export class TreeStudy {
   /** FSI's weights at high orders magnify rounding, and so does a set's factor 1 / (1 - t) near 1. */
   private requireStable({ points, weights }: Rule, size: number): void {
     const { precision } = this.choice.method;
-    const divides = size > 1 && this.choice.kernel === "quadrature";
+    const divides = size > 1 && this.choice.method.name === "quadrature";
     const magnification = weights.reduce(
       (sum, weight, at) => sum + Math.abs(weight) / (divides ? 1 - points[at] : 1),
       0,
