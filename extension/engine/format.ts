@@ -63,11 +63,10 @@ export function cautionsAbout({ index, exact }: Method): string[] {
   return cautions;
 }
 
-export function describeBase({ backgroundRows }: Method): string {
-  const rows =
-    backgroundRows === undefined
-      ? "its training rows, with the weights that the trees store"
-      : formatCount(backgroundRows, "background row");
+export function describeBase({ backgroundRows, countedRows }: Method): string {
+  let rows = "its training rows, with the weights that the trees store";
+  if (countedRows !== undefined) rows = `the table's ${formatCount(countedRows, "row")}`;
+  if (backgroundRows !== undefined) rows = formatCount(backgroundRows, "background row");
   return `The base is the model's mean output over ${rows}.`;
 }
 

@@ -1,7 +1,8 @@
 // The npm library. The engine never imports "vscode" or touches the DOM, so the editor, the command
 // line and library users all get the same numbers.
 export { InputError, type InputErrorCode } from "./errors.js";
-export { loadModel, readModel } from "./models/load.js";
+export type { ReadOptions } from "./models/format.js";
+export { type LoadModelOptions, loadModel, readModel } from "./models/load.js";
 export type { Feature, Model, ModelOrigin } from "./models/model.js";
 export { inspect, type ModelSummary } from "./models/summary.js";
 export { explain } from "./questions/explain/explain.js";

@@ -1,6 +1,5 @@
 import { constants } from "node:buffer";
 import { readFileSync } from "node:fs";
-import { deflateSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../extension/engine/errors.js";
@@ -195,20 +194,14 @@ describe("other files", () => {
     ["XGBoost JSON dump", [{ nodeid: 0, leaf: 1 }]],
     ["XGBoost text dump", "booster[0]:\n0:leaf=1\n"],
     ["LightGBM JSON dump", { name: "tree", max_feature_idx: 1, tree_info: [] }],
-    ["pickle or joblib", latin1("\x80\x04\x95\x05\0\0\0\0\0\0\0K\x01.")],
-    ["such as joblib", deflateSync("anything")],
-    ["gzip", gzipSync(lightgbmText())],
-    ["CatBoost", latin1("CBM1\x10\0\0\0")],
-    ["CatBoost", { features_info: {}, oblivious_trees: [] }],
-    ["ONNX", latin1("\x08\x08\x12\x08skl2onnx")],
   ])("%s is refused by name", (name, content) =>
     expectRefusal(() => modelFrom(content), "unsupported-model", name),
   );
 
   test.each([
     ["it is empty", ""],
-    ['it is JSON, but has no "learner"', { name: "a package" }],
-    ['it is JSON, but has no "learner"', [1, 2]],
+    ["it is JSON, but not as", { name: "a package" }],
+    ["it is JSON, but not as", [1, 2]],
     ["it is an XGBoost configuration", { learner: { learner_train_param: {} } }],
     ["it looks like a table. Give the model first", "tree,height\noak,20\n"],
     ["it is a Git LFS pointer", "version https://git-lfs.github.com/spec/v1\n"],

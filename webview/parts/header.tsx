@@ -17,7 +17,7 @@ function facts({ origin, treeCount, features, rowCount }: Subject): string {
   return [
     `${origin.library} ${origin.algorithm}`,
     origin.objective,
-    formatCount(treeCount, "tree"),
+    ...(treeCount > 0 ? [formatCount(treeCount, "tree")] : []),
     formatCount(features.length, "feature"),
     formatCount(rowCount, "row"),
   ].join(" \u00b7 ");

@@ -17,13 +17,15 @@ function definitions(entries: readonly (readonly [string, string])[], screen: Sc
   );
 }
 
-function describeFeature({ kind, labels, splits }: FeatureSummary): string {
-  const use = splits === 0 ? "unused" : formatCount(splits, "split");
+function describeFeature({ kind, labels, hashed, splits }: FeatureSummary, noun: string): string {
+  const use = splits === 0 ? "unused" : formatCount(splits, noun);
   if (kind === "numeric") return `${use}; number`;
+  if (hashed) return `${use}; category: any label`;
   return `${use}; category: ${labels ? listSome(labels) : "integer codes"}`;
 }
 
-function featuresSection({ featureDetails, hasFeatureNames }: ModelSummary, screen: Screen) {
+function featuresSection({ featureDetails, hasFeatureNames, terms }: ModelSummary, screen: Screen) {
+  const noun = terms === undefined ? "split" : "term";
   const isCut = featureDetails.length > MOST_FEATURES;
   const shown = isCut
     ? rankByMagnitude(featureDetails.map(({ splits }) => splits))
@@ -36,7 +38,7 @@ function featuresSection({ featureDetails, hasFeatureNames }: ModelSummary, scre
   return [
     ...heading(title, screen),
     ...definitions(
-      shown.map((feature) => [feature.name, describeFeature(feature)]),
+      shown.map((feature) => [feature.name, describeFeature(feature, noun)]),
       screen,
     ),
     ...(isCut ? note(remedy, screen) : []),
@@ -55,11 +57,16 @@ export function drawModel(summary: ModelSummary, screen: Screen): string {
     ["library", `${version ? `${library} ${version}` : library} (${encoding})`],
     ["algorithm", summary.algorithm],
     ["objective", summary.objective],
-    ["size", size.join(", ")],
+    ["size", summary.terms === undefined ? size.join(", ") : formatCount(summary.terms, "term")],
     [outputs.length === 1 ? "output" : "outputs", listSome(outputs)],
     ["values", summary.scale],
     ["predictions", summary.predictionScale],
   ];
+  if (summary.rounds) {
+    facts.push(["rounds", `the first ${summary.rounds.used} of ${summary.rounds.stored}`]);
+  }
+  if (summary.steps) facts.push(["steps", listSome(summary.steps)]);
+  if (summary.lacks) facts.push([summary.lacks, "from the table, unless --background is given"]);
   if (summary.linearLeaves) facts.push(["needs", "--background, for its linear leaves"]);
   return page([
     [...heading(summary.file, screen), ...definitions(facts, screen)],

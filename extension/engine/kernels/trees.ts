@@ -55,19 +55,19 @@ export class TreeKernels {
     private readonly preparation: Preparation,
   ) {}
 
-  /** `players.ofFeature` is absent where every feature is a player of its own. */
+  /** `players.ofColumn` is absent where every column is a player of its own. */
   static async of(
     model: Model,
-    players: { readonly names: readonly string[]; readonly ofFeature?: Int32Array },
+    players: { readonly names: readonly string[]; readonly ofColumn?: Int32Array },
     threads: number,
     { signal }: WorkOptions,
   ): Promise<TreeKernels> {
-    const grouping = players.ofFeature?.join() ?? "";
+    const grouping = players.ofColumn?.join() ?? "";
     let preparation = preparations.get(model.forest);
     if (preparation?.grouping !== grouping) {
       const request = {
         forest: spellOutLinearLeaves(model.forest),
-        players: players.ofFeature ?? new Int32Array(players.names.length).map((_, at) => at),
+        players: players.ofColumn ?? new Int32Array(players.names.length).map((_, at) => at),
         threads,
       };
       const forest = await callAddon((control) => addon().prepare({ ...request, control }), {

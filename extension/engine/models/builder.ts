@@ -1,3 +1,4 @@
+import { checkLimit } from "../limits.js";
 import { damagedModel } from "./faults.js";
 import { type Forest, type LinearLeaves, SplitFlag } from "./forest.js";
 
@@ -49,6 +50,7 @@ export class ForestBuilder {
     private readonly shape: ForestShape,
   ) {
     const capacity = shape.nodeCapacity;
+    checkLimit(file, "nodes", capacity);
     this.nodes = {
       left: new Int32Array(capacity).fill(-1),
       right: new Int32Array(capacity).fill(-1),

@@ -1,17 +1,24 @@
-import { constants } from "node:buffer";
-import { readInputFile, toUtf8ByMark } from "../files.js";
+import { decompress, decompressHead } from "../compression.js";
+import { readInputFile, readInputHead, toUtf8ByMark } from "../files.js";
 import type { WorkOptions } from "../work.js";
-import { parseJson } from "./json.js";
-import { isLightgbm, readLightgbm } from "./lightgbm/read.js";
+import { CATBOOST } from "./catboost/format.js";
+import { parseDocument } from "./document.js";
+import type { ModelFormat, ReadOptions } from "./format.js";
+import { LIGHTGBM } from "./lightgbm/format.js";
 import type { Model } from "./model.js";
-import { refuseDocument, refuseFile, refuseSize } from "./refusals.js";
-import { parseUbjson } from "./ubjson.js";
-import { isXgboost, readXgboost } from "./xgboost/read.js";
+import { ONNX } from "./onnx/format.js";
+import { PICKLE } from "./pickle/format.js";
+import { refuseDocument, refuseFile } from "./refusals.js";
+import { XGBOOST } from "./xgboost/format.js";
 
 const HEAD_BYTES = 65536;
+/** Those with a fixed prefix come first: a pickle holds a booster's whole file. */
+const FORMATS: readonly ModelFormat[] = [PICKLE, CATBOOST, LIGHTGBM, ONNX, XGBOOST];
 
-export async function loadModel(path: string, options: WorkOptions = {}): Promise<Model> {
-  const model = readModel(await readInputFile(path, "model", options.signal), path);
+export interface LoadModelOptions extends WorkOptions, ReadOptions {}
+
+export async function loadModel(path: string, options: LoadModelOptions = {}): Promise<Model> {
+  const model = readModel(await readInputFile(path, "model", options.signal), path, options);
   options.onProgress?.(1);
   return model;
 }
@@ -20,33 +27,26 @@ export async function loadModel(path: string, options: WorkOptions = {}): Promis
  * Recognises the format by content alone. Nothing in the file is executed.
  * @param file The name that messages use.
  */
-export function readModel(bytes: Uint8Array, file: string): Model {
-  const content = toUtf8ByMark(bytes);
+export function readModel(bytes: Uint8Array, file: string, options: ReadOptions = {}): Model {
+  const packed = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const content = toUtf8ByMark(decompress(packed, file, "model"));
   const head = content.toString("latin1", 0, HEAD_BYTES);
-
-  // Where JSON has a quote, UBJSON has the type of its first key's length.
-  if (/^\{[iUIlL#][^\x20-\x7e]/.test(head) || head === "{L") {
-    return readDocument(parseUbjson(content, file), file, "UBJSON");
+  const parsed = parseDocument(content, file);
+  if (!parsed) {
+    const reader = FORMATS.find(({ bytes }) => bytes?.recognises(head))?.bytes;
+    if (!reader) throw refuseFile(head, file);
+    return reader.read(content, file, options);
   }
-  if (/^\s*(\{\s*(["}]|$)|\[\s*([[\]{"\d-]|$))/.test(head)) {
-    const text = asText(content, file, 'Save it as UBJSON, with save_model("model.ubj").');
-    return readDocument(parseJson(text, file), file, "JSON");
-  }
-  if (isLightgbm(head)) {
-    const text = asText(content, file, "Save fewer rounds, with save_model's num_iteration.");
-    return readLightgbm(text, file);
-  }
-  throw refuseFile(head, file);
+  const reader = FORMATS.find(({ document }) => document?.recognises(parsed.document))?.document;
+  if (!reader) throw refuseDocument(parsed.document, file, parsed.encoding);
+  return reader.read(parsed.document, file, parsed.encoding, options);
 }
 
-function readDocument(document: unknown, file: string, encoding: string): Model {
-  if (isXgboost(document)) return readXgboost(document, file, encoding);
-  throw refuseDocument(document, file, encoding);
-}
-
-function asText(content: Buffer, file: string, remedyIfTooLarge: string): string {
-  if (content.length > constants.MAX_STRING_LENGTH) {
-    throw refuseSize(file, content.length, remedyIfTooLarge);
-  }
-  return content.toString("utf8");
+/** Reads only the first bytes. Loading the file has the last word. */
+export async function looksLikeModel(path: string): Promise<boolean> {
+  const start = decompressHead(await readInputHead(path, "model", HEAD_BYTES), HEAD_BYTES);
+  const head = toUtf8ByMark(start).toString("latin1");
+  return FORMATS.some(
+    ({ bytes, document }) => bytes?.recognises(head) || document?.head.test(head),
+  );
 }

@@ -1,3 +1,4 @@
+import type { DerivedColumn } from "./derived.js";
 import type { Forest } from "./forest.js";
 import type { Link } from "./link.js";
 
@@ -7,6 +8,16 @@ export type LabelType = "text" | "number" | "boolean";
 export interface LabelList {
   readonly labels: readonly string[];
   readonly labelType: LabelType;
+}
+
+/** For a feature whose library takes labels beyond those that the model lists. */
+export interface OtherLabels {
+  /** A whole number from 0 to 2^32 - 2, for a cell as the table spells it. */
+  codeOf(label: string): number;
+  /** For a model that stores hashes and no labels. Undefined where it cannot tell. Default: false. */
+  wasSeen?(code: number): boolean | undefined;
+  /** Ends the warning that counts unseen labels, such as "encoded as zeros, as OneHotEncoder does". */
+  readonly fate: string;
 }
 
 export interface Feature {
@@ -23,6 +34,8 @@ export interface Feature {
   readonly possibleLabels?: readonly (LabelList | null)[];
   /** Set instead of `labels` when those in the file cannot be trusted: why, and the remedy. */
   readonly labelsLost?: string;
+  /** Takes the place of `Model.unseenLabels` for this feature. */
+  readonly otherLabels?: OtherLabels;
 }
 
 /** What a model's file says of it. For display only: no method may depend on it. */
@@ -37,6 +50,10 @@ export interface ModelOrigin {
   readonly objective: string;
   /** Such as "gradient boosting", "DART" or "random forest". */
   readonly algorithm: string;
+  /** Where only the first of the file's boosting rounds are explained. */
+  readonly rounds?: { readonly used: number; readonly stored: number };
+  /** The steps before the model proper, such as "StandardScaler". */
+  readonly steps?: readonly string[];
 }
 
 /** The margin of output k is `intercept[k]` plus the trees of that output. */
@@ -57,6 +74,13 @@ export interface Model {
   readonly link: Link;
   readonly intercept: readonly number[];
   readonly forest: Forest;
+  /** Where the forest does not read the features as they are: one for each column that it reads. */
+  readonly derived?: readonly DerivedColumn[];
+  /**
+   * What the file lacks to say which values are usual: a tree's covers, or the means of a linear
+   * model's columns. Without a background they come from the explained table.
+   */
+  readonly lacks?: "covers" | "means";
   /** What a user must know to read results, such as which rounds count. Shown with each result. */
   readonly warnings: readonly string[];
 }

@@ -1,13 +1,11 @@
 // Files that people mistake for a model that ShapLens reads. Each is named, with a way forward.
+import { constants } from "node:buffer";
 import { InputError } from "../errors.js";
 import { notAModel, SUPPORTED_MODELS, unsupportedModel } from "./faults.js";
 import { isRecord } from "./json.js";
 import { isConfiguration } from "./xgboost/read.js";
 
 const SAVE_XGBOOST = 'Save the model with booster.save_model("model.json").';
-const FROM_PYTHON =
-  'In Python, load it and call get_booster().save_model("model.json") for XGBoost or ' +
-  'booster_.save_model("model.txt") for LightGBM (on a Booster, just save_model).';
 const MODEL_FIRST = `Give the model first and the table second. ${SUPPORTED_MODELS}`;
 
 const startsWith = (head: string, ...prefixes: string[]) =>
@@ -29,21 +27,9 @@ export function refuseFile(head: string, file: string): InputError {
 }
 
 function findUnsupported(head: string): [what: string, remedy: string] | undefined {
-  if (head.startsWith("\x1f\x8b")) return ["a gzip file", `Unpack it first. ${SUPPORTED_MODELS}`];
   if (head.startsWith("PK\x03\x04")) {
     return ["a zip archive", `Unpack it first. ${SUPPORTED_MODELS}`];
   }
-  if (
-    startsWith(head, "\x80\x02", "\x80\x03", "\x80\x04", "\x80\x05") ||
-    /^ccopy_?reg\n/.test(head)
-  ) {
-    return ["a Python pickle or joblib file", FROM_PYTHON];
-  }
-  const zlib = ["x\x01", "x\x5e", "x\x9c", "x\xda"];
-  if (startsWith(head, ...zlib, "BZh", "\xfd7zXZ", "]\0\0", '\x04"M\x18')) {
-    return ["a compressed file, such as joblib writes", FROM_PYTHON];
-  }
-  if (head.startsWith("CBM1")) return ["a CatBoost model", SUPPORTED_MODELS];
   // Without its prefix, the legacy format shows by the booster's name and that name's length.
   if (
     startsWith(head, "binf", "bs64", "CONFIG-offset:") ||
@@ -56,10 +42,6 @@ function findUnsupported(head: string): [what: string, remedy: string] | undefin
   }
   if (/^(booster\[0\]:|0:\[|0:leaf=)/.test(head)) {
     return ["an XGBoost text dump (dump_model)", SAVE_XGBOOST];
-  }
-  // Protocol buffers: field 1 is the format's version and field 2 the producer's name.
-  if (head[0] === "\x08" && (head[2] === "\x12" || head.includes("onnx"))) {
-    return ["an ONNX model", `Use the model that it was converted from. ${SUPPORTED_MODELS}`];
   }
   return undefined;
 }
@@ -79,15 +61,16 @@ export function refuseDocument(document: unknown, file: string, encoding: string
   if (isRecord(document) && isConfiguration(document)) {
     return notAModel(file, "it is an XGBoost configuration (save_config)", SAVE_XGBOOST);
   }
-  if (isRecord(document) && ("oblivious_trees" in document || "features_info" in document)) {
-    return unsupportedModel(file, "a CatBoost model", SUPPORTED_MODELS);
-  }
-  return notAModel(file, `it is ${encoding}, but has no "learner" with trees as XGBoost writes it`);
+  return notAModel(
+    file,
+    `it is ${encoding}, but not as XGBoost, LightGBM or CatBoost writes a model`,
+  );
 }
 
-export function refuseSize(file: string, size: number, remedy: string): InputError {
-  return new InputError(
+export function asText(content: Buffer, file: string, remedy: string): string {
+  if (content.length <= constants.MAX_STRING_LENGTH) return content.toString("utf8");
+  throw new InputError(
     "too-large",
-    `${file} is too large: ${Math.round(size / 2 ** 20)} MiB, where text models can have 511. ${remedy}`,
+    `${file} is too large: ${Math.round(content.length / 2 ** 20)} MiB, where text models can have 511. ${remedy}`,
   );
 }

@@ -3,8 +3,10 @@ import type { Forest, LinearLeaves } from "./forest.js";
 import type { Feature, Model, ModelOrigin } from "./model.js";
 
 export interface FeatureSummary extends Pick<Feature, "name" | "kind" | "labels"> {
-  /** How many nodes split on the feature. */
+  /** How many nodes split on the feature. For a linear model: in how many terms it occurs. */
   readonly splits: number;
+  /** Cells hold labels, of which the model stores only hashes. */
+  readonly hashed?: true;
 }
 
 /** The answer to `inspect`, as plain JSON. */
@@ -24,6 +26,10 @@ export interface ModelSummary extends ModelOrigin {
   readonly leaves: number;
   /** How many leaves are linear in some features. A model that has any needs a background. */
   readonly linearLeaves?: number;
+  /** For a linear model, which has no trees: its terms that are not zero. */
+  readonly terms?: number;
+  /** What a background or the explained table has to supply. */
+  readonly lacks?: Model["lacks"];
   /** The most splits between a root and a leaf. */
   readonly maxDepth: number;
   readonly featureDetails: readonly FeatureSummary[];
@@ -32,7 +38,21 @@ export interface ModelSummary extends ModelOrigin {
 
 export function inspect(model: Model): ModelSummary {
   const { forest } = model;
-  const { splits, leaves, maxDepth } = measure(forest);
+  const { splits: byColumn, leaves, maxDepth } = measure(forest);
+  const isLinear = model.lacks === "means";
+  if (isLinear) for (const column of forest.linear?.feature ?? []) byColumn[column]++;
+  const splits = new Int32Array(model.features.length);
+  for (const [column, count] of byColumn.entries()) {
+    for (const feature of model.derived?.[column].sources ?? [column]) splits[feature] += count;
+  }
+  const size = isLinear
+    ? { trees: 0, nodes: 0, leaves: 0, terms: leaves }
+    : {
+        trees: forest.treeOutput.length,
+        nodes: forest.left.length,
+        leaves,
+        ...(forest.linear && { linearLeaves: countLinearLeaves(forest.linear) }),
+      };
   return {
     format: RESULT_FORMAT,
     question: "inspect",
@@ -43,15 +63,14 @@ export function inspect(model: Model): ModelSummary {
     outputs: model.outputs,
     scale: model.scale,
     predictionScale: model.predictionScale,
-    trees: forest.treeOutput.length,
-    nodes: forest.left.length,
-    leaves,
-    ...(forest.linear && { linearLeaves: countLinearLeaves(forest.linear) }),
+    ...size,
+    ...(model.lacks && { lacks: model.lacks }),
     maxDepth,
-    featureDetails: model.features.map(({ name, kind, labels }, f) => ({
+    featureDetails: model.features.map(({ name, kind, labels, otherLabels }, f) => ({
       name,
       kind,
       ...(labels && { labels }),
+      ...(otherLabels && !labels && { hashed: true as const }),
       splits: splits[f],
     })),
     warnings: model.warnings,

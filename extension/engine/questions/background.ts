@@ -39,7 +39,11 @@ export function backgroundOf(
     throw badOption("background", table, "a table from loadTable");
   requireRows(table);
   const level = levelOf(options);
-  const { values, rowCount, warnings } = bindLike(model, explained, table, options.target);
+  const {
+    forestValues: values,
+    rowCount,
+    warnings,
+  } = bindLike(model, explained, table, options.target);
   const groupCount = Math.min(GROUPS, rowCount);
   return {
     file: table.file,
@@ -51,6 +55,12 @@ export function backgroundOf(
     reach: rowCount > 1 ? tQuantile((1 + level) / 2, groupCount - 1) : 0,
     bandWarnings: cautionIfFew(rowCount, "background"),
   };
+}
+
+/** A linear model's mean over a table is its value at the table's means. */
+export function backgroundAtMeans(file: string, means: Float64Array): Background {
+  const rows = { values: means, rowCount: 1, first: 0, count: 1 };
+  return { file, rows, groups: new Uint8Array(1), warnings: [], reach: 0, bandWarnings: [] };
 }
 
 /** A feature must be the same column in both tables, also where the model has no name for it. */

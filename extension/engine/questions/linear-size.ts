@@ -53,9 +53,10 @@ function largestCell(
     const cell = values[feature * rowCount + row];
     if (Math.abs(cell) > largest) largest = Math.abs(cell);
     if (largest <= LARGEST_REGRESSOR) continue;
+    const { name } = model.features[model.derived?.[feature].sources[0] ?? feature];
     throw new InputError(
       "bad-value",
-      `${place(row)}: ${quote(model.features[feature].name)} is ${cell}, too large for the ` +
+      `${place(row)}: ${quote(name)} is ${cell}, too large for the ` +
         "model's linear leaves to give a finite result. Empty the cell or leave the row out.",
     );
   }

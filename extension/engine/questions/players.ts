@@ -10,12 +10,32 @@ import { badOption } from "./settings.js";
 export interface Players {
   /** In the model's order. A group stands in the place of its first feature. */
   readonly names: readonly string[];
-  /** Both are absent without groups. */
-  readonly ofFeature?: Int32Array;
   readonly groups?: readonly Group[];
+  /** The player of each of the forest's columns. Absent where each is a player of its own. */
+  readonly ofColumn?: Int32Array;
+  /**
+   * The members of each further player, numbered on from `names`. A column that is derived from
+   * several players is known or unknown apart from them.
+   */
+  readonly joints?: readonly (readonly number[])[];
 }
 
 export function playersOf(model: Model, wanted: GameOptions["groups"]): Players {
+  const players = groupFeatures(model, wanted);
+  if (!model.derived) return players;
+  const joints: number[][] = [];
+  const known = new Map<string, number>();
+  const ofColumn = Int32Array.from(model.derived, ({ sources }) => {
+    const members = [...new Set(sources.map((feature) => players.ofColumn?.[feature] ?? feature))];
+    if (members.length === 1) return members[0];
+    const key = members.sort((a, b) => a - b).join();
+    if (!known.has(key)) known.set(key, players.names.length + joints.push(members) - 1);
+    return known.get(key) as number;
+  });
+  return { ...players, ofColumn, ...(joints.length > 0 && { joints }) };
+}
+
+function groupFeatures(model: Model, wanted: GameOptions["groups"]): Players {
   const features = model.features.map((feature) => feature.name);
   if (wanted === undefined) return { names: features };
   if (typeof wanted !== "object" || wanted === null || Array.isArray(wanted)) {
@@ -38,7 +58,7 @@ export function playersOf(model: Model, wanted: GameOptions["groups"]): Players 
 
   const names: string[] = [];
   const groups = new Map<string, { player: number; features: string[] }>();
-  const ofFeature = Int32Array.from(features, (feature, at) => {
+  const ofColumn = Int32Array.from(features, (feature, at) => {
     const name = groupOf.get(at);
     if (name === undefined) {
       if (!Object.hasOwn(wanted, feature)) return names.push(feature) - 1;
@@ -51,7 +71,7 @@ export function playersOf(model: Model, wanted: GameOptions["groups"]): Players 
   });
   return {
     names,
-    ofFeature,
+    ofColumn,
     groups: Array.from(groups, ([name, { features }]) => ({ name, features })),
   };
 }

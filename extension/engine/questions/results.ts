@@ -12,6 +12,8 @@ export interface Method {
   readonly game: "path-dependent" | "interventional";
   /** With the interventional game. */
   readonly backgroundRows?: number;
+  /** With the path-dependent game, where covers were counted from the table and not stored. */
+  readonly countedRows?: number;
   readonly index: IndexName;
   /** With the Banzhaf index. */
   readonly weight?: number;
@@ -45,7 +47,7 @@ export interface RowsResult {
   readonly format: typeof RESULT_FORMAT;
   /** Names, in the model's order. A group stands in the place of its first feature. */
   readonly features: readonly string[];
-  /** Those of `features` that stand for several of the model's. */
+  /** Those of `features` that stand for several of the model's: groups, and CatBoost's combinations. */
   readonly groups?: readonly Group[];
   readonly method: Method;
   readonly outputs: readonly string[];

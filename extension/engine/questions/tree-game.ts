@@ -1,12 +1,12 @@
 // A tree model as a game: its players, what stands in for unknown features, and so its base value.
 import { InputError } from "../errors.js";
 import { type Machine, TreeKernels } from "../kernels/trees.js";
-import type { Model } from "../models/model.js";
 import type { Table } from "../tables/table.js";
-import { type Background, backgroundOf } from "./background.js";
+import { type Background, backgroundAtMeans, backgroundOf } from "./background.js";
 import { linearMagnitudes, type NamedRows } from "./linear-size.js";
 import type { GameOptions } from "./options.js";
 import { type Players, playersOf } from "./players.js";
+import type { ReferencedModel } from "./reference.js";
 
 export interface TreeGame {
   readonly players: Players;
@@ -20,25 +20,25 @@ export interface TreeGame {
 }
 
 export async function openGame(
-  model: Model,
+  model: ReferencedModel,
   table: Table,
   explained: NamedRows,
   machine: Machine,
   options: GameOptions,
 ): Promise<TreeGame> {
-  const { intercept, outputs, forest, origin } = model;
-  if (forest.linear && options.background === undefined) {
+  const { intercept, outputs, forest, origin, reference } = model;
+  const players = playersOf(model, options.groups);
+  const background =
+    options.background === undefined
+      ? reference?.means && backgroundAtMeans(reference.file, reference.means)
+      : backgroundOf(model, table, options.background, options);
+  if (forest.linear && !background) {
     throw new InputError(
       "bad-option",
       `${origin.file} has linear leaves, and does not store what their features usually are. ` +
         "Give a background table, such as the training rows, with --background.",
     );
   }
-  const players = playersOf(model, options.groups);
-  const background =
-    options.background === undefined
-      ? undefined
-      : backgroundOf(model, table, options.background, options);
   const kernels = await TreeKernels.of(model, players, machine.threads, options);
   const base = intercept.map((shift, output) => shift + kernels.prepared.mean[output]);
   const magnitude = intercept.map((_, output) => kernels.prepared.magnitude[output]);

@@ -8,7 +8,9 @@ import { bindTable } from "../tables/bind.js";
 import type { Matrix, Table } from "../tables/table.js";
 import { partOf, type WorkOptions } from "../work.js";
 import { type Index, indexOf, isAdditive, ruleOf } from "./indices.js";
+import { JointShares, withJointsApart, withJointsShared } from "./joints.js";
 import type { GameOptions } from "./options.js";
+import { type ReferencedModel, referencedBy } from "./reference.js";
 import { RESULT_FORMAT, type RowsResult } from "./results.js";
 import { selectRows } from "./rows.js";
 import { badOption, machineFor } from "./settings.js";
@@ -32,8 +34,10 @@ export interface Step {
 }
 
 export class TreeStudy {
+  private readonly shares?: JointShares;
+
   private constructor(
-    private readonly model: Model,
+    private readonly model: ReferencedModel,
     private readonly machine: Machine,
     private readonly choice: KernelChoice,
     private readonly started: number,
@@ -41,10 +45,13 @@ export class TreeStudy {
     readonly index: Index,
     readonly rows: readonly number[],
     readonly matrix: Matrix,
-  ) {}
+  ) {
+    const { players, kernels } = game;
+    this.shares = players.joints && new JointShares(players, kernels.prepared.series);
+  }
 
   static async open(
-    model: Model,
+    stored: Model,
     table: Table,
     options: GameOptions,
     wish: KernelWish = {},
@@ -53,10 +60,12 @@ export class TreeStudy {
     const machine = machineFor(options);
     const index = indexOf(options, wish.order ?? 1);
     const rows = selectRows(table, options.rows);
+    const needsReference = stored.lacks && options.background === undefined;
+    const model = needsReference ? await referencedBy(stored, table, options) : stored;
     const chosen = options.rows === undefined ? undefined : rows;
     const matrix = bindTable(model, table, { rows: chosen, target: options.target });
     const place = (row: number): string => `${table.file}, row ${rows[row]}`;
-    const explained = { values: matrix.values, rowCount: matrix.rowCount, place };
+    const explained = { values: matrix.forestValues, rowCount: matrix.rowCount, place };
     const game = await openGame(model, table, explained, machine, options);
     const choice = chooseKernel(game, index, rows.length, machine.precision, wish);
     return new TreeStudy(model, machine, choice, started, game, index, rows, matrix);
@@ -91,11 +100,16 @@ export class TreeStudy {
     });
   }
 
-  /** Each player's value, by the prepared forest's series. */
+  /** How `values` numbers its series, by output and player. */
+  get layout(): { readonly series: Int32Array; readonly seriesCount: number } {
+    return this.shares ?? this.game.kernels.prepared;
+  }
+
+  /** Each player's value. */
   async values(step: Step): Promise<Series> {
     const values = await this.compute(step, 1);
     this.check(step, values.margin, [values.total], isAdditive(this.index));
-    return values;
+    return this.shares?.apply(values, step.count) ?? values;
   }
 
   /** The index of each term of `size` players. The caller passes the totals to `check`. */
@@ -108,7 +122,7 @@ export class TreeStudy {
         precision: this.choice.method.precision,
         method: this.choice.kernel,
         tableBytes: this.choice.tableBytes,
-        rows: { values: this.matrix.values, rowCount: this.matrix.rowCount, first, count },
+        rows: { values: this.matrix.forestValues, rowCount: this.matrix.rowCount, first, count },
         ruleFor: (players) => this.ruleFor(size, players),
         terms,
         background: background?.rows,
@@ -158,8 +172,10 @@ export class TreeStudy {
   ): RowsResult & { question: Question } {
     const { model, index, choice } = this;
     const { players, background } = this.game;
+    const shown = (question === "interactions" ? withJointsApart : withJointsShared)(players);
     const warnings = new Set([
       ...model.warnings,
+      ...shown.warnings,
       ...this.matrix.warnings,
       ...(background?.warnings ?? []),
       ...(choice.warnings ?? []),
@@ -168,13 +184,14 @@ export class TreeStudy {
     return {
       format: RESULT_FORMAT,
       question,
-      features: players.names,
-      groups: players.groups,
+      features: shown.features,
+      groups: shown.groups,
       method: {
         name: choice.method.name,
         exact: choice.method.exact,
         game: background ? "interventional" : "path-dependent",
-        backgroundRows: background?.rows.count,
+        backgroundRows: background && (model.reference?.rowCount ?? background.rows.count),
+        countedRows: background ? undefined : model.reference?.rowCount,
         index: index.name,
         weight: index.weight,
         additive: isAdditive(index),

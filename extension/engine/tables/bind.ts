@@ -1,5 +1,6 @@
 import { InputError } from "../errors.js";
 import { formatCount } from "../format.js";
+import { RejectedCell } from "../models/derived.js";
 import type { Feature, LabelList, Model } from "../models/model.js";
 import { parseCell } from "./cells.js";
 import {
@@ -77,7 +78,32 @@ export function bindTable(model: Model, table: Table, { rows, target }: BindOpti
     if (reading.kind === "labels") checkLabels(reading, destination);
     else if (reading.feature.kind === "categorical") checkCodes(reading, destination);
   });
-  return { rowCount, values, warnings };
+  const forestValues = derive(model, table, plan.columns, values, rows);
+  return { rowCount, values, forestValues, warnings };
+}
+
+function derive(
+  { derived }: Model,
+  table: Table,
+  columns: readonly Column[],
+  values: Float64Array,
+  rows: readonly number[] | undefined,
+): Float64Array {
+  if (!derived) return values;
+  const rowCount = rows?.length ?? table.rowCount;
+  const columnOf = (all: Float64Array, at: number) =>
+    all.subarray(at * rowCount, (at + 1) * rowCount);
+  const out = allocate(table, rowCount, derived.length);
+  for (const [at, column] of derived.entries()) {
+    try {
+      column.fill(columnOf(out, at), (feature) => columnOf(values, feature));
+    } catch (error) {
+      if (!(error instanceof RejectedCell)) throw error;
+      const row = rows?.[error.row] ?? error.row;
+      throw badCell(table, columns[column.sources[0]], row, error.message);
+    }
+  }
+  return out;
 }
 
 function planFor(model: Model, table: Table, target: string | undefined): Plan {
@@ -96,12 +122,14 @@ function planFor(model: Model, table: Table, target: string | undefined): Plan {
 }
 
 function read(source: Source, featureIndex: number): Reading {
-  const { labels, labelType = "text", possibleLabels } = source.feature;
-  const list = labels
-    ? { labels, labelType }
-    : possibleLabels && chooseLabels(source, possibleLabels, featureIndex);
+  const { labels, labelType = "text", possibleLabels, otherLabels } = source.feature;
+  const list =
+    labels || otherLabels
+      ? { labels: labels ?? [], labelType }
+      : possibleLabels && chooseLabels(source, possibleLabels, featureIndex);
   if (!list) return readAsNumbers(source);
-  return { kind: "labels", list, decoding: decodeAsLabels(source.column, list), ...source };
+  const decoding = decodeAsLabels(source.column, list, otherLabels);
+  return { kind: "labels", list, decoding, ...source };
 }
 
 function copyNumbers(
@@ -206,14 +234,15 @@ function checkLabels(
   if (!table.hasHeader && unseen[0] === 0 && text.trim() === feature.name) {
     throw badCell(table, column, 0, `${quote(text)} is the column's name. Drop --no-header.`);
   }
-  if (column.kind === "number" && list.labelType === "text" && !hasKnownLabel(decoding)) {
+  const wantsWords = list.labelType === "text" && list.labels.length > 0;
+  if (column.kind === "number" && wantsWords && !hasKnownLabel(decoding)) {
     const remedy =
       "Give labels, not codes. If they are another column's labels, the model's file misplaces " +
       "them: train with every category column declared categorical.";
     const problem = `${quote(text)} is a number where a label is needed. ${known} ${remedy}`;
     throw badCell(table, column, unseen[0], problem);
   }
-  if (model.unseenLabels !== "missing") {
+  if (!feature.otherLabels && model.unseenLabels !== "missing") {
     const near = nearestName(text, list.labels);
     throw badCell(
       table,
@@ -225,9 +254,10 @@ function checkLabels(
     );
   }
   const labels = [...new Set(unseen.map((row) => textAt(decoding, row)))];
+  const fate = feature.otherLabels?.fate ?? `read as missing, as ${model.origin.library} does`;
   warnings.push(
     `${place()}: ${formatCount(unseen.length, "row")} with a category that the model never saw ` +
-      `(${quoteSome(labels)}), read as missing, as ${model.origin.library} does.`,
+      `(${quoteSome(labels)}), ${fate}.`,
   );
 }
 
@@ -252,6 +282,7 @@ function chooseLabels(
   const agree = others.every(({ values }) => values.every((x, r) => Object.is(x, first.values[r])));
   const { left, feature: splitFeature, linear } = model.forest;
   const isUsed = () =>
+    model.derived !== undefined ||
     splitFeature.some((f, node) => f === featureIndex && left[node] >= 0) ||
     linear?.feature.includes(featureIndex);
   if (agree || !isUsed()) return first.list;

@@ -1,5 +1,5 @@
 // A column's cells as the numbers that a feature takes. Text is looked up once per distinct label.
-import type { LabelList } from "../models/model.js";
+import type { LabelList, OtherLabels } from "../models/model.js";
 import { encodeText, parseCellOrBoolean, spellsMissing, tidy } from "./cells.js";
 import type { Column, TextColumn } from "./table.js";
 
@@ -10,6 +10,8 @@ export interface Decoding {
   readonly cells: TextColumn;
   /** Per label of `cells`: its number, NaN for missing, or `UNKNOWN`. */
   readonly numbers: readonly (number | undefined)[];
+  /** Per label of `cells`: the code that stands in for `UNKNOWN`. Default: missing. */
+  readonly otherCodes?: readonly number[];
 }
 
 export function decodeAsNumbers(column: Column): Decoding {
@@ -17,7 +19,11 @@ export function decodeAsNumbers(column: Column): Decoding {
   return { cells, numbers: cells.labels.map(parseCellOrBoolean) };
 }
 
-export function decodeAsLabels(column: Column, { labels, labelType }: LabelList): Decoding {
+export function decodeAsLabels(
+  column: Column,
+  { labels, labelType }: LabelList,
+  others?: OtherLabels,
+): Decoding {
   const cells = distinctCells(column, labelType === "text");
   const exact = new Map(labels.map((label, code) => [label, code]));
   const key = labelType === "text" ? tidy : parseCellOrBoolean;
@@ -28,9 +34,15 @@ export function decodeAsLabels(column: Column, { labels, labelType }: LabelList)
   });
   loose.delete(undefined);
   // The model's own labels come first: "NA" is Namibia to a model that has it.
-  const lookUp = (text: string) =>
-    exact.get(text) ?? loose.get(key(text)) ?? (spellsMissing(text) ? Number.NaN : UNKNOWN);
-  return { cells, numbers: cells.labels.map(lookUp) };
+  const otherCodes = others && cells.labels.map((text) => others.codeOf(text));
+  const lookUp = (text: string, at: number) => {
+    const listed = exact.get(text) ?? loose.get(key(text));
+    if (listed !== undefined) return listed;
+    const seen = otherCodes && others.wasSeen ? others.wasSeen(otherCodes[at]) : false;
+    if (!seen && spellsMissing(text)) return Number.NaN;
+    return seen === false ? UNKNOWN : otherCodes?.[at];
+  };
+  return { cells, numbers: cells.labels.map(lookUp), otherCodes };
 }
 
 function distinctCells(column: Column, keepSpelling: boolean): TextColumn {
@@ -39,15 +51,15 @@ function distinctCells(column: Column, keepSpelling: boolean): TextColumn {
   return encodeText(column.name, column.values.length, (row) => column.values[row]);
 }
 
-/** @param rows Undefined for all. Unknown labels are written as missing. */
+/** @param rows Undefined for all. */
 export function writeDecoded(
-  { cells: { codes }, numbers }: Decoding,
+  { cells: { codes }, numbers, otherCodes }: Decoding,
   rows: readonly number[] | undefined,
   out: Float64Array,
 ): void {
   for (let r = 0; r < out.length; r++) {
     const code = codes[rows ? rows[r] : r];
-    out[r] = code < 0 ? Number.NaN : (numbers[code] ?? Number.NaN);
+    out[r] = code < 0 ? Number.NaN : (numbers[code] ?? otherCodes?.[code] ?? Number.NaN);
   }
 }
 

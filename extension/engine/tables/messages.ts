@@ -16,7 +16,7 @@ export function nameColumn(table: Table, column: Column): string {
 }
 
 export function badCell(table: Table, column: Column, row: number, problem: string): InputError {
-  const place = table.lineOf ? `line ${table.lineOf(row)}` : `row ${row}`;
+  const place = table.lineOf ? `line ${table.lineOf(row)}` : `row ${row + (table.firstRow ?? 0)}`;
   return new InputError(
     "bad-value",
     `${table.file}, ${place}, ${nameColumn(table, column)}: ${problem}`,

@@ -26,6 +26,8 @@ export interface Table {
   readonly hasHeader: boolean;
   readonly rowCount: number;
   readonly columns: readonly Column[];
+  /** For a batch of a longer table: the number that its row 0 has there. */
+  readonly firstRow?: number;
   /** The line, from 1, on which a row starts, where the table came from text. */
   readonly lineOf?: (row: number) => number;
   /** Such as a guessed encoding. */
@@ -37,6 +39,8 @@ export interface Matrix {
   readonly rowCount: number;
   /** Laid out as [feature][row]. NaN is a missing value. */
   readonly values: Float64Array;
+  /** What the forest reads, as [column][row]: the same array, unless the model derives columns. */
+  readonly forestValues: Float64Array;
   /** Such as a count of categories that the model never saw. */
   readonly warnings: readonly string[];
 }

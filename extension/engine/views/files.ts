@@ -1,17 +1,12 @@
 // Which of many files are worth proposing. Only their first bytes are read.
 import { dirname, relative, sep } from "node:path";
 import { InputError } from "../errors.js";
-import { readInputHead, toUtf8ByMark } from "../files.js";
-import { isLightgbm } from "../models/lightgbm/read.js";
+import { looksLikeModel } from "../models/load.js";
 import type { Model } from "../models/model.js";
 import { matchColumns } from "../tables/bind.js";
 import { readColumnNames } from "../tables/load.js";
 import type { WorkOptions } from "../work.js";
 import type { TableFit } from "./data.js";
-
-const HEAD_BYTES = 4096;
-/** The key that holds an XGBoost model, in JSON or UBJSON. */
-const XGBOOST_KEY = /^\s*\{.*learner("\s*:\s*)?\{/s;
 
 /** A file that cannot be read is no candidate. Choosing it anyway shows the reason. */
 async function survey<Found>(
@@ -34,10 +29,7 @@ async function survey<Found>(
 
 /** The files that begin as a model does. Loading one has the last word. */
 export function keepModels(paths: readonly string[], work: WorkOptions): Promise<string[]> {
-  return survey(paths, work, async (path) => {
-    const head = toUtf8ByMark(await readInputHead(path, "model", HEAD_BYTES)).toString("latin1");
-    return isLightgbm(head) || XGBOOST_KEY.test(head) ? path : undefined;
-  });
+  return survey(paths, work, async (path) => ((await looksLikeModel(path)) ? path : undefined));
 }
 
 /** Best first: the fewest missing columns, then the nearest to the model, then the narrowest. */

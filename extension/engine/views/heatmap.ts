@@ -20,6 +20,39 @@ function affordableRows({ features, outputs }: Model): number {
   return Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(MOST_VALUES / mostSeries)));
 }
 
+/** Each pair's values. A combination's pairs are shared among its features, as its values are. */
+function pairsOfFeatures(
+  { features, groups = [], rows, outputs, arrays }: InteractionsData,
+  output: number,
+): Iterable<{ members: readonly [number, number]; pair: Float64Array }> {
+  const joints = new Map(
+    groups.map(({ name, features: names }) => [
+      name,
+      names.map((member) => features.indexOf(member)),
+    ]),
+  );
+  const membersOf = (player: number) => joints.get(features[player]) ?? [player];
+  const pairs = new Map<number, { members: [number, number]; pair: Float64Array }>();
+  for (let term = 0; term < arrays.termStrength.length; term++) {
+    const series = arrays.termSeries[term * outputs.length + output];
+    if (series < 0) continue;
+    const values = seriesAt(arrays.values, series, rows.length);
+    const [firsts, seconds] = [0, 1].map((at) => membersOf(arrays.termFeatures[2 * term + at]));
+    const ways = firsts.length * seconds.length;
+    for (const one of firsts) {
+      for (const other of seconds.filter((member) => member !== one)) {
+        const members: [number, number] = [Math.min(one, other), Math.max(one, other)];
+        const key = members[0] * features.length + members[1];
+        const held = pairs.get(key)?.pair;
+        const pair =
+          held || ways > 1 ? values.map((value, row) => (held?.[row] ?? 0) + value / ways) : values;
+        pairs.set(key, { members, pair });
+      }
+    }
+  }
+  return pairs.values();
+}
+
 function summarisePairs(
   explanation: ExplanationData,
   pairs: InteractionsData,
@@ -27,18 +60,13 @@ function summarisePairs(
   features: readonly number[],
 ): Heatmap {
   const rowCount = explanation.rows.length;
-  const { termFeatures, termSeries, termStrength, values } = pairs.arrays;
   const cells = features.map(() => features.map(() => 0));
   const found: Pair[] = [];
 
   // A main effect is the Shapley value less half of each of the feature's pairs, drawn or not
   // (Lundberg et al. 2018, "Consistent individualized feature attribution", on interaction values).
   const mainEffects = features.map((feature) => valuesOf(explanation, feature, output).slice());
-  for (let term = 0; term < termStrength.length; term++) {
-    const series = termSeries[term * pairs.outputs.length + output];
-    if (series < 0) continue;
-    const pair = seriesAt(values, series, rowCount);
-    const members = [termFeatures[2 * term], termFeatures[2 * term + 1]] as const;
+  for (const { members, pair } of pairsOfFeatures(pairs, output)) {
     const strength = meanAbsolute(pair);
     if (strength > 0) found.push({ features: members, strength });
 

@@ -9,8 +9,8 @@ function cellAt(column: Column, row: number): string {
 }
 
 /**
- * The model's features, with labels for the codes in an explanation. Where a model leaves open
- * which labels are a feature's, they are taken from the cells: a bare code would pass for the cell.
+ * The model's features, with labels for the codes in an explanation. Where a model has only hashes, or
+ * leaves open which labels are a feature's, they are taken from the cells: a bare code would pass for the cell.
  */
 export function labelledFeatures(
   model: Model,
@@ -19,8 +19,9 @@ export function labelledFeatures(
   target?: string,
 ): Feature[] {
   const { columns } = selectColumns(model, table, target);
-  return model.features.map(({ name, kind, labels, possibleLabels }, position) => {
-    if (!possibleLabels) return { name, kind, labels };
+  return model.features.map(({ name, kind, labels, possibleLabels, otherLabels }, position) => {
+    const isHashed = otherLabels && !labels;
+    if (!possibleLabels && !isHashed) return { name, kind, labels };
     const cells = new Map<number, string>();
     for (const [place, code] of seriesAt(arrays.inputs, position, rows.length).entries()) {
       if (!Number.isNaN(code)) cells.set(code, cellAt(columns[position], rows[place]));

@@ -1,13 +1,16 @@
 import { InputError } from "../errors.js";
 import type { Model } from "../models/model.js";
+import { withJointsShared } from "../questions/joints.js";
 import type { QuestionOptions } from "../questions/options.js";
+import { playersOf } from "../questions/players.js";
+import { referencedBy } from "../questions/reference.js";
 import { bindTable } from "../tables/bind.js";
 import type { Table } from "../tables/table.js";
 import type { Subject } from "./data.js";
 
 /** Views play the path-dependent game, which a model with linear leaves does not define. */
-export function requireShowable({ forest, origin }: Model): void {
-  if (!forest.linear) return;
+export function requireShowable({ forest, origin, lacks }: Model): void {
+  if (!forest.linear || lacks === "means") return;
   throw new InputError(
     "unsupported-model",
     `${origin.file} has linear leaves, which can only be explained against a background table, ` +
@@ -20,17 +23,22 @@ export function requireShowable({ forest, origin }: Model): void {
 export async function subject(
   model: Model,
   table: Table,
-  { target }: QuestionOptions,
+  options: QuestionOptions,
 ): Promise<Subject> {
-  const { warnings } = bindTable(model, table, { target });
+  const { warnings } = bindTable(model, table, { target: options.target });
+  const referenced = model.lacks ? await referencedBy(model, table, options) : model;
   return {
     origin: model.origin,
-    treeCount: model.forest.treeOutput.length,
+    treeCount: model.lacks === "means" ? 0 : model.forest.treeOutput.length,
     features: model.features.map(({ name }) => name),
     outputs: model.outputs,
     scale: model.scale,
     predictionScale: model.predictionScale,
     rowCount: table.rowCount,
-    warnings: [...model.warnings, ...warnings],
+    warnings: [
+      ...referenced.warnings,
+      ...withJointsShared(playersOf(model, undefined)).warnings,
+      ...warnings,
+    ],
   };
 }

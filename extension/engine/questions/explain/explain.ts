@@ -22,13 +22,13 @@ export async function explain(
     method,
     tableMemory: options.tableMemory,
   });
-  const { base, kernels, background } = study.game;
-  study.requireRoom(kernels.prepared.seriesCount, "ask for importance");
+  const { base, background } = study.game;
+  study.requireRoom(study.layout.seriesCount, "ask for importance");
   const { values, halfWidth, margin } = await study.values(study.allRows(options));
   const prediction = applyLink(model.link, margin, model.outputs.length);
   options.onProgress?.(1);
   // A copy, since the prepared model outlives the result.
-  const featureSeries = kernels.prepared.series.slice();
+  const featureSeries = study.layout.series.slice();
   // Spreading objects here would take a fifth of the time of one row on a small model.
   return withNestedFields(
     Object.assign(study.describe("explain", background?.bandWarnings), {

@@ -18,7 +18,7 @@ export async function importance(
   const level = levelOf(options);
   const study = await TreeStudy.open(model, table, options);
   const features = study.game.players.names;
-  const { series: featureSeries, seriesCount } = study.game.kernels.prepared;
+  const { series: featureSeries, seriesCount } = study.layout;
   const summary = new MeanAbsolute(features.length, model.outputs.length, level);
   for (const step of study.steps(seriesCount, options)) {
     const { values } = await study.values(step);
