@@ -9,6 +9,7 @@ import type { Model } from "./model.js";
 import { ONNX } from "./onnx/format.js";
 import { PICKLE } from "./pickle/format.js";
 import { refuseDocument, refuseFile } from "./refusals.js";
+import { checkRounds, checkRoundsApplied } from "./rounds.js";
 import { XGBOOST } from "./xgboost/format.js";
 
 const HEAD_BYTES = 65536;
@@ -28,6 +29,13 @@ export async function loadModel(path: string, options: LoadModelOptions = {}): P
  * @param file The name that messages use.
  */
 export function readModel(bytes: Uint8Array, file: string, options: ReadOptions = {}): Model {
+  checkRounds(options);
+  const model = readByFormat(bytes, file, options);
+  checkRoundsApplied(model, options);
+  return model;
+}
+
+function readByFormat(bytes: Uint8Array, file: string, options: ReadOptions): Model {
   const packed = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const content = toUtf8ByMark(decompress(packed, file, "model"));
   const head = content.toString("latin1", 0, HEAD_BYTES);

@@ -5,10 +5,11 @@ import { isLightgbm, readLightgbm } from "./read.js";
 export const LIGHTGBM: ModelFormat = {
   bytes: {
     recognises: isLightgbm,
-    read: (content, file) =>
+    read: (content, file, options) =>
       readLightgbm(
         asText(content, file, "Save fewer rounds, with save_model's num_iteration."),
         file,
+        options,
       ),
   },
 };

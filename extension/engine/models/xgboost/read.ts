@@ -3,11 +3,14 @@ import { ForestBuilder } from "../builder.js";
 import { checkCount, unsupportedModel } from "../faults.js";
 import { Fields } from "../fields.js";
 import type { Forest } from "../forest.js";
+import type { ReadOptions } from "../format.js";
 import { isRecord } from "../json.js";
 import type { Model } from "../model.js";
 import { readFeatures } from "./features.js";
 import { isAtLeast, readObjective } from "./objective.js";
+import { readSchedule } from "./schedule.js";
 import { readTree, refuseVectorLeaves } from "./tree.js";
+import { behindWrapper, readSavedWrapper, type Wrapper } from "./wrapper.js";
 
 /** The first release whose files the tests do not cover. */
 const UNTESTED_FROM = [3, 5];
@@ -27,20 +30,38 @@ export function isConfiguration({ learner }: Record<string, unknown>): boolean {
   return isRecord(learner) && "learner_train_param" in learner;
 }
 
-export function readXgboost(document: unknown, file: string, encoding: string): Model {
+export function readXgboost(
+  document: unknown,
+  file: string,
+  encoding: string,
+  options: ReadOptions,
+): Model {
+  return readBooster(document, file, encoding, options, readSavedWrapper);
+}
+
+export function readBooster(
+  document: unknown,
+  file: string,
+  encoding: string,
+  options: ReadOptions,
+  findWrapper: (attributes: Fields | undefined) => Wrapper | undefined,
+): Model {
   const root = new Fields(unwrap(document), file);
   const version = Array.from(root.numbers("version", 3));
   const learner = root.object("learner");
   const { trees, dartWeights } = findTrees(learner.object("gradient_booster"));
-  const forest = readForest(learner.object("learner_model_param"), trees, dartWeights);
+  const attributes = learner.optionalObject("attributes");
+  const wrapper = findWrapper(attributes);
+  const parameters = learner.object("learner_model_param");
+  const groups = Math.max(1, parameters.count("num_class", 0), parameters.count("num_target", 1));
+  const configuration = new Fields(document, file).optionalObject("Config");
+  const schedule = readSchedule({ trees, attributes, configuration, wrapper, groups }, options);
+  const { parallelTrees, stored: rounds } = schedule;
+  const forest = readForest(parameters, trees, schedule.treeCount, dartWeights);
   const objective = readObjective(learner, version, forest.outputCount);
 
-  const parallelTrees = trees.object("gbtree_model_param").count("num_parallel_tree", 1);
-  const rounds = trees.has("iteration_indptr")
-    ? trees.list("iteration_indptr").length - 1
-    : forest.treeOutput.length / forest.outputCount / parallelTrees;
   const { features, hasFeatureNames, warnings } = readFeatures(learner, trees, forest, version);
-  warnings.push(...objective.warnings, ...attributeWarnings(learner, rounds));
+  warnings.push(...objective.warnings, ...schedule.warnings);
   if (isAtLeast(version, UNTESTED_FROM)) {
     warnings.push(
       `${file} comes from XGBoost ${version.join(".")}, which is newer than this ShapLens. ` +
@@ -51,7 +72,7 @@ export function readXgboost(document: unknown, file: string, encoding: string): 
   let algorithm = "gradient boosting";
   if (parallelTrees > 1) algorithm = rounds === 1 ? "random forest" : "boosted random forest";
   if (dartWeights) algorithm = "DART";
-  return {
+  const model: Model = {
     origin: {
       file,
       library: "XGBoost",
@@ -59,6 +80,7 @@ export function readXgboost(document: unknown, file: string, encoding: string): 
       encoding,
       objective: objective.name,
       algorithm,
+      ...schedule.origin,
     },
     features,
     hasFeatureNames,
@@ -68,6 +90,7 @@ export function readXgboost(document: unknown, file: string, encoding: string): 
     forest,
     warnings,
   };
+  return wrapper ? behindWrapper(model, wrapper) : model;
 }
 
 function findTrees(booster: Fields): { trees: Fields; dartWeights?: ArrayLike<number> } {
@@ -87,7 +110,12 @@ function findTrees(booster: Fields): { trees: Fields; dartWeights?: ArrayLike<nu
   return { trees, dartWeights: owner.numbers("weight_drop", trees.list("trees").length) };
 }
 
-function readForest(parameters: Fields, model: Fields, weights?: ArrayLike<number>): Forest {
+function readForest(
+  parameters: Fields,
+  model: Fields,
+  treeCount: number,
+  weights?: ArrayLike<number>,
+): Forest {
   const { file } = model;
   const trees = model.objects("trees");
   trees.forEach(refuseVectorLeaves);
@@ -102,33 +130,10 @@ function readForest(parameters: Fields, model: Fields, weights?: ArrayLike<numbe
     outputCount: checkCount(file, "outputs", outputCount),
     nodeCapacity: trees.reduce((sum, tree) => sum + tree.list("left_children").length, 0),
   });
-  trees.forEach((tree, t) => {
+  trees.slice(0, treeCount).forEach((tree, t) => {
     // XGBoost places a tree by its id, so any other order would pair it with the wrong output.
     if (tree.count("id", t) !== t) throw tree.fault("id", `is not ${t}, the tree's position`);
     builder.add(readTree(tree, outputs[t], weights ? Math.fround(weights[t]) : 1));
   });
   return builder.finish();
-}
-
-function attributeWarnings(learner: Fields, rounds: number): string[] {
-  const attributes = learner.optionalObject("attributes");
-  const warnings: string[] = [];
-  const best = attributes?.has("best_iteration") ? attributes.count("best_iteration") : undefined;
-  if (best !== undefined && best + 1 < rounds) {
-    warnings.push(
-      `Early stopping chose the first ${best + 1} rounds (best_iteration ${best}). All rounds in ` +
-        "the file are explained, as Booster.predict uses them, while the scikit-learn wrapper " +
-        `stops early. To explain only those, save booster[:${best + 1}].`,
-    );
-  }
-  // Only older wrappers saved their settings.
-  const wrapper = attributes?.has("scikit_learn") ? attributes.string("scikit_learn") : "";
-  const sentinel = /"missing": (-?\d[\d.e+-]*)/.exec(wrapper)?.[1];
-  if (sentinel) {
-    warnings.push(
-      `The model was trained with missing=${sentinel}. ShapLens reads ${sentinel} as a number, ` +
-        "so leave such cells empty in the table.",
-    );
-  }
-  return warnings;
 }

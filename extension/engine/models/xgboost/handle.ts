@@ -1,0 +1,26 @@
+import { parseDocument } from "../document.js";
+import { damagedModel } from "../faults.js";
+import type { ReadOptions } from "../format.js";
+import type { Model } from "../model.js";
+import { isXgboost, readBooster } from "./read.js";
+import type { Wrapper } from "./wrapper.js";
+
+/**
+ * Reads the `handle` of a pickled Booster: UBJSON, JSON or legacy binary, with or without the
+ * training configuration.
+ * @param wrapper The settings of the scikit-learn wrapper around it. Without one, the model is what
+ *   `Booster.predict` computes.
+ */
+export function readXgboostHandle(
+  handle: Uint8Array,
+  file: string,
+  options: ReadOptions,
+  wrapper?: Wrapper,
+): Model {
+  const content = Buffer.from(handle.buffer, handle.byteOffset, handle.byteLength);
+  const parsed = parseDocument(content, file);
+  if (!parsed || !isXgboost(parsed.document)) {
+    throw damagedModel(file, "its Booster holds no XGBoost model");
+  }
+  return readBooster(parsed.document, file, parsed.encoding, options, () => wrapper);
+}
