@@ -38,7 +38,12 @@ export async function explainModel(
     model ??= await pickModel(services);
     if (!model) return;
     await checkModel(services, model);
-    const tables = [others].flat().filter(isUri).filter(isTable);
+    // A compressed model ends as a compressed table does.
+    const { path } = model;
+    const tables = [others]
+      .flat()
+      .filter(isUri)
+      .filter((uri) => uri.path !== path && isTable(uri));
     const table = tables.length === 1 ? tables[0] : await pickTable(services, model);
     if (table) ExplanationPanel.open(services, { model, table, layout: USUAL_LAYOUT });
   } catch (error) {

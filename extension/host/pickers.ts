@@ -5,8 +5,15 @@ import { formatCount } from "../engine/format.js";
 import type { TableFit } from "../engine/views/data.js";
 import type { Services } from "./services.js";
 
-const MODEL_EXTENSIONS = ["json", "ubj", "txt", "model", "bst", "xgb", "lgb"];
-export const TABLE_EXTENSIONS = ["csv", "tsv"];
+const COMPRESSED = ["gz", "bz2", "xz", "zst"];
+const MODEL_EXTENSIONS = [
+  ...["json", "ubj", "txt", "model", "bst", "xgb", "lgb", "cbm", "onnx", "bin"],
+  ...["pkl", "pickle", "joblib", "sav", "z", "lzma", "lz4", ...COMPRESSED],
+];
+export const TABLE_EXTENSIONS = [
+  ...["csv", "tsv", "xlsx", "xlsm", "parquet", "pq", "arrow", "feather", "ipc", "jsonl", "ndjson"],
+  ...["npy", "libsvm", "svm", ...COMPRESSED],
+];
 const MOST_FILES = 2000;
 const NAMED_MISSING = 3;
 
@@ -85,7 +92,7 @@ export async function pickModel({ engine }: Services): Promise<vscode.Uri | unde
       choices: models.map((path) => choiceOf(path, "type-hierarchy")),
       placeholder: models.length
         ? "Choose the model to explain"
-        : "No XGBoost or LightGBM model was found in the workspace",
+        : "No model was found in the workspace",
     };
   }
   const filters = { Models: MODEL_EXTENSIONS, "All Files": ["*"] };
