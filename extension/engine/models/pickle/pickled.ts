@@ -1,0 +1,248 @@
+import { damagedModel } from "../faults.js";
+import { readField, readNumbers } from "./dtype.js";
+import { asBytes, asNdArray, elementsOf, type NdArray, numbersOf } from "./numpy.js";
+import { asSequence } from "./sequences.js";
+import type { Source } from "./source.js";
+import { Malformed, PyDict, PyGlobal, PyInstance, type PyValue } from "./values.js";
+
+/** A bigint is an integer past 2^53. */
+export type Scalar = null | boolean | number | bigint | string;
+
+/** What listing an item costs, so that a list of references to itself runs out quickly. */
+const ITEM_BYTES = 16;
+
+/** A value of a pickle, and the path to it. Each reading checks the type, and names the path. */
+export class Pickled {
+  constructor(
+    readonly value: PyValue,
+    readonly source: Source,
+    /** Such as "estimators_[3].tree_". Empty for the file's own object. */
+    readonly path = "",
+  ) {}
+
+  get file(): string {
+    return this.source.file;
+  }
+
+  /** Of an object, its class. Of a class or a function, itself. */
+  private get type(): PyGlobal | undefined {
+    const { value } = this;
+    return value instanceof PyInstance ? value.type : value instanceof PyGlobal ? value : undefined;
+  }
+
+  /** Such as "Pipeline", or "float64" for that class itself. Empty for a plain value. */
+  get className(): string {
+    return this.type?.name.slice(0, 200) ?? "";
+  }
+
+  get module(): string {
+    return this.type?.module.slice(0, 200) ?? "";
+  }
+
+  /** Whether the class is the package's own, as a user's class of the same name is not. */
+  isFrom(library: string): boolean {
+    return this.type?.isIn(library) ?? false;
+  }
+
+  /** Whether this is an object of one of the package's classes. Subclasses do not count. */
+  isA(library: string, ...classNames: string[]): boolean {
+    return this.isObject && this.isFrom(library) && classNames.includes(this.className);
+  }
+
+  get isObject(): boolean {
+    return this.value instanceof PyInstance;
+  }
+
+  get isNone(): boolean {
+    return this.value === null;
+  }
+
+  /** A list, tuple, set, range, NumPy array or pandas index. */
+  get isSequence(): boolean {
+    return (this.attempt(() => asSequence(this.value, this.source.spend))?.shape.length ?? 0) > 0;
+  }
+
+  get isScalar(): boolean {
+    return this.attempt(() => asScalar(this.value, this.source)) !== undefined;
+  }
+
+  /** An attribute, or a dict's entry. It may be None. */
+  get(name: string): Pickled {
+    const value = this.lookUp(name);
+    if (value === undefined) throw this.child(null, `.${name}`).fault("is missing");
+    return this.child(value, `.${name}`);
+  }
+
+  /** Undefined where it is absent or None. */
+  optional(name: string): Pickled | undefined {
+    return this.has(name) ? this.get(name) : undefined;
+  }
+
+  has(name: string): boolean {
+    return (this.lookUp(name) ?? null) !== null;
+  }
+
+  /** A dict's keys and values. Undefined for anything else. */
+  entries(): [key: Pickled, value: Pickled][] | undefined {
+    const dict = this.value instanceof PyInstance ? this.value.entries : this.value;
+    if (!(dict instanceof PyDict)) return undefined;
+    this.spend(ITEM_BYTES * dict.flat.length);
+    return Array.from(dict.entries(), ([key, value], at) => {
+      const step = typeof key === "string" ? `[${JSON.stringify(key.slice(0, 60))}]` : `[#${at}]`;
+      return [this.child(key, `${step}'s key`), this.child(value, step)];
+    });
+  }
+
+  /** What the class was called with, such as a slice's start, stop and step. */
+  args(): Pickled[] {
+    if (!(this.value instanceof PyInstance)) throw this.fault("is not an object");
+    return this.child(this.value.args as PyValue[], ".args").items();
+  }
+
+  get shape(): readonly number[] {
+    return this.array().shape;
+  }
+
+  /** Such as "f8", "i4", "b1", or "O8" for objects and for lists. */
+  get dtypeName(): string {
+    const { kind, size } = this.array().dtype;
+    return `${kind}${size}`;
+  }
+
+  /** A sequence's items, row by row. */
+  items(length?: number): Pickled[] {
+    const array = this.paidArray(length);
+    this.spend(ITEM_BYTES * array.length);
+    return this.attempt(() => elementsOf(array)).map((item, at) => this.child(item, `[${at}]`));
+  }
+
+  scalars(length?: number): Scalar[] {
+    const array = this.paidArray(length);
+    return this.attempt(() => elementsOf(array)).map((item, at) =>
+      typeof item !== "object" ? item : this.child(item, `[${at}]`).scalar(),
+    );
+  }
+
+  strings(length?: number): string[] {
+    const items = this.scalars(length);
+    if (items.every((item) => typeof item === "string")) return items;
+    throw this.fault("is not a list of text");
+  }
+
+  /** Row by row. Booleans count as 0 and 1, and a lone number as a list of one. */
+  numbers(length?: number): Float64Array {
+    if (typeof this.value === "number") return this.child([this.value], "").numbers(length);
+    const array = this.paidArray(length);
+    const { data } = array;
+    if (Buffer.isBuffer(data)) return this.attempt(() => numbersOf(array, data));
+    return Float64Array.from(this.items(), (item) => item.number());
+  }
+
+  integers(length?: number): Float64Array {
+    const numbers = this.numbers(length);
+    if (numbers.every(Number.isSafeInteger)) return numbers;
+    throw this.fault("is not a list of whole numbers");
+  }
+
+  /** The columns of an array of records. */
+  records(): { length: number; has(name: string): boolean; column(name: string): Float64Array } {
+    const { data, dtype, length } = this.paidArray();
+    if (!Buffer.isBuffer(data) || !dtype.fields) throw this.fault("is not an array of records");
+    const column = (name: string) => {
+      const field = readField(dtype, name);
+      return readNumbers(data, field.dtype, length, field.offset, dtype.size);
+    };
+    const has = (name: string) => dtype.fields?.get(name) !== undefined;
+    return { length, has, column: (name) => this.attempt(() => column(name)) };
+  }
+
+  /** NumPy's scalars become plain ones, and pandas' NA becomes None. */
+  scalar(): Scalar {
+    const scalar = this.attempt(() => asScalar(this.value, this.source));
+    if (scalar === undefined) throw this.fault("is not a number or a text");
+    return scalar;
+  }
+
+  number(): number {
+    const scalar = this.scalar();
+    if (scalar === null || typeof scalar === "string") throw this.fault("is not a number");
+    return Number(scalar);
+  }
+
+  integer(): number {
+    const number = this.number();
+    if (!Number.isSafeInteger(number)) throw this.fault("is not a whole number");
+    return number;
+  }
+
+  boolean(): boolean {
+    return this.number() !== 0;
+  }
+
+  string(): string {
+    const scalar = this.scalar();
+    if (typeof scalar !== "string") throw this.fault("is not text");
+    return scalar;
+  }
+
+  bytes(): Buffer {
+    const bytes = asBytes(this.value);
+    if (!bytes) throw this.fault("is not bytes");
+    this.spend(bytes.length);
+    return bytes;
+  }
+
+  /** For a reader that is about to allocate by a count that the file need not back with bytes. */
+  spend(bytes: number): void {
+    this.source.spend(bytes);
+  }
+
+  fault(problem: string): Error {
+    return damagedModel(this.file, `${this.path || "the pickled object"} ${problem}`);
+  }
+
+  private lookUp(name: string): PyValue | undefined {
+    const { value } = this;
+    if (value instanceof PyDict) return value.get(name);
+    if (!(value instanceof PyInstance)) return undefined;
+    const attribute = value.attribute(name);
+    return attribute === undefined ? value.entries?.get(name) : attribute;
+  }
+
+  private child(value: PyValue, step: string): Pickled {
+    return new Pickled(value, this.source, this.path ? this.path + step : step.replace(/^\./, ""));
+  }
+
+  private array(): NdArray {
+    const array = this.attempt(() => asSequence(this.value, this.source.spend));
+    if (!array) throw this.fault("is not a list or an array");
+    return array;
+  }
+
+  private paidArray(length?: number): NdArray {
+    const array = this.array();
+    if (length !== undefined && array.length !== length) {
+      throw this.fault(`has ${array.length} entries where ${length} are expected`);
+    }
+    this.spend(array.data.length);
+    return array;
+  }
+
+  private attempt<T>(read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      throw error instanceof Malformed ? this.fault(error.message) : error;
+    }
+  }
+}
+
+function asScalar(value: PyValue, source: Source): Scalar | undefined {
+  if (value === null || typeof value !== "object") return value;
+  if (value instanceof PyGlobal) return value.is("pandas", "NA") ? null : undefined;
+  const array = asNdArray(value);
+  if (array?.shape.length !== 0) return undefined;
+  source.spend(array.data.length);
+  const [element] = elementsOf(array);
+  return element === null || typeof element !== "object" ? element : undefined;
+}
