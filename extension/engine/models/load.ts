@@ -1,4 +1,4 @@
-import { decompress, decompressHead } from "../compression.js";
+import { compressionOf, decompress, decompressHead, PACKED_HEAD_BYTES } from "../compression.js";
 import { readInputFile, readInputHead, toUtf8ByMark } from "../files.js";
 import type { WorkOptions } from "../work.js";
 import { CATBOOST } from "./catboost/format.js";
@@ -10,7 +10,8 @@ import { ONNX } from "./onnx/format.js";
 import { PICKLE } from "./pickle/format.js";
 import { refuseDocument, refuseFile } from "./refusals.js";
 import { checkRounds, checkRoundsApplied } from "./rounds.js";
-import { XGBOOST } from "./xgboost/format.js";
+import { readLegacy, XGBOOST } from "./xgboost/format.js";
+import { startsAsLegacy } from "./xgboost/legacy.js";
 
 const HEAD_BYTES = 65536;
 /** Those with a fixed prefix come first: a pickle holds a booster's whole file. */
@@ -37,7 +38,10 @@ export function readModel(bytes: Uint8Array, file: string, options: ReadOptions 
 
 function readByFormat(bytes: Uint8Array, file: string, options: ReadOptions): Model {
   const packed = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const content = toUtf8ByMark(decompress(packed, file, "model"));
+  // XGBoost's oldest files start with a float, whose bytes may pass for any other format's mark.
+  const unpacked = startsAsLegacy(packed) ? packed : decompress(packed, file, "model");
+  if (startsAsLegacy(unpacked)) return readLegacy(unpacked, file, options);
+  const content = toUtf8ByMark(unpacked);
   const head = content.toString("latin1", 0, HEAD_BYTES);
   const parsed = parseDocument(content, file);
   if (!parsed) {
@@ -52,8 +56,9 @@ function readByFormat(bytes: Uint8Array, file: string, options: ReadOptions): Mo
 
 /** Reads only the first bytes. Loading the file has the last word. */
 export async function looksLikeModel(path: string): Promise<boolean> {
-  const start = decompressHead(await readInputHead(path, "model", HEAD_BYTES), HEAD_BYTES);
-  const head = toUtf8ByMark(start).toString("latin1");
+  let start = await readInputHead(path, "model", HEAD_BYTES);
+  if (compressionOf(start)) start = await readInputHead(path, "model", PACKED_HEAD_BYTES);
+  const head = toUtf8ByMark(decompressHead(start, HEAD_BYTES)).toString("latin1");
   return FORMATS.some(
     ({ bytes, document }) => bytes?.recognises(head) || document?.head.test(head),
   );
