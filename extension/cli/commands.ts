@@ -1,169 +1,118 @@
-// Each verb: check the destination, read the files, ask the engine, deliver the answer.
-import { cautionsAbout } from "../engine/format.js";
-import {
-  explain,
-  importance,
-  inspect,
-  interactions,
-  loadModel,
-  loadTable,
-} from "../engine/index.js";
-import type { Model } from "../engine/models/model.js";
-import { contractFields } from "../engine/questions/nested.js";
+// Each verb: check the destination, open the files, ask the engine, deliver the answer.
+import { inspect, loadModel, type ReadOptions } from "../engine/index.js";
+import { openExplanation } from "../engine/questions/explain/batches.js";
+import { openPreview } from "../engine/questions/explain/preview.js";
+import { openImportance } from "../engine/questions/importance/batches.js";
+import { InteractionsRun } from "../engine/questions/interactions/batches.js";
 import type {
   ExplainOptions,
-  GameOptions,
   ImportanceOptions,
   InteractionsOptions,
 } from "../engine/questions/options.js";
-import type { ExplanationData, Importance, InteractionsData } from "../engine/questions/results.js";
-import type { Table } from "../engine/tables/table.js";
-import { labelledFeatures } from "../engine/views/labels.js";
-import { csvChunks, resultRecords, summaryRecords } from "../engine/writers/csv.js";
+import type { ExplanationData } from "../engine/questions/results.js";
 import { jsonChunks } from "../engine/writers/json.js";
+import { explanationJson, interactionsJson } from "../engine/writers/json-results.js";
+import {
+  explanationRecords,
+  importanceRecords,
+  interactionRecords,
+  summaryRecords,
+} from "../engine/writers/records.js";
 import { chooseDestination, type OutputFlags } from "./destination.js";
-import type { Groups } from "./groups.js";
+import { runnerOf } from "./job.js";
 import { tell } from "./messages.js";
-import { withProgress } from "./progress.js";
 import { drawExplanation } from "./views/explanation.js";
 import { drawImportance } from "./views/importance.js";
 import { drawInteractions } from "./views/interactions.js";
 import { drawModel } from "./views/model.js";
-import { findOutput, footer, type ViewOptions } from "./views/page.js";
-import { screenOf } from "./views/screen.js";
-import { printable } from "./views/text.js";
 
-/** The flags that are the command line's own. All others are the engine's options, by name. */
-interface OwnFlags extends OutputFlags {
-  header: boolean;
-  class?: string;
-  top?: number;
-  background?: string;
-  group?: Groups;
-}
-
-type Flags = OwnFlags & Omit<GameOptions, "background" | "groups">;
-type Answer = ExplanationData | InteractionsData | Importance;
-
-interface Inputs {
-  readonly model: Model;
-  readonly table: Table;
-  readonly target?: string;
-}
-
-interface Question<Options, Result> {
-  readonly activity: string;
-  /** Whether `--top` drops values from the result, and not only bars from the chart. */
-  readonly takesTop: boolean;
-  ask(model: Model, table: Table, options: Options): Promise<Result>;
-  draw(result: Result, view: ViewOptions, inputs: Inputs): string;
-}
-
-/** What a chart would have said on its page, and the flags that JSON and CSV do not heed. */
-function remarkOnData(result: Answer, flags: Flags, takesTop: boolean): void {
-  tell("note", ...cautionsAbout(result.method));
-  if (flags.class !== undefined) {
-    tell("warning", "--class applies to charts only. Every output is written.");
+export const runExplain = runnerOf<ExplainOptions>(async (job) => {
+  const { model, table, destination } = job;
+  if (destination.format === "table") {
+    const run = await job.reading((options) => openPreview(model, table, options));
+    const preview = await job.working("Explaining", run);
+    job.warn(preview);
+    await destination.write([drawExplanation(preview, job.view)]);
+    return preview;
   }
-  if (flags.top && !takesTop) {
-    tell("warning", "--top applies to charts only. Every feature is written.");
-  }
-  if (flags.top && takesTop && result.method.additive) {
-    tell("note", "The terms add up to the prediction only with any that --top left out.");
-  }
-  if (flags.level !== undefined && !result.band) {
-    tell("warning", "--level has no effect, since this result has no bands.");
-  }
-}
 
-function runnerOf<Options extends GameOptions, Result extends Answer>(
-  question: Question<Options, Result>,
-) {
-  return async (
-    modelFile: string,
-    dataFile: string,
-    flags: Flags,
-    signal: AbortSignal,
-  ): Promise<void> => {
-    const { output: _file, format: _format, header, class: className, top, ...further } = flags;
-    const { background: backgroundFile, group: groups, ...rest } = further;
-    const files = [modelFile, dataFile, backgroundFile].filter((file) => file !== undefined);
-    const destination = await chooseDestination(flags, files, signal);
-    const model = await loadModel(modelFile);
-    const output = className === undefined ? undefined : findOutput(model.outputs, className);
-    const read = (activity: string, file: string) =>
-      withProgress(activity, (onProgress) => loadTable(file, { header, signal, onProgress }));
-    const table = await read("Reading", dataFile);
-    const background =
-      backgroundFile === undefined
-        ? undefined
-        : await read("Reading the background", backgroundFile);
-    // The engine ranks terms over all outputs, which could drop the strongest of a charted class.
-    const chartsOneClass = destination.format === "table" && output !== undefined;
-    const options = {
-      ...rest,
-      background,
-      groups,
-      ...(question.takesTop && !chartsOneClass && { top }),
-    } as Options;
-    const result = await withProgress(question.activity, (onProgress) =>
-      question.ask(model, table, { ...options, signal, onProgress }),
+  const run = await job.reading((options) => openExplanation(model, table, options));
+  let last!: ExplanationData;
+  let rowCount = 0;
+  async function* heard(batches: AsyncIterable<ExplanationData>) {
+    for await (last of batches) {
+      job.warn(last);
+      rowCount += last.rows.length;
+      yield last;
+    }
+  }
+  if (destination.format === "json") {
+    const json = await job.working("Explaining", (work) => explanationJson(heard(run(work))));
+    await destination.write(jsonChunks(json.fields)).finally(json.close);
+  } else {
+    await job.writing("Explaining", (work) =>
+      destination.writeRecords(explanationRecords(heard(run(work))), () => {
+        const { rows: _rows, arrays: _arrays, ...fields } = last;
+        return { ...fields, rowCount };
+      }),
     );
-    tell("warning", ...result.warnings);
-
-    const { format, screen, file } = destination;
-    if (format === "table") {
-      const { level, target } = flags;
-      const view = { screen, top, output, level };
-      await destination.write([question.draw(result, view, { model, table, target })]);
-    } else {
-      remarkOnData(result, flags, question.takesTop);
-      await destination.write(
-        format === "json" ? jsonChunks(contractFields(result)) : csvChunks(resultRecords(result)),
-      );
-    }
-    if (file) {
-      const rowCount = result.question === "importance" ? result.rowCount : result.rows.length;
-      const receipt = footer(result, rowCount, screenOf(process.stderr));
-      process.stderr.write(`Wrote ${printable(file)}\n${receipt.join("\n")}\n`);
-    }
-  };
-}
-
-export const runExplain = runnerOf<ExplainOptions, ExplanationData>({
-  activity: "Explaining",
-  takesTop: false,
-  ask: explain,
-  draw: (result, view, { model, table, target }) =>
-    drawExplanation(result, labelledFeatures(model, table, result, target), view),
+  }
+  return { ...last, rowCount };
 });
 
-export const runInteractions = runnerOf<InteractionsOptions, InteractionsData>({
-  activity: "Finding interactions",
-  takesTop: true,
-  ask: interactions,
-  draw: drawInteractions,
+export const runInteractions = runnerOf<InteractionsOptions>(async (job) => {
+  const { model, table, destination, view } = job;
+  const isChart = destination.format === "table";
+  // The engine ranks terms over all outputs, which could drop the strongest of a charted class.
+  const top = isChart && view.output !== undefined ? undefined : view.top;
+  const run = await job.reading((options) =>
+    InteractionsRun.open(model, table, { ...options, top }),
+  );
+  if (isChart) {
+    const outline = await job.working("Finding interactions", (work) => run.outline(work));
+    job.warn(outline);
+    await destination.write([drawInteractions(outline, view)]);
+    return outline;
+  }
+
+  const result = await job.working("Finding interactions", (work) => run.spool(work));
+  const { highest: _highest, lower: _lower, parts: _parts, close, ...fields } = result;
+  job.warn(result);
+  const writing =
+    destination.format === "json"
+      ? destination.write(jsonChunks(interactionsJson(result)))
+      : destination.writeRecords(interactionRecords(result), () => ({
+          ...fields,
+          rows: undefined,
+        }));
+  await writing.finally(close);
+  return result;
 });
 
-export const runImportance = runnerOf<ImportanceOptions, Importance>({
-  activity: "Explaining",
-  takesTop: false,
-  ask: importance,
-  draw: drawImportance,
+export const runImportance = runnerOf<ImportanceOptions>(async (job) => {
+  const { model, table, destination } = job;
+  const run = await job.reading((options) => openImportance(model, table, options));
+  const result = await job.working("Explaining", run);
+  job.warn(result);
+  if (destination.format === "table") await destination.write([drawImportance(result, job.view)]);
+  else if (destination.format === "json") await destination.write(jsonChunks(result));
+  else {
+    const { values: _values, band: _band, ...fields } = result;
+    await destination.writeRecords([importanceRecords(result)], () => fields);
+  }
+  return result;
 });
 
 export async function runInspect(
   modelFile: string,
-  flags: OutputFlags,
+  flags: OutputFlags & ReadOptions,
   signal: AbortSignal,
 ): Promise<void> {
   const destination = await chooseDestination(flags, [modelFile], signal);
-  const summary = inspect(await loadModel(modelFile));
+  const summary = inspect(await loadModel(modelFile, { rounds: flags.rounds, signal }));
   tell("warning", ...summary.warnings);
-  const writers = {
-    table: () => [drawModel(summary, destination.screen)],
-    json: () => jsonChunks(summary),
-    csv: () => csvChunks(summaryRecords(summary)),
-  };
-  await destination.write(writers[destination.format]());
+  const { format, screen } = destination;
+  if (format === "table") await destination.write([drawModel(summary, screen)]);
+  else if (format === "json") await destination.write(jsonChunks(summary));
+  else await destination.writeRecords([summaryRecords(summary)], () => summary);
 }

@@ -1,20 +1,26 @@
 // Where a result goes, and in which format.
 import { extname } from "node:path";
 import { InputError } from "../engine/index.js";
+import { csvChunks } from "../engine/writers/csv.js";
 import { checkWritable, explainWriteFailure, writeAtomically } from "../engine/writers/file.js";
+import { parquetChunks } from "../engine/writers/parquet.js";
+import type { RecordRuns } from "../engine/writers/records.js";
+import type { Chunks } from "../engine/writers/text-buffer.js";
+import { tell } from "./messages.js";
 import { PLAIN_SCREEN, type Screen, screenOf } from "./views/screen.js";
 import { printable } from "./views/text.js";
 
-const FORMATS = ["table", "json", "csv"] as const;
+const FORMATS = ["table", "json", "csv", "parquet"] as const;
 export type Format = (typeof FORMATS)[number];
 
-const PLANNED_FORMATS = ["parquet", "html"];
+const PLANNED_FORMATS = ["html"];
 const FORMAT_OF_EXTENSION: Record<string, string> = {
   "": "json",
   ".json": "json",
   ".csv": "csv",
   ".txt": "table",
   ".parquet": "parquet",
+  ".pq": "parquet",
   ".html": "html",
   ".htm": "html",
 };
@@ -30,7 +36,9 @@ export interface Destination {
   readonly screen: Screen;
   /** Absent for standard output. */
   readonly file?: string;
-  write(chunks: Iterable<string>): Promise<void>;
+  write(chunks: Chunks): Promise<void>;
+  /** As CSV or Parquet. Only Parquet has a place for `about`, the result's other fields. */
+  writeRecords(runs: RecordRuns, about: () => object): Promise<void>;
 }
 
 function chooseFormat(requested: string | undefined, file: string | undefined): Format {
@@ -40,7 +48,7 @@ function chooseFormat(requested: string | undefined, file: string | undefined): 
   let problem = `There is no format "${name}".`;
   if (name === undefined) problem = `The extension of ${file} names no format.`;
   if (PLANNED_FORMATS.includes(name)) problem = `The ${name} format is not supported yet.`;
-  throw new InputError("bad-option", `${problem} Use --format table, json or csv.`);
+  throw new InputError("bad-option", `${problem} Use --format table, json, csv or parquet.`);
 }
 
 /** The reader has seen enough, as `head` does. */
@@ -48,7 +56,7 @@ export function isClosedPipe(error: unknown): boolean {
   return error instanceof Error && "code" in error && error.code === "EPIPE";
 }
 
-function writeChunk(chunk: string, signal: AbortSignal): Promise<void> {
+function writeChunk(chunk: string | Uint8Array, signal: AbortSignal): Promise<void> {
   signal.throwIfAborted();
   return new Promise((resolve, reject) => {
     const stop = () => reject(signal.reason);
@@ -62,18 +70,48 @@ function writeChunk(chunk: string, signal: AbortSignal): Promise<void> {
   });
 }
 
-function standardOutput(format: Format, signal: AbortSignal): Destination {
+const INCOMPLETE = "The output that was already written is incomplete.";
+
+/** Unlike a file, standard output cannot take back what it was given before a failure. */
+async function writeToStandardOutput(
+  chunks: Chunks,
+  format: Format,
+  signal: AbortSignal,
+): Promise<void> {
   // Charts make names printable themselves. Data keeps them as they are, unless a terminal reads it.
   const neutralise = process.stdout.isTTY && format !== "table";
-  return {
-    format,
-    screen: screenOf(process.stdout),
-    async write(chunks) {
-      for (const chunk of chunks) {
-        await writeChunk(neutralise ? chunk.split("\n").map(printable).join("\n") : chunk, signal);
-      }
-    },
-  };
+  let hasWritten = false;
+  try {
+    for await (const chunk of chunks) {
+      const lines = neutralise && Buffer.from(chunk).toString().split("\n");
+      await writeChunk(lines ? lines.map(printable).join("\n") : chunk, signal);
+      hasWritten = true;
+    }
+  } catch (error) {
+    if (!hasWritten || isClosedPipe(error)) throw error;
+    if (error instanceof InputError)
+      throw new InputError(error.code, `${error.message} ${INCOMPLETE}`);
+    tell("warning", INCOMPLETE);
+    throw error;
+  }
+}
+
+function destinationOf(format: Format, screen: Screen, write: Destination["write"]): Destination {
+  const writeRecords: Destination["writeRecords"] = (runs, about) =>
+    write(format === "parquet" ? parquetChunks(runs, about) : csvChunks(runs));
+  return { format, screen, write, writeRecords };
+}
+
+function standardOutput(format: Format, signal: AbortSignal): Destination {
+  if (format === "parquet" && process.stdout.isTTY) {
+    throw new InputError(
+      "bad-option",
+      "Parquet is binary, and a terminal cannot show it. Add --output values.parquet, or redirect " +
+        "the output.",
+    );
+  }
+  const write = (chunks: Chunks) => writeToStandardOutput(chunks, format, signal);
+  return destinationOf(format, screenOf(process.stdout), write);
 }
 
 /** Checks all that can be checked, so that no long work is lost to a mistyped path. */
@@ -88,10 +126,6 @@ export async function chooseDestination(
   const file = STANDARD_OUTPUT_NAMES.includes(flags.output ?? "-") ? undefined : flags.output;
   if (file === undefined) return standardOutput(chooseFormat(flags.format, file), signal);
   await checkWritable(file, inputs);
-  return {
-    format: chooseFormat(flags.format, file),
-    screen: PLAIN_SCREEN,
-    file,
-    write: (chunks) => writeAtomically(file, chunks, signal),
-  };
+  const write = (chunks: Chunks) => writeAtomically(file, chunks, signal);
+  return { ...destinationOf(chooseFormat(flags.format, file), PLAIN_SCREEN, write), file };
 }

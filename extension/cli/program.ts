@@ -1,7 +1,7 @@
 // The verbs, their options and their help. The engine judges the options' values.
-import { Command, InvalidArgumentError } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { InputError } from "../engine/index.js";
+import { InputError, type ReadOptions } from "../engine/index.js";
 import {
   EXPLAIN_METHODS,
   INSTRUCTION_SETS,
@@ -19,6 +19,8 @@ const EPILOGUE = `
 Examples:
   shaplens explain model.json data.csv --rows 0
   shaplens explain model.json data.csv --output values.csv
+  shaplens explain model.pkl data.parquet --output values.parquet
+  gzip -dc data.csv.gz | shaplens explain model.json - --format csv
   shaplens explain model.json data.csv --rows 0 --background train.csv
   shaplens interactions model.json data.csv --rows 0:100 --top 10
   shaplens importance model.txt data.csv --format json
@@ -41,6 +43,17 @@ function parseCount(text: string): number {
   return value;
 }
 
+function parseRounds(text: string): ReadOptions["rounds"] {
+  if (text === "best" || text === "all") return text;
+  if (/^[1-9]\d*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give best, all or a whole number of 1 or more.");
+}
+
+function parseFirstIndex(text: string): number {
+  if (text === "0" || text === "1") return Number(text);
+  throw new InvalidArgumentError("Give 0 or 1.");
+}
+
 function parseFile(text: string): string {
   if (text === "") throw new InvalidArgumentError("Give the name of a file.");
   return text;
@@ -59,14 +72,25 @@ function addVerb(program: Command, name: string, description: string): Command {
   return program
     .command(name)
     .description(description)
-    .argument("<model>", "an XGBoost (JSON, UBJSON) or LightGBM (text) model");
+    .argument(
+      "<model>",
+      "an XGBoost, LightGBM, CatBoost or ONNX model, or a scikit-learn model or pipeline saved " +
+        "with pickle or joblib",
+    )
+    .optionsGroup("Model:")
+    .option(
+      "--rounds <rounds>",
+      "the boosting rounds to explain: best, all or the first so many (default: those that the " +
+        "saved model predicts with)",
+      parseRounds,
+    );
 }
 
 function addOutputOptions(command: Command): Command {
   return command
     .optionsGroup("Output:")
     .option("-o, --output <file>", "write to a file, in the format that its extension names")
-    .option("-f, --format <name>", "table (default), json or csv");
+    .option("-f, --format <name>", "table (default), json, csv or parquet");
 }
 
 function addQuestion(
@@ -76,16 +100,37 @@ function addQuestion(
   choices: { methods: readonly string[]; indices: readonly string[] },
 ) {
   const command = addVerb(program, name, description)
-    .argument("<data>", "a CSV or TSV table, whose columns are matched by name")
+    .argument(
+      "<data>",
+      "a table, whose columns are matched by name: CSV, TSV, Parquet, Arrow, JSON Lines, .npy, " +
+        "LIBSVM or xlsx, which may be gzipped; - is standard input",
+    )
     .optionsGroup("Data:")
     .option("--rows <rows>", "such as 0:100 (from 0, end excluded) or 3,17 (default: all)")
     .option("--target <column>", "the outcome's column, which is never taken for a feature")
     .option("--no-header", "the table has no header: match columns by position")
     .option(
+      "--sheet <name>",
+      "a workbook's sheet, by name or from 1 (default: the first with data)",
+    )
+    .option("--encoding <name>", "of a text table, such as windows-1252 (default: detected)")
+    .option(
+      "--first-index <0|1>",
+      "LIBSVM: the first feature's index (default: whichever fits the model)",
+      parseFirstIndex,
+    )
+    .addOption(
+      new Option("--absent <meaning>", "LIBSVM: what an entry is that a row leaves out").choices([
+        "zero",
+        "missing",
+      ]),
+    )
+    .option(
       "--background <file>",
       "a table whose rows stand in for unknown features: the interventional game",
       parseFile,
     )
+    .option("--background-sheet <name>", "the background's sheet (default: as --sheet)")
     .option(
       "--group <name=features>",
       "features that count as one, such as size=width,height or 'city=city_*'; repeatable",
@@ -102,6 +147,11 @@ function addQuestion(
     .option("--level <share>", "the level of the bands (default: 0.95)", parseNumber)
     .option("--precision <name>", `${PRECISIONS.join(" or ")} (default: double)`)
     .option("--threads <count>", "how many to use (default: every core)", parseCount)
+    .option(
+      "--batch-rows <count>",
+      "how many rows to compute at once (default: by the model)",
+      parseCount,
+    )
     .option("--isa <name>", `${INSTRUCTION_SETS.join(", ")} (default: the best that runs)`)
     .option(
       "--seed <number>",

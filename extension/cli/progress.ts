@@ -17,6 +17,15 @@ function bar(fraction: number): string {
   return "█".repeat(filled) + "░".repeat(BAR_CELLS - filled);
 }
 
+/** The stream on which a bar is showing. */
+let showing: ProgressStream | undefined;
+
+/** Makes way for a message. The bar comes back with the next report. */
+export function clearProgress(): void {
+  showing?.write(CLEAR_LINE);
+  showing = undefined;
+}
+
 /** Shows the progress that `work` reports, and takes the bar away however it ends. */
 export async function withProgress<Result>(
   label: string,
@@ -27,7 +36,6 @@ export async function withProgress<Result>(
   const { quietMs, everyMs } = redraws ? ON_TERMINAL : IN_LOG;
   const start = performance.now();
   let nextMs = quietMs;
-  let barIsShown = false;
 
   function show(fraction: number): void {
     const elapsedMs = performance.now() - start;
@@ -39,7 +47,7 @@ export async function withProgress<Result>(
       // A line that wrapped could not be drawn over.
       const room = (stream.columns || 80) - 1;
       stream.write(CLEAR_LINE + `${label} ${bar(fraction)} ${status}`.slice(0, room));
-      barIsShown = true;
+      showing = stream;
     } else {
       stream.write(`${label}: ${status}\n`);
     }
@@ -48,6 +56,6 @@ export async function withProgress<Result>(
   try {
     return await work(show);
   } finally {
-    if (barIsShown) stream.write(CLEAR_LINE);
+    clearProgress();
   }
 }

@@ -5,7 +5,9 @@ export type { ReadOptions } from "./models/format.js";
 export { type LoadModelOptions, loadModel, readModel } from "./models/load.js";
 export type { Feature, Model, ModelOrigin } from "./models/model.js";
 export { inspect, type ModelSummary } from "./models/summary.js";
+export { explainBatches } from "./questions/explain/batches.js";
 export { explain } from "./questions/explain/explain.js";
+export { importanceOfBatches } from "./questions/importance/batches.js";
 export { importance, importanceOf } from "./questions/importance/importance.js";
 export { interactions } from "./questions/interactions/interactions.js";
 export type { Explanation, Interactions, Term } from "./questions/nested.js";
@@ -14,6 +16,7 @@ export type { Band, BandKind, Group, Importance, Method } from "./questions/resu
 export { instructionSets } from "./questions/settings.js";
 export { valuesOf } from "./questions/values.js";
 export { tableFromColumns } from "./tables/from-columns.js";
-export { loadTable } from "./tables/load.js";
+export { type LoadTableOptions, loadTable } from "./tables/load.js";
+export { openTable, type TableStream } from "./tables/stream.js";
 export type { Table } from "./tables/table.js";
 export type { WorkOptions } from "./work.js";

@@ -6,8 +6,8 @@ import {
   formatNumber,
   INDEX_NAMES,
 } from "../../engine/format.js";
-import { importanceOf } from "../../engine/index.js";
 import type { Feature } from "../../engine/models/model.js";
+import { type ExplanationPreview, PREVIEW_ROWS } from "../../engine/questions/explain/preview.js";
 import type { ExplanationData } from "../../engine/questions/results.js";
 import { cellOf } from "../../engine/questions/values.js";
 import { type ChartLine, drawChart } from "./chart.js";
@@ -25,7 +25,7 @@ import {
 import { featurePositions, playerNames } from "./players.js";
 
 const DEFAULT_TOP = 10;
-const MOST_ROWS_IN_FULL = 5;
+const MOST_ROWS_IN_FULL = PREVIEW_ROWS;
 const ROWS_BEFORE_SUMMARY = 3;
 const RIVALS_NAMED = 4;
 
@@ -120,13 +120,8 @@ function rowSections(
   return [[...section(likeliest), ...note(remark, screen)]];
 }
 
-/** `features` are the model's, with the labels by which to show the rows' cells. */
-export function drawExplanation(
-  result: ExplanationData,
-  features: readonly Feature[],
-  view: ViewOptions,
-): string {
-  const rowCount = result.rows.length;
+export function drawExplanation(result: ExplanationPreview, view: ViewOptions): string {
+  const { rowCount, labelled: features, importance: summary } = result;
   const shown = rowCount > MOST_ROWS_IN_FULL ? ROWS_BEFORE_SUMMARY : rowCount;
   const sections = result.rows
     .slice(0, shown)
@@ -135,7 +130,6 @@ export function drawExplanation(
     const remedy =
       `${formatCount(rowCount - shown, "more row")} not charted. Choose up to ` +
       `${MOST_ROWS_IN_FULL} with --rows, or get every value with --output values.csv.`;
-    const summary = importanceOf(result, { level: view.level });
     const cautions = summary.warnings
       .filter((warning) => !result.warnings.includes(warning))
       .flatMap((warning) => note(warning, view.screen));

@@ -1,6 +1,6 @@
 import { describeBand, formatCount, INDEX_NAMES } from "../../engine/format.js";
-import type { InteractionsData, TermArrays } from "../../engine/questions/results.js";
-import { meanAbsolute, seriesAt } from "../../engine/views/series.js";
+import type { InteractionsOutline } from "../../engine/questions/interactions/batches.js";
+import type { TermArrays } from "../../engine/questions/results.js";
 import { type ChartLine, drawChart } from "./chart.js";
 import {
   closing,
@@ -23,7 +23,7 @@ interface Focus {
 }
 
 function termFigures(
-  { rows, outputs }: InteractionsData,
+  { outputs }: InteractionsOutline,
   { termStrength, termSeries, values, halfWidth }: TermArrays,
   { output, signed }: Focus,
 ): Pick<ChartLine, "value" | "halfWidth">[] {
@@ -32,12 +32,12 @@ function termFigures(
     const series = termSeries[term * outputs.length + output];
     if (series < 0) return { value: 0 };
     if (signed) return { value: values[series], halfWidth: halfWidth?.[series] };
-    return { value: meanAbsolute(seriesAt(values, series, rows.length)) };
+    return { value: Math.abs(values[series]) };
   });
 }
 
 function termsChart(
-  result: InteractionsData,
+  result: InteractionsOutline,
   arrays: TermArrays,
   size: number,
   focus: Focus,
@@ -70,18 +70,21 @@ function termsChart(
   ];
 }
 
-function title(result: InteractionsData, { output, signed }: Focus): string {
-  const { rows, order, outputs, method, arrays } = result;
+function title(result: InteractionsOutline, { output, signed }: Focus): string {
+  const { row, rowCount, order, outputs, method, arrays } = result;
   const orders = arrays.lower && order > 1 ? `up to order ${order}` : `of order ${order}`;
   const terms = `${INDEX_NAMES[method.index]} interactions ${orders} (${describeUnit(result)})`;
   const subject =
-    rows.length === 1
-      ? `Row ${rows[0]}: ${signed ? "" : "absolute "}${terms}`
-      : `Mean absolute ${terms} of ${formatCount(rows.length, "row")}`;
+    rowCount === 1
+      ? `Row ${row}: ${signed ? "" : "absolute "}${terms}`
+      : `Mean absolute ${terms} of ${formatCount(rowCount, "row")}`;
   return subject + describeOutput(outputs, output);
 }
 
-function remarks({ order, method, band, arrays }: InteractionsData, { signed }: Focus): string[] {
+function remarks(
+  { order, method, band, arrays }: InteractionsOutline,
+  { signed }: Focus,
+): string[] {
   const all: string[] = [];
   // At order 2, the pairs of k-SII are those of the Shapley interaction index.
   if (order === 2 && (method.index === "shapley" || method.index === "k-sii")) {
@@ -107,11 +110,11 @@ function remarks({ order, method, band, arrays }: InteractionsData, { signed }: 
   return all;
 }
 
-export function drawInteractions(result: InteractionsData, view: ViewOptions): string {
+export function drawInteractions(result: InteractionsOutline, view: ViewOptions): string {
   const { screen } = view;
-  const { outputs, rows, order, arrays } = result;
+  const { outputs, rowCount, order, arrays } = result;
   const output = outputs.length === 1 ? 0 : view.output;
-  const focus = { output, signed: rows.length === 1 && output !== undefined };
+  const focus = { output, signed: rowCount === 1 && output !== undefined };
   const chart = (terms: TermArrays, size: number) => termsChart(result, terms, size, focus, view);
   const lower = (arrays.lower ?? [])
     .map((terms, at) => ({ terms, size: at + 1 }))
@@ -123,5 +126,5 @@ export function drawInteractions(result: InteractionsData, view: ViewOptions): s
     ...(lower.length > 0 ? ["", ...heading(`Order ${order}`, screen)] : []),
     ...chart(arrays, order),
   ];
-  return page([highest, ...lower, ...closing(result, rows.length, remarks(result, focus), screen)]);
+  return page([highest, ...lower, ...closing(result, rowCount, remarks(result, focus), screen)]);
 }

@@ -12,8 +12,6 @@ export interface ViewOptions {
   readonly top?: number;
   /** The position of the one output to chart. */
   readonly output?: number;
-  /** The level of the bands that a view works out itself. */
-  readonly level?: number;
 }
 
 export function heading(text: string, screen: Screen): string[] {

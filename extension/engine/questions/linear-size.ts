@@ -18,12 +18,8 @@ export interface NamedRows {
 export function linearMagnitudes(
   model: Model,
   linear: LinearLeaves,
-  sources: NamedRows[],
+  largest: ReadonlyMap<number, number>,
 ): number[] {
-  const largest = new Map<number, number>();
-  for (const feature of new Set(linear.feature)) {
-    largest.set(feature, Math.max(...sources.map((rows) => largestCell(model, feature, rows))));
-  }
   const { treeStart, treeOutput } = model.forest;
   const magnitudes = model.outputs.map(() => 0);
   treeOutput.forEach((output, tree) => {
@@ -38,6 +34,20 @@ export function linearMagnitudes(
     magnitudes[output] += most;
   });
   return magnitudes;
+}
+
+/** For each column that linear leaves read: the size of its largest cell, here or in `others`. */
+export function largestCells(
+  model: Model,
+  linear: LinearLeaves,
+  rows: NamedRows,
+  others?: ReadonlyMap<number, number>,
+): Map<number, number> {
+  const largest = new Map<number, number>();
+  for (const feature of new Set(linear.feature)) {
+    largest.set(feature, Math.max(largestCell(model, feature, rows), others?.get(feature) ?? 0));
+  }
+  return largest;
 }
 
 /** Squares of cells enter the bands, and must stay finite too. */

@@ -119,13 +119,10 @@ function listsOf(result: FlatResult): Lists {
   return result.arrays.lower ? ALL_ORDERS_LISTS : INTERACTION_LISTS;
 }
 
-function jsonFields(
-  result: FlatResult,
-  wrap: (list: () => Iterable<unknown>) => unknown,
-): Record<string, unknown> {
+function jsonFields(result: FlatResult): Record<string, unknown> {
   const fill = (lists: Lists): Record<string, unknown> =>
     Object.fromEntries(
-      Object.entries(lists).map(([name, list]) => [name, wrap(() => list(result as never))]),
+      Object.entries(lists).map(([name, list]) => [name, [...list(result as never)]]),
     );
   const { arrays: _flat, ...fields } = result;
   const band = result.question === "explain" && result.band;
@@ -136,21 +133,13 @@ function jsonFields(
   };
 }
 
-/** A result's JSON fields in order. Bulky ones are iterables, so that a writer can stream them. */
-export function contractFields(result: object): Record<string, unknown> {
-  if (!("arrays" in result)) return { ...result };
-  return jsonFields(result as FlatResult, (list) => ({
-    [Symbol.iterator]: () => list()[Symbol.iterator](),
-  }));
-}
-
 /** Getters on a prototype cost a result nothing, and are left behind when it is copied or sent. */
 function prototypeWith(lists: Lists): object {
   const prototype = {};
   addLazily(prototype, lists, (result) => result as FlatResult);
   return Object.defineProperty(prototype, "toJSON", {
     value(this: FlatResult) {
-      return jsonFields(this, (list) => [...list()]);
+      return jsonFields(this);
     },
   });
 }

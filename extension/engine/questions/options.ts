@@ -53,6 +53,12 @@ export interface ExplainOptions extends GameOptions {
   tableMemory?: number;
 }
 
+/** For a table that is read in batches. */
+export interface BatchOptions {
+  /** The most rows that are computed at once. Results do not depend on it. Default: by the model. */
+  batchRows?: number;
+}
+
 export interface InteractionsOptions extends GameOptions {
   method?: "auto" | "quadrature";
   /** How many features a term holds. Default: 2. */

@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { formatCount } from "../format.js";
 import { type Forest, SplitFlag, ZERO_BAND } from "../models/forest.js";
 import type { Model } from "../models/model.js";
-import { bindTable } from "../tables/bind.js";
+import { type BindOptions, bindTable } from "../tables/bind.js";
 import type { Table } from "../tables/table.js";
 import type { QuestionOptions } from "./options.js";
 
@@ -41,7 +41,7 @@ export async function referencedBy(
 export async function withReference(
   model: Model,
   batches: Iterable<Table> | AsyncIterable<Table>,
-  { target, signal }: QuestionOptions,
+  { target, signal, survey }: QuestionOptions & Pick<BindOptions, "survey">,
 ): Promise<ReferencedModel> {
   const { forest, lacks } = model;
   const sums = new Float64Array(lacks === "covers" ? forest.left.length : forest.featureCount);
@@ -54,7 +54,7 @@ export async function withReference(
     for (let first = 0; first < table.rowCount; first += size) {
       const length = Math.min(size, table.rowCount - first);
       const rows = Array.from({ length }, (_, row) => first + row);
-      gather(forest, bindTable(model, table, { rows, target }).forestValues, length, sums);
+      gather(forest, bindTable(model, table, { rows, target, survey }).forestValues, length, sums);
       await setImmediate();
       signal?.throwIfAborted();
     }

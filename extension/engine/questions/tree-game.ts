@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import { type Machine, TreeKernels } from "../kernels/trees.js";
 import type { Table } from "../tables/table.js";
 import { type Background, backgroundAtMeans, backgroundOf } from "./background.js";
-import { linearMagnitudes, type NamedRows } from "./linear-size.js";
+import { largestCells, linearMagnitudes, type NamedRows } from "./linear-size.js";
 import type { GameOptions } from "./options.js";
 import { type Players, playersOf } from "./players.js";
 import type { ReferencedModel } from "./reference.js";
@@ -16,13 +16,12 @@ export interface TreeGame {
   /** Per output: the margin when no feature is known. */
   readonly base: readonly number[];
   /** Per output: a bound on the sizes that are added up, by which to judge rounding. */
-  readonly magnitude: readonly number[];
+  magnitudeFor(explained: NamedRows): readonly number[];
 }
 
 export async function openGame(
   model: ReferencedModel,
   table: Table,
-  explained: NamedRows,
   machine: Machine,
   options: GameOptions,
 ): Promise<TreeGame> {
@@ -42,13 +41,16 @@ export async function openGame(
   const kernels = await TreeKernels.of(model, players, machine.threads, options);
   const base = intercept.map((shift, output) => shift + kernels.prepared.mean[output]);
   const magnitude = intercept.map((_, output) => kernels.prepared.magnitude[output]);
+  let magnitudeFor: TreeGame["magnitudeFor"] = () => magnitude;
   if (background) {
     const { rows, file } = background;
-    if (forest.linear) {
-      const sources = [explained, { ...rows, place: (row: number) => `${file}, row ${row}` }];
-      for (const [output, size] of linearMagnitudes(model, forest.linear, sources).entries()) {
-        magnitude[output] += size;
-      }
+    const { linear } = forest;
+    if (linear) {
+      const usual = largestCells(model, linear, { ...rows, place: (row) => `${file}, row ${row}` });
+      magnitudeFor = (explained) =>
+        linearMagnitudes(model, linear, largestCells(model, linear, explained, usual)).map(
+          (size, output) => magnitude[output] + size,
+        );
     }
     const { margin } = await kernels.run(
       { ...machine, method: "margin", rows },
@@ -62,5 +64,5 @@ export async function openGame(
       base[output] = margins[0] + sum / rows.count;
     }
   }
-  return { players, kernels, background, base, magnitude };
+  return { players, kernels, background, base, magnitudeFor };
 }

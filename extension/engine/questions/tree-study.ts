@@ -33,21 +33,50 @@ export interface Step {
   readonly work: WorkOptions;
 }
 
+/** Rows as the model reads them. */
+export interface BoundRows {
+  /** Their numbers in the table. */
+  readonly rows: readonly number[];
+  readonly matrix: Matrix;
+}
+
+/** The options that can be judged before any row is read. */
+export function settingsOf(options: GameOptions, wish: KernelWish) {
+  return { machine: machineFor(options), index: indexOf(options, wish.order ?? 1), wish };
+}
+
+/** What stays the same whichever rows are studied. */
+interface Setting {
+  readonly model: ReferencedModel;
+  readonly file: string;
+  readonly machine: Machine;
+  readonly index: Index;
+  readonly game: TreeGame;
+  readonly choice: KernelChoice;
+  readonly shares?: JointShares;
+}
+
 export class TreeStudy {
-  private readonly shares?: JointShares;
+  readonly game: TreeGame;
+  readonly index: Index;
+  readonly rows: readonly number[];
+  readonly matrix: Matrix;
+  private readonly magnitude: readonly number[];
 
   private constructor(
-    private readonly model: ReferencedModel,
-    private readonly machine: Machine,
-    private readonly choice: KernelChoice,
+    private readonly setting: Setting,
+    { rows, matrix }: BoundRows,
     private readonly started: number,
-    readonly game: TreeGame,
-    readonly index: Index,
-    readonly rows: readonly number[],
-    readonly matrix: Matrix,
   ) {
-    const { players, kernels } = game;
-    this.shares = players.joints && new JointShares(players, kernels.prepared.series);
+    this.game = setting.game;
+    this.index = setting.index;
+    this.rows = rows;
+    this.matrix = matrix;
+    this.magnitude = this.game.magnitudeFor({
+      values: matrix.forestValues,
+      rowCount: matrix.rowCount,
+      place: (row) => `${setting.file}, row ${rows[row]}`,
+    });
   }
 
   static async open(
@@ -57,18 +86,38 @@ export class TreeStudy {
     wish: KernelWish = {},
   ): Promise<TreeStudy> {
     const started = performance.now();
-    const machine = machineFor(options);
-    const index = indexOf(options, wish.order ?? 1);
+    const settings = settingsOf(options, wish);
     const rows = selectRows(table, options.rows);
     const needsReference = stored.lacks && options.background === undefined;
     const model = needsReference ? await referencedBy(stored, table, options) : stored;
     const chosen = options.rows === undefined ? undefined : rows;
     const matrix = bindTable(model, table, { rows: chosen, target: options.target });
-    const place = (row: number): string => `${table.file}, row ${rows[row]}`;
-    const explained = { values: matrix.forestValues, rowCount: matrix.rowCount, place };
-    const game = await openGame(model, table, explained, machine, options);
-    const choice = chooseKernel(game, index, rows.length, machine.precision, wish);
-    return new TreeStudy(model, machine, choice, started, game, index, rows, matrix);
+    return TreeStudy.begin(model, table, { rows, matrix }, options, settings, started);
+  }
+
+  /**
+   * Prepares the game, and picks the kernel that suits so many rows.
+   * @param table Any part of the table, for the names of its columns.
+   */
+  static async begin(
+    model: ReferencedModel,
+    table: Table,
+    bound: BoundRows,
+    options: GameOptions,
+    { machine, index, wish }: ReturnType<typeof settingsOf>,
+    started: number,
+  ): Promise<TreeStudy> {
+    const game = await openGame(model, table, machine, options);
+    const choice = chooseKernel(game, index, bound.rows.length, machine.precision, wish);
+    const shares =
+      game.players.joints && new JointShares(game.players, game.kernels.prepared.series);
+    const setting = { model, file: table.file, machine, index, game, choice, shares };
+    return new TreeStudy(setting, bound, started);
+  }
+
+  /** The same game and kernel for other rows of the table. */
+  over(bound: BoundRows, started: number): TreeStudy {
+    return new TreeStudy(this.setting, bound, started);
   }
 
   /** Refuses a result of this many series before any time is spent on it. */
@@ -77,7 +126,7 @@ export class TreeStudy {
     if (rowBytes * this.rows.length <= MOST_RESULT_BYTES) return;
     throw new InputError(
       "too-large",
-      `The result for ${this.model.origin.file} would take ` +
+      `The result for ${this.setting.model.origin.file} would take ` +
         `${((rowBytes * this.rows.length) / 1e9).toFixed(1)} GB. Ask for at most ` +
         `${Math.floor(MOST_RESULT_BYTES / rowBytes)} rows at a time, or ${remedy}.`,
     );
@@ -87,12 +136,16 @@ export class TreeStudy {
     return { first: 0, count: this.rows.length, work };
   }
 
-  /** A few rows at a time, for summaries whose memory must not grow with the rows. */
-  steps(seriesCount: number, work: WorkOptions): Step[] {
-    const all = this.rows.length;
+  /** How many rows of this many series a summary takes at a time. */
+  stepRows(seriesCount: number, bytes = STEP_BYTES): number {
     const rowBytes = this.bytesPerRow(Math.max(1, seriesCount));
     const fewest = FEWEST_STEP_ROWS * rowBytes > MOST_RESULT_BYTES / 4 ? 1 : FEWEST_STEP_ROWS;
-    const size = Math.max(1, Math.floor(STEP_BYTES / (rowBytes * fewest))) * fewest;
+    return Math.max(1, Math.floor(bytes / (rowBytes * fewest))) * fewest;
+  }
+
+  /** A few rows at a time, for summaries whose memory must not grow with the rows. */
+  steps(seriesCount: number, work: WorkOptions, size = this.stepRows(seriesCount)): Step[] {
+    const all = this.rows.length;
     return Array.from({ length: Math.ceil(all / size) }, (_, step) => {
       const first = step * size;
       const count = Math.min(size, all - first);
@@ -102,14 +155,14 @@ export class TreeStudy {
 
   /** How `values` numbers its series, by output and player. */
   get layout(): { readonly series: Int32Array; readonly seriesCount: number } {
-    return this.shares ?? this.game.kernels.prepared;
+    return this.setting.shares ?? this.game.kernels.prepared;
   }
 
   /** Each player's value. */
   async values(step: Step): Promise<Series> {
     const values = await this.compute(step, 1);
     this.check(step, values.margin, [values.total], isAdditive(this.index));
-    return this.shares?.apply(values, step.count) ?? values;
+    return this.setting.shares?.apply(values, step.count) ?? values;
   }
 
   /** The index of each term of `size` players. The caller passes the totals to `check`. */
@@ -117,11 +170,11 @@ export class TreeStudy {
     const { kernels, background } = this.game;
     const series = await kernels.run(
       {
-        isa: this.machine.isa,
-        threads: this.machine.threads,
-        precision: this.choice.method.precision,
-        method: this.choice.kernel,
-        tableBytes: this.choice.tableBytes,
+        isa: this.setting.machine.isa,
+        threads: this.setting.machine.threads,
+        precision: this.setting.choice.method.precision,
+        method: this.setting.choice.kernel,
+        tableBytes: this.setting.choice.tableBytes,
         rows: { values: this.matrix.forestValues, rowCount: this.matrix.rowCount, first, count },
         ruleFor: (players) => this.ruleFor(size, players),
         terms,
@@ -144,21 +197,22 @@ export class TreeStudy {
     totals: Float64Array[],
     addsUp: boolean,
   ): void {
-    const { precision, exact } = this.choice.method;
-    const { base, magnitude } = this.game;
+    const { precision, exact } = this.setting.choice.method;
+    const { base } = this.game;
     for (let output = 0, at = 0; output < base.length; output++) {
       const limit =
-        TOLERANCE[precision] * magnitude[output] + 8 * Number.EPSILON * Math.abs(base[output]);
+        TOLERANCE[precision] * this.magnitude[output] + 8 * Number.EPSILON * Math.abs(base[output]);
       for (let row = 0; row < count; row++, at++) {
         let sum = base[output];
         for (const total of totals) sum += total[at];
         const gap = Math.abs(sum - margin[at]);
         if (addsUp && exact ? gap <= limit : Number.isFinite(gap)) continue;
         const fault = `The values of row ${this.rows[first + row]} are off by ${gap}.`;
-        if (this.choice.kernel !== "linear" && precision === "double") throw new Error(fault);
+        if (this.setting.choice.kernel !== "linear" && precision === "double")
+          throw new Error(fault);
         throw new InputError(
           "bad-option",
-          `${this.model.origin.file} is beyond this method in ${precision} precision. ${fault} ` +
+          `${this.setting.model.origin.file} is beyond this method in ${precision} precision. ${fault} ` +
             "Use double precision and the default method.",
         );
       }
@@ -170,7 +224,7 @@ export class TreeStudy {
     question: Question,
     furtherWarnings: readonly string[] = [],
   ): RowsResult & { question: Question } {
-    const { model, index, choice } = this;
+    const { model, index, choice } = this.setting;
     const { players, background } = this.game;
     const shown = (question === "interactions" ? withJointsApart : withJointsShared)(players);
     const warnings = new Set([
@@ -197,8 +251,8 @@ export class TreeStudy {
         additive: isAdditive(index),
         lanes: choice.method.lanes,
         precision: choice.method.precision,
-        isa: this.machine.isa,
-        threads: this.machine.threads,
+        isa: this.setting.machine.isa,
+        threads: this.setting.machine.threads,
       },
       outputs: model.outputs,
       scale: model.scale,
@@ -213,7 +267,7 @@ export class TreeStudy {
   }
 
   private ruleFor(size: number, players: number): Rule {
-    if (this.choice.kernel === "linear") return chebyshevRule(players);
+    if (this.setting.choice.kernel === "linear") return chebyshevRule(players);
     const rule = ruleOf(this.index, size, players);
     if (this.index.name === "fsi" || size > 1) this.requireStable(rule, size);
     return rule;
@@ -221,8 +275,8 @@ export class TreeStudy {
 
   /** FSI's weights at high orders magnify rounding, and so does a set's factor 1 / (1 - t) near 1. */
   private requireStable({ points, weights }: Rule, size: number): void {
-    const { precision } = this.choice.method;
-    const divides = size > 1 && this.choice.method.name === "quadrature";
+    const { precision } = this.setting.choice.method;
+    const divides = size > 1 && this.setting.choice.method.name === "quadrature";
     const magnification = weights.reduce(
       (sum, weight, at) => sum + Math.abs(weight) / (divides ? 1 - points[at] : 1),
       0,

@@ -2,11 +2,14 @@ import { InputError } from "../errors.js";
 import { formatCount } from "../format.js";
 import { RejectedCell } from "../models/derived.js";
 import type { Feature, LabelList, Model } from "../models/model.js";
+import { LabelChoice, type Survey, wantsWords } from "./bind-survey.js";
+import { type Oddities, Tally } from "./bind-tally.js";
 import { parseCell } from "./cells.js";
 import {
   type Decoding,
   decodeAsLabels,
   decodeAsNumbers,
+  hasKnownLabel,
   textAt,
   unknownRows,
   writeDecoded,
@@ -23,6 +26,10 @@ export interface BindOptions {
   rows?: readonly number[];
   /** A column that is never matched by position. */
   target?: string;
+  /** For a batch of a longer table. */
+  survey?: Survey;
+  /** Takes the warnings that count cells, which the matrix then leaves out. */
+  tally?: Tally;
 }
 
 /** One feature and its column. */
@@ -31,6 +38,9 @@ interface Source {
   readonly table: Table;
   readonly feature: Feature;
   readonly column: Column;
+  /** The feature's, in the model. */
+  readonly position: number;
+  readonly survey: Survey | undefined;
 }
 
 /** How a source's cells become numbers, whichever rows are asked for. */
@@ -43,6 +53,7 @@ type Reading = Source &
 
 interface Plan {
   readonly target: string | undefined;
+  readonly survey: Survey | undefined;
   readonly columns: readonly Column[];
   /** Filled as features are bound, so that the first column at fault is the one reported. */
   readonly readings: Reading[];
@@ -53,32 +64,40 @@ interface Plan {
 interface Destination {
   readonly rows: readonly number[] | undefined;
   readonly out: Float64Array;
-  readonly warnings: string[];
+  readonly tally: Tally;
 }
 
 /** Matching names and labels would take longer than explaining the one row of a hover. */
 const plans = new WeakMap<Model, WeakMap<Table, Plan>>();
 
 /** Turns a table's rows into the numbers that the training library would have made of them. */
-export function bindTable(model: Model, table: Table, { rows, target }: BindOptions = {}): Matrix {
-  const plan = planFor(model, table, target);
-  const warnings = [...plan.warnings];
+export function bindTable(model: Model, table: Table, options: BindOptions = {}): Matrix {
+  const { rows, survey, tally = new Tally() } = options;
+  const plan = planFor(model, table, options);
   const rowCount = rows?.length ?? table.rowCount;
   const values = allocate(table, rowCount, model.features.length);
   plan.columns.forEach((column, f) => {
-    plan.readings[f] ??= read({ model, table, feature: model.features[f], column }, f);
+    plan.readings[f] ??= read({
+      model,
+      table,
+      feature: model.features[f],
+      column,
+      position: f,
+      survey,
+    });
     const reading = plan.readings[f];
     const start = f * rowCount;
     if (reading.kind === "numbers") {
       copyNumbers(reading.numbers, rows, values, start);
       if (reading.feature.kind === "numeric") return;
     }
-    const destination = { rows, out: values.subarray(start, start + rowCount), warnings };
+    const destination = { rows, out: values.subarray(start, start + rowCount), tally };
     if (reading.kind !== "numbers") writeDecoded(reading.decoding, rows, destination.out);
     if (reading.kind === "labels") checkLabels(reading, destination);
     else if (reading.feature.kind === "categorical") checkCodes(reading, destination);
   });
   const forestValues = derive(model, table, plan.columns, values, rows);
+  const warnings = options.tally ? plan.warnings : [...plan.warnings, ...tally.warnings()];
   return { rowCount, values, forestValues, warnings };
 }
 
@@ -106,13 +125,14 @@ function derive(
   return out;
 }
 
-function planFor(model: Model, table: Table, target: string | undefined): Plan {
+function planFor(model: Model, table: Table, { target, survey }: BindOptions): Plan {
   const byTable = plans.get(model) ?? new WeakMap<Table, Plan>();
   const known = byTable.get(table);
-  if (known && known.target === target) return known;
+  if (known && known.target === target && known.survey === survey) return known;
   const { columns, warnings } = selectColumns(model, table, target);
   const plan = {
     target,
+    survey,
     columns,
     readings: [],
     warnings: [...(table.warnings ?? []), ...warnings],
@@ -121,12 +141,12 @@ function planFor(model: Model, table: Table, target: string | undefined): Plan {
   return plan;
 }
 
-function read(source: Source, featureIndex: number): Reading {
+function read(source: Source): Reading {
   const { labels, labelType = "text", possibleLabels, otherLabels } = source.feature;
   const list =
     labels || otherLabels
       ? { labels: labels ?? [], labelType }
-      : possibleLabels && chooseLabels(source, possibleLabels, featureIndex);
+      : possibleLabels && chooseLabels(source, possibleLabels);
   if (!list) return readAsNumbers(source);
   const decoding = decodeAsLabels(source.column, list, otherLabels);
   return { kind: "labels", list, decoding, ...source };
@@ -196,11 +216,20 @@ function notANumber(
     remedy = "The model reads this column as numbers, so encode it as it was for training.";
   }
   if (feature.kind === "categorical") remedy = feature.labelsLost ?? NEEDS_CODES;
-  if (!table.hasHeader && row === 0) remedy += " If this line is a header, drop --no-header.";
+  if (couldBeHeader(table, row)) remedy += " If this line is a header, drop --no-header.";
   return badCell(table, column, row, `${quote(text)} is not a number. ${remedy}`);
 }
 
-function checkCodes({ table, column }: Source, { rows, out, warnings }: Destination): void {
+function couldBeHeader({ hasHeader, firstRow = 0 }: Table, row: number): boolean {
+  return !hasHeader && firstRow + row === 0;
+}
+
+function odditiesOf({ table, column, position }: Source, tally: Tally): Oddities {
+  return tally.of(position, `${table.file}, ${nameColumn(table, column)}`);
+}
+
+function checkCodes(source: Source, { rows, out, tally }: Destination): void {
+  const { table, column } = source;
   let negatives = 0;
   for (let r = 0; r < out.length; r++) {
     if (!Number.isInteger(out[r]) && !Number.isNaN(out[r])) {
@@ -208,89 +237,53 @@ function checkCodes({ table, column }: Source, { rows, out, warnings }: Destinat
     }
     if (out[r] < 0) negatives++;
   }
-  if (negatives === 0) return;
-  warnings.push(
-    `${table.file}, ${nameColumn(table, column)}: ${formatCount(negatives, "negative code")}, ` +
-      "read as a category that no split lists. If they stand for missing, leave the cells empty.",
-  );
+  if (negatives > 0) odditiesOf(source, tally).negativeCodes += negatives;
 }
 
 function checkLabels(
-  { model, table, feature, column, decoding, list }: Reading & { kind: "labels" },
-  { rows, out, warnings }: Destination,
+  reading: Reading & { kind: "labels" },
+  { rows, out, tally }: Destination,
 ): void {
-  const place = (): string => `${table.file}, ${nameColumn(table, column)}`;
+  const { model, table, feature, column, decoding, list, position, survey } = reading;
   if (list.labels.includes("") && out.some(Number.isNaN)) {
-    warnings.push(
-      `${place()}: empty cells are read as missing, although the model also has an empty label. ` +
-        "Train with a visible label to tell the two apart.",
-    );
+    odditiesOf(reading, tally).hasEmptyCells = true;
   }
 
   const unseen = unknownRows(decoding, rows);
   if (unseen.length === 0) return;
   const text = textAt(decoding, unseen[0]);
   const known = `The model's labels are ${quoteSome(list.labels, 8)}.`;
-  if (!table.hasHeader && unseen[0] === 0 && text.trim() === feature.name) {
+  if (couldBeHeader(table, unseen[0]) && text.trim() === feature.name) {
     throw badCell(table, column, 0, `${quote(text)} is the column's name. Drop --no-header.`);
   }
-  const wantsWords = list.labelType === "text" && list.labels.length > 0;
-  if (column.kind === "number" && wantsWords && !hasKnownLabel(decoding)) {
+  const mayHoldCodes = column.kind === "number" && !survey?.labelled.has(position);
+  if (mayHoldCodes && wantsWords(list) && !hasKnownLabel(decoding)) {
     const remedy =
       "Give labels, not codes. If they are another column's labels, the model's file misplaces " +
       "them: train with every category column declared categorical.";
     const problem = `${quote(text)} is a number where a label is needed. ${known} ${remedy}`;
     throw badCell(table, column, unseen[0], problem);
   }
-  if (!feature.otherLabels && model.unseenLabels !== "missing") {
+  if (feature.rejectedBy || (!feature.otherLabels && model.unseenLabels !== "missing")) {
     const near = nearestName(text, list.labels);
     throw badCell(
       table,
       column,
       unseen[0],
-      `the model never saw the category ${quote(text)}, and ${model.origin.library} rejects ` +
+      `the model never saw the category ${quote(text)}, and ${feature.rejectedBy ?? model.origin.library} rejects ` +
         `such labels. ${near ? `Did you mean ${quote(near)}?` : known} Correct the cell, or ` +
-        "leave it empty to explain it as missing.",
+        (feature.rejectedBy ? "leave the row out." : "leave it empty to explain it as missing."),
     );
   }
-  const labels = [...new Set(unseen.map((row) => textAt(decoding, row)))];
+  const labels = unseen.map((row) => textAt(decoding, row));
   const fate = feature.otherLabels?.fate ?? `read as missing, as ${model.origin.library} does`;
-  warnings.push(
-    `${place()}: ${formatCount(unseen.length, "row")} with a category that the model never saw ` +
-      `(${quoteSome(labels)}), ${fate}.`,
-  );
+  odditiesOf(reading, tally).addUnseen(unseen.length, labels, fate, tally.rank);
 }
 
-function hasKnownLabel({ numbers }: Decoding): boolean {
-  return numbers.some((number) => number !== undefined && !Number.isNaN(number));
-}
-
-/** Lets the cells settle which list is a feature's. Readings that they allow must all agree. */
 function chooseLabels(
-  { model, table, column, feature }: Source,
+  { model, table, column, position, survey }: Source,
   options: readonly (LabelList | null)[],
-  featureIndex: number,
 ): LabelList | null {
-  const readings = options.map((list) => {
-    const decoding = list ? decodeAsLabels(column, list) : decodeAsNumbers(column);
-    const values = new Float64Array(table.rowCount);
-    writeDecoded(decoding, undefined, values);
-    const fits = list ? hasKnownLabel(decoding) : !decoding.numbers.includes(undefined);
-    return { list, values, fits };
-  });
-  const [first = readings[0], ...others] = readings.filter(({ fits }) => fits);
-  const agree = others.every(({ values }) => values.every((x, r) => Object.is(x, first.values[r])));
-  const { left, feature: splitFeature, linear } = model.forest;
-  const isUsed = () =>
-    model.derived !== undefined ||
-    splitFeature.some((f, node) => f === featureIndex && left[node] >= 0) ||
-    linear?.feature.includes(featureIndex);
-  if (agree || !isUsed()) return first.list;
-  const lists = options.flatMap((list) => (list ? [`[${quoteSome(list.labels)}]`] : []));
-  throw new InputError(
-    "unsupported-model",
-    `${model.origin.file} does not record whether the category labels ${lists.join(" or ")} ` +
-      `belong to ${quote(feature.name)}, and ${table.file} fits more than one reading. ` +
-      "Train with text labels that differ between columns, or with integer codes.",
-  );
+  if (survey) return survey.lists.get(position) ?? null;
+  return new LabelChoice(model, position, options).see(column, table.rowCount).choose(table.file);
 }

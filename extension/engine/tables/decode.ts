@@ -66,9 +66,16 @@ export function writeDecoded(
 /** The rows, among those given, whose label is unknown. */
 export function unknownRows({ cells, numbers }: Decoding, rows?: readonly number[]): number[] {
   if (!numbers.includes(UNKNOWN)) return [];
-  return (rows ?? Array.from(cells.codes.keys())).filter(
-    (row) => cells.codes[row] >= 0 && numbers[cells.codes[row]] === UNKNOWN,
-  );
+  const unknown: number[] = [];
+  for (let r = 0; r < (rows ?? cells.codes).length; r++) {
+    const row = rows ? rows[r] : r;
+    if (cells.codes[row] >= 0 && numbers[cells.codes[row]] === UNKNOWN) unknown.push(row);
+  }
+  return unknown;
+}
+
+export function hasKnownLabel({ numbers }: Decoding): boolean {
+  return numbers.some((number) => number !== undefined && !Number.isNaN(number));
 }
 
 export function textAt({ cells }: Decoding, row: number): string {

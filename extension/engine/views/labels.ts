@@ -4,7 +4,7 @@ import { selectColumns } from "../tables/match.js";
 import type { Column, Table } from "../tables/table.js";
 import { seriesAt } from "./series.js";
 
-function cellAt(column: Column, row: number): string {
+export function cellAt(column: Column, row: number): string {
   return column.kind === "text" ? column.labels[column.codes[row]] : String(column.values[row]);
 }
 
@@ -19,12 +19,25 @@ export function labelledFeatures(
   target?: string,
 ): Feature[] {
   const { columns } = selectColumns(model, table, target);
+  return labelledByCells(model, arrays.inputs, (feature, place) =>
+    cellAt(columns[feature], rows[place]),
+  );
+}
+
+/** @param textOf A feature's cell in a row of `inputs`, or undefined to pass over that row. */
+export function labelledByCells(
+  model: Model,
+  inputs: Float64Array,
+  textOf: (feature: number, place: number) => string | undefined,
+): Feature[] {
+  const rowCount = inputs.length / model.features.length;
   return model.features.map(({ name, kind, labels, possibleLabels, otherLabels }, position) => {
     const isHashed = otherLabels && !labels;
     if (!possibleLabels && !isHashed) return { name, kind, labels };
     const cells = new Map<number, string>();
-    for (const [place, code] of seriesAt(arrays.inputs, position, rows.length).entries()) {
-      if (!Number.isNaN(code)) cells.set(code, cellAt(columns[position], rows[place]));
+    for (const [place, code] of seriesAt(inputs, position, rowCount).entries()) {
+      const text = Number.isNaN(code) ? undefined : textOf(position, place);
+      if (text !== undefined) cells.set(code, text);
     }
     if ([...cells].every(([code, cell]) => Number(cell) === code)) return { name, kind };
     const found: string[] = [];

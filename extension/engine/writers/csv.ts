@@ -1,20 +1,13 @@
-import type { ModelSummary } from "../models/summary.js";
-import type {
-  ExplanationData,
-  Importance,
-  InteractionsData,
-  TermArrays,
-} from "../questions/results.js";
-import { cellOf } from "../questions/values.js";
-import { inChunks } from "./chunks.js";
+import type { Cell, RecordRuns, Records } from "./records.js";
+import { TextBuffer } from "./text-buffer.js";
 
-export type Cell = string | number | undefined;
-
-const FORMULA = /^(\s*[=+\-@]|[\t\r])/;
+// In East Asian locales, spreadsheets take the full-width forms of = + - and @ as well.
+const FORMULA = /^(\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])/;
 const PLAIN_NUMBER = /^[+-]?\d+(\.\d+)?$/;
 // Spreadsheets in many locales split on semicolons and tabs too.
 const NEEDS_QUOTES = /[",;\t\r\n]|^\s|\s$/;
 
+/** Every cell that is not in a `Float64Array` is written by this, headers too. */
 function formatCell(cell: Cell): string {
   if (typeof cell !== "string") return cell === undefined ? "" : String(cell);
   // Names come from other people's files. The apostrophe keeps a spreadsheet from running one.
@@ -22,109 +15,66 @@ function formatCell(cell: Cell): string {
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function* lines(records: Iterable<readonly Cell[]>): Generator<string> {
-  for (const record of records) yield `${record.map(formatCell).join(",")}\n`;
+/** A line is these in turn, and then its `ending`. Cells that never change are part of the text. */
+interface Slot {
+  readonly before: Uint8Array;
+  readonly numbers: Float64Array | undefined;
+  readonly texts: readonly Uint8Array[] | undefined;
 }
 
-/** Numbers are written in the shortest form that reads back as the same double. */
-export function csvChunks(records: Iterable<readonly Cell[]>): Iterable<string> {
-  return inChunks(lines(records));
-}
-
-/** A header and the records below it. */
-export function resultRecords(
-  result: ExplanationData | InteractionsData | Importance,
-): Iterable<Cell[]> {
-  switch (result.question) {
-    case "explain":
-      return explanationRecords(result);
-    case "interactions":
-      return interactionRecords(result);
-    case "importance":
-      return importanceRecords(result);
-  }
-}
-
-const BAND_COLUMNS = ["low", "high", "level", "source"];
-
-function explanationHeader({ features, band }: ExplanationData): string[] {
-  const taken = new Set(features);
-  const unused = (name: string): string => {
-    if (taken.has(name)) return unused(`${name}_`);
-    taken.add(name);
-    return name;
+function layOut({ columns }: Records): { slots: Slot[]; ending: Uint8Array } {
+  const known = new Map<Cell, Uint8Array>();
+  const encode = (cell: Cell): Uint8Array => {
+    if (!known.has(cell)) known.set(cell, Buffer.from(formatCell(cell)));
+    return known.get(cell) as Uint8Array;
   };
-  const leading = ["row", "output", "base", "margin", "prediction"];
-  const limits = features.flatMap((name) => [`${name}_low`, `${name}_high`]);
-  const trailing = band ? [...limits, "level", "source"] : [];
-  return [...leading.map(unused), ...features, ...trailing.map(unused)];
+  const slots: Slot[] = [];
+  let text = "";
+  for (const [at, cells] of columns.entries()) {
+    if (at > 0) text += ",";
+    if (typeof cells !== "object") {
+      text += formatCell(cells);
+      continue;
+    }
+    const before = Buffer.from(text);
+    if (cells instanceof Float64Array) slots.push({ before, numbers: cells, texts: undefined });
+    else slots.push({ before, numbers: undefined, texts: cells.map(encode) });
+    text = "";
+  }
+  return { slots, ending: Buffer.from(`${text}\n`) };
 }
 
-function* explanationRecords(result: ExplanationData): Generator<Cell[]> {
-  yield explanationHeader(result);
-  const { features, outputs, rows, base, band } = result;
-  const { margin, prediction } = result.arrays;
-  for (const [position, row] of rows.entries()) {
-    for (const [output, name] of outputs.entries()) {
-      const outcome = output * rows.length + position;
-      const record = [row, name, base[output], margin[outcome], prediction[outcome]];
-      const limits: number[] = [];
-      for (let feature = 0; feature < features.length; feature++) {
-        const { value, halfWidth } = cellOf(result, position, feature, output);
-        record.push(value);
-        if (halfWidth !== undefined) limits.push(value - halfWidth, value + halfWidth);
-      }
-      yield band ? [...record, ...limits, band.level, band.source] : record;
+/** @returns The record at which the buffer was full, or else `count`. */
+function writeLines(
+  out: TextBuffer,
+  { slots, ending }: ReturnType<typeof layOut>,
+  first: number,
+  count: number,
+): number {
+  let record = first;
+  for (; record < count && !out.isFull; record++) {
+    for (const { before, numbers, texts } of slots) {
+      out.bytes(before);
+      if (numbers) out.number(numbers, record);
+      else if (texts) out.bytes(texts[record]);
+    }
+    out.bytes(ending);
+  }
+  return record;
+}
+
+/** Chunks hold whole lines. Numbers take the shortest form that reads back as the same double. */
+export async function* csvChunks(runs: RecordRuns): AsyncGenerator<Uint8Array> {
+  const out = new TextBuffer();
+  let hasHeader = false;
+  for await (const records of runs) {
+    if (!hasHeader) out.text(`${records.fields.map(({ name }) => formatCell(name)).join(",")}\n`);
+    hasHeader = true;
+    const line = layOut(records);
+    for (let record = 0; record < records.count; ) {
+      record = writeLines(out, line, record, records.count);
+      if (out.isFull) yield out.take();
     }
   }
-}
-
-function* interactionRecords(result: InteractionsData): Generator<Cell[]> {
-  const { order, arrays, band } = result;
-  const members = Array.from({ length: order }, (_, member) => `feature_${member + 1}`);
-  yield ["row", "output", ...members, "value", ...(band ? BAND_COLUMNS : [])];
-  yield* termRecords(result, arrays, order);
-  for (const [at, lower] of arrays.lower?.entries() ?? [])
-    yield* termRecords(result, lower, at + 1);
-}
-
-/** A term of a lower order leaves its last features and its band empty. */
-function* termRecords(
-  { features, outputs, rows, order, band }: InteractionsData,
-  { termStrength, termFeatures, termSeries, values, halfWidth }: TermArrays,
-  size: number,
-): Generator<Cell[]> {
-  const bandCells = (at: number): Cell[] => {
-    if (!band) return [];
-    if (!halfWidth) return BAND_COLUMNS.map(() => undefined);
-    return [values[at] - halfWidth[at], values[at] + halfWidth[at], band.level, band.source];
-  };
-  for (let term = 0; term < termStrength.length; term++) {
-    const names = Array.from({ length: order }, (_, member) =>
-      member < size ? features[termFeatures[term * size + member]] : undefined,
-    );
-    for (const [output, name] of outputs.entries()) {
-      const series = termSeries[term * outputs.length + output];
-      if (series < 0) continue;
-      for (const [position, row] of rows.entries()) {
-        const at = series * rows.length + position;
-        yield [row, name, ...names, values[at], ...bandCells(at)];
-      }
-    }
-  }
-}
-
-function* importanceRecords({ features, values, band }: Importance): Generator<Cell[]> {
-  yield ["feature", "value", ...BAND_COLUMNS];
-  for (const [feature, name] of features.entries()) {
-    const limits = [band?.low[feature], band?.high[feature]];
-    yield [name, values[feature], ...limits, band?.level, band?.source];
-  }
-}
-
-export function* summaryRecords({ featureDetails }: ModelSummary): Generator<Cell[]> {
-  yield ["feature", "kind", "categories", "splits"];
-  for (const { name, kind, labels, splits } of featureDetails) {
-    yield [name, kind, labels?.length, splits];
-  }
+  yield out.take();
 }

@@ -3,6 +3,7 @@ import { constants } from "node:fs";
 import { access, chmod, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { InputError } from "../errors.js";
+import type { Chunks } from "./text-buffer.js";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "its folder does not exist",
@@ -13,6 +14,7 @@ const CAUSES: Record<string, string> = {
   EROFS: "its disk is read-only",
   ENOSPC: "its disk is full",
   EDQUOT: "the disk quota is used up",
+  EFBIG: "it would be larger than a file may be",
   ENAMETOOLONG: "its name is too long",
   ELOOP: "its symbolic links form a loop",
 };
@@ -66,10 +68,10 @@ export async function checkWritable(path: string, inputs: readonly string[]): Pr
   }
 }
 
-/** The file gets all of the text or, after a failure or an abort, stays as it was. */
+/** The file gets all of its content or, after a failure or an abort, stays as it was. */
 export async function writeAtomically(
   path: string,
-  chunks: Iterable<string>,
+  chunks: Chunks,
   signal?: AbortSignal,
 ): Promise<void> {
   try {
@@ -89,7 +91,7 @@ export async function writeAtomically(
 
 async function replace(
   path: string,
-  chunks: Iterable<string>,
+  chunks: Chunks,
   mode: number | undefined,
   signal: AbortSignal | undefined,
 ): Promise<void> {

@@ -12,10 +12,7 @@ export async function importance(
   table: Table,
   options: ImportanceOptions = {},
 ): Promise<Importance> {
-  choose("method", options.method, ["auto", "mean-abs"]);
-  checkOptions(options);
-  checkValueIndex(options);
-  const level = levelOf(options);
+  const level = checkImportanceOptions(options);
   const study = await TreeStudy.open(model, table, options);
   const features = study.game.players.names;
   const { series: featureSeries, seriesCount } = study.layout;
@@ -26,6 +23,14 @@ export async function importance(
   }
   options.onProgress?.(1);
   return summary.result(study.describe("importance"));
+}
+
+/** @returns The level of the band. */
+export function checkImportanceOptions(options: ImportanceOptions): number {
+  choose("method", options.method, ["auto", "mean-abs"]);
+  checkOptions(options);
+  checkValueIndex(options);
+  return levelOf(options);
 }
 
 /** The same from an explanation that has already been computed. */

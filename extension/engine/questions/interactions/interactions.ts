@@ -18,14 +18,11 @@ export async function interactions(
   table: Table,
   options: InteractionsOptions = {},
 ): Promise<Interactions> {
-  checkOptions(options, ["order", "top"]);
-  choose("method", options.method, ["auto", "quadrature"]);
-  const order = wholeNumber("order", options.order ?? 2, 1, HIGHEST_ORDER);
-  const top = options.top === undefined ? undefined : wholeNumber("top", options.top, 1);
+  const { order, top } = checkInteractionsOptions(options);
   const study = await TreeStudy.open(model, table, options, { order });
   const orders = await Orders.list(study, options);
   const rankings = orders.lists.map(
-    ({ size, terms }) => new Ranking(terms, size, model.outputs.length, study.rows.length, top),
+    ({ size, terms }) => new Ranking(terms, size, model.outputs.length, top),
   );
   const inOneStep = top === undefined || study.steps(orders.seriesCount, {}).length === 1;
   const run = inOneStep ? computeThenRank : rankThenCompute;
@@ -45,6 +42,14 @@ export async function interactions(
   });
 }
 
+export function checkInteractionsOptions(options: InteractionsOptions) {
+  checkOptions(options, ["order", "top"]);
+  choose("method", options.method, ["auto", "quadrature"]);
+  const order = wholeNumber("order", options.order ?? 2, 1, HIGHEST_ORDER);
+  const top = options.top === undefined ? undefined : wholeNumber("top", options.top, 1);
+  return { order, top };
+}
+
 interface Ranked {
   readonly margin: Float64Array;
   readonly byOrder: TermArrays[];
@@ -58,7 +63,7 @@ async function computeThenRank(
 ): Promise<Ranked> {
   study.requireRoom(orders.seriesCount, 'keep the strongest terms with "top"');
   const step = study.allRows(work);
-  const computed = await orders.compute(step);
+  const computed = await orders.compute(study, step);
   const byOrder = rankings.map((ranking, at) => {
     ranking.weigh(computed[at], step);
     const kept = ranking.keep();
@@ -79,7 +84,7 @@ async function rankThenCompute(
   const outputs = Int32Array.from(study.game.base.keys());
   const margin = new Float64Array(outputs.length * rowCount);
   for (const step of study.steps(orders.seriesCount, partOf(work, 0, 0.5))) {
-    const computed = await orders.compute(step);
+    const computed = await orders.compute(study, step);
     for (const [at, ranking] of rankings.entries()) ranking.weigh(computed[at], step);
     copyRows(computed[0].margin, outputs, step, margin);
   }
@@ -89,7 +94,7 @@ async function rankThenCompute(
     'keep fewer terms with "top"',
   );
   for (const step of study.steps(orders.seriesCount, partOf(work, 0.5, 1))) {
-    const computed = await orders.compute(step);
+    const computed = await orders.compute(study, step);
     for (const [at, one] of kept.entries()) one.take(computed[at], step);
   }
   return { margin, byOrder: kept.map((one) => one.arrays) };

@@ -10,7 +10,6 @@ export class Orders {
   private subsets?: Subsets[];
 
   private constructor(
-    private readonly study: TreeStudy,
     readonly lists: readonly { readonly size: number; readonly terms: TermList }[],
   ) {}
 
@@ -20,7 +19,7 @@ export class Orders {
     for (let size = hasLowerOrders(study.index) ? 1 : order; size <= order; size++) {
       lists.push({ size, terms: await study.game.kernels.listTerms(size, work) });
     }
-    return new Orders(study, lists);
+    return new Orders(lists);
   }
 
   get seriesCount(): number {
@@ -28,8 +27,8 @@ export class Orders {
   }
 
   /** Only the highest order has a band. */
-  async compute(step: Step): Promise<Series[]> {
-    const { study, lists } = this;
+  async compute(study: TreeStudy, step: Step): Promise<Series[]> {
+    const { lists } = this;
     const computed: Series[] = [];
     for (const [at, { size, terms }] of lists.entries()) {
       const work = partOf(step.work, at / lists.length, (at + 1) / lists.length);

@@ -4,16 +4,17 @@ import type { Series } from "../../kernels/trees.js";
 import type { TermArrays } from "../results.js";
 import type { Step } from "../tree-study.js";
 
-type RankedTerms = Pick<TermArrays, "termFeatures" | "termStrength" | "termSeries">;
+export type RankedTerms = Pick<TermArrays, "termFeatures" | "termStrength" | "termSeries">;
 
 export class Ranking {
-  private readonly magnitudes: Float64Array;
+  /** Per series: the sum of its absolute values so far. */
+  readonly magnitudes: Float64Array;
+  private rowCount = 0;
 
   constructor(
     private readonly terms: TermList,
     private readonly size: number,
     private readonly outputs: number,
-    private readonly rowCount: number,
     private readonly top: number | undefined,
   ) {
     this.magnitudes = new Float64Array(terms.seriesCount);
@@ -22,14 +23,21 @@ export class Ranking {
   weigh({ values }: Series, { count }: Step): void {
     const { magnitudes } = this;
     for (let series = 0, at = 0; series < magnitudes.length; series++) {
-      let sum = 0;
+      // One running sum, so that its rounding does not depend on where steps end.
+      let sum = magnitudes[series];
       for (const end = at + count; at < end; at++) sum += Math.abs(values[at]);
-      magnitudes[series] += sum;
+      magnitudes[series] = sum;
     }
+    this.rowCount += count;
   }
 
   /** Call it once every row has been weighed. */
   keep(): KeptTerms {
+    return new KeptTerms(this.rank(), this.terms.seriesCount, this.rowCount);
+  }
+
+  /** The kept terms, with their series still numbered among all. */
+  rank(): RankedTerms {
     const { terms, size, outputs, magnitudes } = this;
     const strength = new Float64Array(terms.series.length / outputs);
     for (let term = 0, at = 0; term < strength.length; term++) {
@@ -40,12 +48,11 @@ export class Ranking {
       strength[term] = sum / this.rowCount;
     }
     const picks = descendingOrder(strength).subarray(0, this.top);
-    const ranked = {
+    return {
       termFeatures: gather(terms.players, size, picks, new Int32Array(picks.length * size)),
       termStrength: gather(strength, 1, picks, new Float64Array(picks.length)),
       termSeries: gather(terms.series, outputs, picks, new Int32Array(picks.length * outputs)),
     };
-    return new KeptTerms(ranked, terms.seriesCount, this.rowCount);
   }
 }
 
@@ -58,7 +65,7 @@ export class KeptTerms {
   private halfWidth?: Float64Array;
 
   constructor(
-    private readonly ranked: RankedTerms,
+    readonly ranked: RankedTerms,
     allSeries: number,
     private readonly rowCount: number,
   ) {
@@ -83,6 +90,13 @@ export class KeptTerms {
   get arrays(): TermArrays {
     const { values, halfWidth } = this;
     return { ...this.ranked, values, ...(halfWidth && { halfWidth }) };
+  }
+
+  /** The kept series of one step. */
+  pick(values: Float64Array, step: Step): Float64Array {
+    const picked = new Float64Array(this.seriesCount * step.count);
+    copyRows(values, this.sources, { ...step, first: 0 }, picked);
+    return picked;
   }
 
   take({ values, halfWidth }: Series, step: Step): void {

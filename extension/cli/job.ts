@@ -1,0 +1,131 @@
+// What the verbs that take a table share: their files, their progress and what they say about it.
+import { cautionsAbout } from "../engine/format.js";
+import { loadModel, type ReadOptions } from "../engine/index.js";
+import type { Model } from "../engine/models/model.js";
+import type { GameOptions } from "../engine/questions/options.js";
+import type { BandKind, RowsResult } from "../engine/questions/results.js";
+import type { TableStream } from "../engine/tables/stream.js";
+import type { WorkOptions } from "../engine/work.js";
+import { chooseDestination, type Destination, type OutputFlags } from "./destination.js";
+import type { Groups } from "./groups.js";
+import { tell } from "./messages.js";
+import { withProgress } from "./progress.js";
+import {
+  checkTableFlags,
+  loadBackground,
+  openData,
+  splitTableFlags,
+  type TableFlags,
+} from "./tables.js";
+import { findOutput, footer, type ViewOptions } from "./views/page.js";
+import { screenOf } from "./views/screen.js";
+import { printable } from "./views/text.js";
+
+/** The flags that are the command line's own. All others are the engine's options, by name. */
+interface OwnFlags extends OutputFlags, TableFlags, ReadOptions {
+  class?: string;
+  top?: number;
+  group?: Groups;
+}
+
+type Flags = OwnFlags & Omit<GameOptions, "background" | "groups">;
+
+interface Answer extends Pick<RowsResult, "method" | "warnings"> {
+  readonly question: string;
+  readonly band?: BandKind;
+}
+
+export interface Job<Options> {
+  readonly model: Model;
+  readonly table: TableStream;
+  readonly destination: Destination;
+  readonly view: ViewOptions;
+  /** For the step that takes the question's options. */
+  reading<Result>(open: (options: Options) => Promise<Result>): Promise<Result>;
+  working<Result>(activity: string, run: (work: WorkOptions) => Promise<Result>): Promise<Result>;
+  /** For work that writes as it goes. A bar would get between the lines on a terminal. */
+  writing<Result>(activity: string, run: (work: WorkOptions) => Promise<Result>): Promise<Result>;
+  /** Says what has not been said of an earlier batch. */
+  warn(answer: Answer): void;
+}
+
+/** What a chart would have said on its page, and the flags that other formats do not heed. */
+function remarkOnData({ question, method, band }: Answer, flags: Flags): void {
+  // For interactions, `--top` drops values from the result, and not only bars from the chart.
+  const takesTop = question === "interactions";
+  tell("note", ...cautionsAbout(method));
+  if (flags.class !== undefined) {
+    tell("warning", "--class applies to charts only. Every output is written.");
+  }
+  if (flags.top && !takesTop) {
+    tell("warning", "--top applies to charts only. Every feature is written.");
+  }
+  if (flags.top && takesTop && method.additive) {
+    tell("note", "The terms add up to the prediction only with any that --top left out.");
+  }
+  if (flags.level !== undefined && !band) {
+    tell("warning", "--level has no effect, since this result has no bands.");
+  }
+}
+
+function warner(flags: Flags, { format }: Destination): (answer: Answer) => void {
+  const said = new Set<string>();
+  let needsRemarks = format !== "table";
+  return (answer) => {
+    tell("warning", ...answer.warnings.filter((warning) => !said.has(warning)));
+    for (const warning of answer.warnings) said.add(warning);
+    if (needsRemarks) remarkOnData(answer, flags);
+    needsRemarks = false;
+  };
+}
+
+function engineOptions(flags: Flags): GameOptions {
+  const { output: _file, format: _format, class: _class, ...others } = splitTableFlags(flags).rest;
+  const { top: _top, rounds: _rounds, group, ...rest } = others;
+  return { ...rest, groups: group };
+}
+
+type Receipt = Pick<RowsResult, "method" | "seconds"> & { readonly rowCount: number };
+
+export function runnerOf<Options extends GameOptions>(
+  answer: (job: Job<Options>) => Promise<Receipt>,
+) {
+  return async (
+    modelFile: string,
+    dataFile: string,
+    flags: Flags,
+    signal: AbortSignal,
+  ): Promise<void> => {
+    checkTableFlags(dataFile, flags);
+    const files = [modelFile, dataFile, flags.background].filter((file) => file !== undefined);
+    const destination = await chooseDestination(flags, files, signal);
+    const model = await loadModel(modelFile, { rounds: flags.rounds, signal });
+    const output = flags.class === undefined ? undefined : findOutput(model.outputs, flags.class);
+    const working: Job<Options>["working"] = (activity, run) =>
+      withProgress(activity, (onProgress) => run({ signal, onProgress }));
+    const table = await working("Reading", (work) => openData(dataFile, flags, work));
+    try {
+      const background = await working("Reading the background", (work) =>
+        loadBackground(flags, work),
+      );
+      const options = { ...engineOptions(flags), background };
+      const { file, screen } = destination;
+      const receipt = await answer({
+        model,
+        table,
+        destination,
+        view: { screen, top: flags.top, output },
+        reading: (open) => working("Reading", (work) => open({ ...options, ...work } as Options)),
+        working,
+        writing: (activity, run) =>
+          !file && process.stdout.isTTY ? run({ signal }) : working(activity, run),
+        warn: warner(flags, destination),
+      });
+      if (!file) return;
+      const lines = footer(receipt, receipt.rowCount, screenOf(process.stderr));
+      process.stderr.write(`Wrote ${printable(file)}\n${lines.join("\n")}\n`);
+    } finally {
+      await table.close();
+    }
+  };
+}

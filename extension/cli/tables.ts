@@ -1,0 +1,52 @@
+// The flags that say how the table and the background are read.
+import {
+  InputError,
+  type LoadTableOptions,
+  loadTable,
+  openTable,
+  type Table,
+  type TableStream,
+  type WorkOptions,
+} from "../engine/index.js";
+
+const STANDARD_INPUT = "-";
+
+export interface TableFlags extends Omit<LoadTableOptions, keyof WorkOptions> {
+  background?: string;
+  backgroundSheet?: string;
+}
+
+export function checkTableFlags(data: string, { background, backgroundSheet }: TableFlags): void {
+  if (data === STANDARD_INPUT && background === STANDARD_INPUT) {
+    throw new InputError(
+      "bad-option",
+      "The table and --background cannot both be standard input. Give a file for one of them.",
+    );
+  }
+  if (backgroundSheet !== undefined && background === undefined) {
+    throw new InputError(
+      "bad-option",
+      "--background-sheet needs a workbook. Name it with --background, even if it is the table's.",
+    );
+  }
+}
+
+/** Parts the flags that are about reading tables from the rest. */
+export function splitTableFlags<Flags extends TableFlags>(flags: Flags) {
+  const { header, sheet, encoding, firstIndex, absent, ...others } = flags;
+  const { background: _background, backgroundSheet: _backgroundSheet, ...rest } = others;
+  return { options: { header, sheet, encoding, firstIndex, absent }, rest };
+}
+
+export function openData(file: string, flags: TableFlags, work: WorkOptions): Promise<TableStream> {
+  return openTable(file, { ...splitTableFlags(flags).options, ...work });
+}
+
+export async function loadBackground(
+  flags: TableFlags,
+  work: WorkOptions,
+): Promise<Table | undefined> {
+  const { background, backgroundSheet: sheet = flags.sheet } = flags;
+  if (background === undefined) return undefined;
+  return loadTable(background, { ...splitTableFlags(flags).options, sheet, ...work });
+}
