@@ -33,7 +33,7 @@ export async function readInputHead(path: string, role: Role, size: number): Pro
   }
 }
 
-function explainFailure(error: unknown, path: string, role: Role): unknown {
+export function explainFailure(error: unknown, path: string, role: Role): unknown {
   const { code, syscall } = error as NodeJS.ErrnoException;
   const unreadable = (text: string) => new InputError("unreadable-file", `${path} ${text}`);
   switch (code) {
@@ -66,14 +66,21 @@ const BYTE_ORDER_MARKS = [
   ["feff", "utf-16be"],
 ] as const;
 
+export function findByteOrderMark(
+  bytes: Buffer,
+): { encoding: iconv.Encoding; length: number } | undefined {
+  const start = bytes.toString("hex", 0, 4);
+  const found = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark));
+  return found && { encoding: found[1], length: found[0].length / 2 };
+}
+
 /** Obeys and drops a byte-order mark. Bytes without one are returned as they are. */
 export function toUtf8ByMark(bytes: Uint8Array): Buffer {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const start = buffer.toString("hex", 0, 4);
-  const found = BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark));
-  if (!found) return buffer;
-  const content = buffer.subarray(found[0].length / 2);
-  return found[1] === "utf-8" ? content : transcode(content, found[1]);
+  const mark = findByteOrderMark(buffer);
+  if (!mark) return buffer;
+  const content = buffer.subarray(mark.length);
+  return mark.encoding === "utf-8" ? content : transcode(content, mark.encoding);
 }
 
 /** Works in pieces, since the whole may be longer than a string can be. */

@@ -2,10 +2,11 @@
 import { parseNumber } from "../numbers.js";
 import type { TextColumn } from "./table.js";
 
-/** What pandas reads as missing, and the marks of Weka, SAS and MySQL. In lower case. */
+/** What pandas reads as missing, the marks of Weka, SAS and MySQL, and #N/A in other locales. */
 const MISSING = new Set([
   ...["", "na", "n/a", "nan", "-nan", "null", "none", "<na>", "#n/a", "#n/a n/a", "#na"],
   ...["1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "?", ".", "\\n"],
+  ...["#nv", "#n/d", "#n/b", "#н/д"],
 ]);
 
 export function spellsMissing(text: string): boolean {
@@ -57,4 +58,30 @@ export function encodeText(
     codes[row] = code;
   }
   return { kind: "text", name, codes, labels };
+}
+
+/** Encodes the cells when they are first read: most text in a table is no model's feature. */
+export function deferredText(
+  traits: Pick<TextColumn, "name" | "role" | "fault">,
+  encode: () => TextColumn,
+): TextColumn {
+  const encoded = once(encode);
+  return {
+    ...traits,
+    kind: "text",
+    get codes() {
+      return encoded().codes;
+    },
+    get labels() {
+      return encoded().labels;
+    },
+  };
+}
+
+export function once<Value>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => {
+    value ??= make();
+    return value;
+  };
 }

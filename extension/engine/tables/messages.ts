@@ -16,9 +16,37 @@ export function nameColumn(table: Table, column: Column): string {
 }
 
 export function badCell(table: Table, column: Column, row: number, problem: string): InputError {
-  const place = table.lineOf ? `line ${table.lineOf(row)}` : `row ${row + (table.firstRow ?? 0)}`;
+  const place = table.lineOf
+    ? `${table.lineName ?? "line"} ${table.lineOf(row)}`
+    : `row ${row + (table.firstRow ?? 0)}`;
   return new InputError(
     "bad-value",
     `${table.file}, ${place}, ${nameColumn(table, column)}: ${problem}`,
   );
+}
+
+export function badLine(file: string, line: number, problem: string): InputError {
+  return new InputError("damaged-table", `${file}, line ${line}: ${problem}`);
+}
+
+export function noRows(file: string): InputError {
+  return new InputError("damaged-table", `${file} has no rows. Choose a table with at least one.`);
+}
+
+export function damaged(file: string, format: string, problem: string): InputError {
+  return new InputError(
+    "damaged-table",
+    `${file} is damaged or cut short, and cannot be read as ${format}: ${problem}. ` +
+      "Copy it or write it again.",
+  );
+}
+
+/** For decoding binary data, where any failure, also a library's, comes from the bytes. */
+export function blamingFile<Result>(file: string, format: string, decode: () => Result): Result {
+  try {
+    return decode();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw damaged(file, format, (error as Error).message.replace(/\.$/, ""));
+  }
 }

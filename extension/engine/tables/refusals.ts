@@ -4,7 +4,6 @@ const SAVE_AS_CSV = "Save it as CSV or TSV.";
 const MODEL_FIRST = "Give the model first and the table second.";
 
 const OTHER_FORMATS: [starts: (head: string) => boolean, what: string, remedy: string][] = [
-  [(head) => head.startsWith("\x1f\x8b"), "a gzip file", "Unpack it first."],
   [(head) => head.startsWith("PK\x03\x04"), "an Excel workbook or a zip archive", SAVE_AS_CSV],
   [(head) => head.startsWith("\xd0\xcf\x11\xe0"), "an Excel workbook", SAVE_AS_CSV],
   [(head) => head.startsWith("PAR1\x15"), "a Parquet file", SAVE_AS_CSV],
@@ -22,4 +21,12 @@ export function refuseOtherFormats(bytes: Buffer, file: string): void {
   if (!found) return;
   const [, what, remedy] = found;
   throw new InputError("damaged-table", `${file} is ${what}, not a CSV or TSV table. ${remedy}`);
+}
+
+export function refuseBinary(text: Buffer, file: string): void {
+  if (!text.subarray(0, 2 ** 16).includes(0)) return;
+  throw new InputError(
+    "damaged-table",
+    `${file} is not a table: it holds binary data. Give a CSV or TSV file, after the model.`,
+  );
 }

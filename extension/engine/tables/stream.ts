@@ -1,4 +1,7 @@
-import { type LoadTableOptions, loadTable } from "./load.js";
+import { setImmediate } from "node:timers/promises";
+import { chooseReader } from "./formats.js";
+import type { LoadTableOptions } from "./reader.js";
+import { openSource } from "./source.js";
 import type { Table } from "./table.js";
 
 /** A table that is read a batch at a time, in memory that does not grow with its length. */
@@ -19,12 +22,26 @@ export async function openTable(
   path: string,
   options: LoadTableOptions = {},
 ): Promise<TableStream> {
-  const table = await loadTable(path, options);
-  return {
-    file: table.file,
-    async *batches() {
-      yield table;
-    },
-    async close() {},
-  };
+  const { signal } = options;
+  const source = await openSource(path, signal);
+  try {
+    const reader = await chooseReader(source, options);
+    return {
+      file: source.file,
+      async *batches(cells, { onProgress } = {}) {
+        const report = async (fraction: number) => {
+          onProgress?.(Math.min(1, fraction));
+          // Lets a cancellation arrive.
+          await setImmediate();
+          signal?.throwIfAborted();
+        };
+        yield* reader.batches(cells, report);
+        await report(1);
+      },
+      close: source.close,
+    };
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
 }

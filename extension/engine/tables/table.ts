@@ -1,17 +1,26 @@
-export interface NumberColumn {
-  readonly kind: "number";
+interface NamedColumn {
   readonly name: string;
+  /** A data frame's row index, or the nameless and empty column that a stray separator makes. */
+  readonly role?: "index" | "padding";
+  /** Why no model can read the column. It does no harm until one needs it. */
+  readonly fault?: { readonly row?: number; readonly problem: string };
+}
+
+export interface NumberColumn extends NamedColumn {
+  readonly kind: "number";
   /** NaN is a missing cell. */
   readonly values: Float64Array;
   /** The cells as the file spells them, since "007" and "NA" may be labels. */
   readonly asText?: () => TextColumn;
-  /** Set when the file leaves open whether the mark in a cell such as "1,250" is decimal. */
+  /**
+   * Set when the file leaves open whether the mark in a cell such as "1,250" is decimal. The row may
+   * lie outside a batch, whose `lineOf` then knows it.
+   */
   readonly doubtfulCell?: { readonly row: number; readonly text: string };
 }
 
-export interface TextColumn {
+export interface TextColumn extends NamedColumn {
   readonly kind: "text";
-  readonly name: string;
   /** Positions in `labels`; -1 is an empty cell. */
   readonly codes: Int32Array;
   readonly labels: readonly string[];
@@ -24,14 +33,35 @@ export interface Table {
   readonly file: string;
   /** False when columns have no names of their own and are matched by position. */
   readonly hasHeader: boolean;
+  /** True where the names are merely the file's first row, which `header: false` makes data. */
+  readonly headerMayBeData?: boolean;
+  /** True where the format has no names to give, so that nobody chose matching by position. */
+  readonly isNameless?: boolean;
   readonly rowCount: number;
   readonly columns: readonly Column[];
   /** For a batch of a longer table: the number that its row 0 has there. */
   readonly firstRow?: number;
   /** The line, from 1, on which a row starts, where the table came from text. */
   readonly lineOf?: (row: number) => number;
+  /** What messages call a line, such as a sheet's row. Default: "line". */
+  readonly lineName?: string;
+  /** For LIBSVM, whose columns depend on the model. */
+  readonly sparse?: SparseEntries;
   /** Such as a guessed encoding. */
   readonly warnings?: readonly string[];
+}
+
+/** All but `column` describe the whole file, also in a batch. */
+export interface SparseEntries {
+  readonly lowestIndex: number;
+  readonly highestIndex: number;
+  /** The fewest entries that a row has. */
+  readonly fewestEntries: number;
+  /** The first feature's index, where the user or the file says. */
+  readonly firstIndex?: 0 | 1;
+  /** What an absent entry is, where the user says. */
+  readonly absent?: "zero" | "missing";
+  column(index: number, absentValue: number): Column;
 }
 
 /** Rows as a model reads them: its features, in its order, with categories as codes. */

@@ -1,50 +1,71 @@
-import { type DecimalMark, encodeText } from "../cells.js";
-import type { Column, TextColumn } from "../table.js";
+// What a column is can only be told from all of its cells, and its decimal mark from all columns.
+import { type DecimalMark, parseCell } from "../cells.js";
 import { COMMA, SEMICOLON } from "./dialect.js";
 import type { Grid } from "./grid.js";
-import { examineMark, type MarkUse, readNumbers } from "./numbers.js";
+import { findMark, NO_MARK, NOT_PLAIN } from "./numbers.js";
 
-/** A column whose decimal mark has yet to be weighed against the rest of the file. */
-export interface DraftColumn {
-  readonly column: Column;
-  readonly mark?: DecimalMark;
-  readonly use?: MarkUse;
+const POINT = 0x2e;
+const MAY_GROUP_THOUSANDS = /^\s*[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}\s*$/;
+
+export interface DoubtfulCell {
+  readonly row: number;
+  readonly line: number;
+  readonly text: string;
 }
 
-export function draftColumn(
-  grid: Grid,
-  index: number,
-  name: string,
-  firstRecord: number,
-): DraftColumn {
-  let text: TextColumn | undefined;
-  const asText = () => {
-    text ??= encodeText(
-      name,
-      grid.recordCount - firstRecord,
-      (row) => grid.text(firstRecord + row, index) || null,
-    );
-    return text;
-  };
-  const marks: DecimalMark[] = grid.delimiter === COMMA ? ["."] : [".", ","];
-  for (const mark of marks) {
-    const values = readNumbers(grid, index, firstRecord, mark);
-    if (!values) continue;
-    const use = marks.length > 1 ? examineMark(grid, index, firstRecord, mark) : undefined;
-    return { column: { kind: "number", name, values, asText }, mark, use };
+/** What the cells of one column have shown so far. */
+export class ColumnSurvey {
+  isText = false;
+  isEmpty = true;
+  /** Some cell, such as "0,5", shows that the mark is decimal. */
+  isMarkProven = false;
+  /** Otherwise, the first cell in which it may as well group thousands. */
+  doubtfulCell: DoubtfulCell | undefined;
+  private markByte = NO_MARK;
+
+  get mark(): DecimalMark {
+    return this.markByte === COMMA ? "," : ".";
   }
-  return { column: asText() };
+
+  examine(grid: Grid, column: number, firstRow: number, delimiter: number): void {
+    for (let row = 0; row < grid.recordCount && !this.isText; row++) {
+      const start = grid.start(row, column);
+      const end = grid.end(row, column);
+      if (start === end) continue;
+      let mark = findMark(grid.bytes, start, end);
+      if (mark === NOT_PLAIN) {
+        const text = grid.text(row, column);
+        if (text.trim() === "") continue;
+        mark = findMarkInText(text);
+      }
+      this.isEmpty = false;
+      if (mark === NO_MARK || (mark === this.markByte && this.isMarkProven)) continue;
+      this.markByte ||= mark;
+      this.isText = mark === NOT_PLAIN || mark !== this.markByte || mark === delimiter;
+      const text = grid.text(row, column);
+      if (delimiter === COMMA || !MAY_GROUP_THOUSANDS.test(text)) {
+        this.isMarkProven = true;
+        this.doubtfulCell = undefined;
+      } else {
+        this.doubtfulCell ??= { row: firstRow + row, line: grid.lineOf(row), text };
+      }
+    }
+  }
+}
+
+function findMarkInText(text: string): number {
+  const value = parseCell(text);
+  if (value === undefined) return parseCell(text, ",") === undefined ? NOT_PLAIN : COMMA;
+  return text.includes(".") && !Number.isNaN(value) ? POINT : NO_MARK;
 }
 
 /** A column of cells like "1,250" follows the file's other columns, if they agree on a mark. */
-export function settleColumns(drafts: readonly DraftColumn[], delimiter: number): Column[] {
-  const proven = new Set(drafts.filter(({ use }) => use?.proven).map(({ mark }) => mark));
+export function settleMarks(columns: readonly ColumnSurvey[], delimiter: number): void {
+  const numeric = columns.filter(({ isText }) => !isText);
+  const proven = new Set(numeric.filter((column) => column.isMarkProven).map(({ mark }) => mark));
   // Semicolons come from places that write decimal commas, so there a point cannot be presumed.
   if (proven.size === 0 && delimiter !== SEMICOLON) proven.add(".");
-  return drafts.map(({ column, mark, use }) => {
-    const settled = !use?.doubtfulCell || (proven.size === 1 && proven.has(mark));
-    return settled || column.kind === "text"
-      ? column
-      : { ...column, doubtfulCell: use.doubtfulCell };
-  });
+  for (const column of numeric) {
+    if (proven.size === 1 && proven.has(column.mark)) column.doubtfulCell = undefined;
+  }
 }

@@ -1,56 +1,81 @@
 // Finds the cells of CSV and TSV text (RFC 4180). It works on bytes, so that a file is not limited
 // by a string's length, and is strict: a ragged row or an open quote would shift values silently.
-import { InputError } from "../../errors.js";
 import { formatCount } from "../../format.js";
+import { checkTableLimit, TABLE_LIMITS } from "../limits.js";
+import { badLine } from "../messages.js";
 
 const TAB = 0x09;
 const LF = 0x0a;
 const CR = 0x0d;
 const SPACE = 0x20;
 const QUOTE = 0x22;
+const HASH = 0x23;
+const BACKTICK = 0x60;
+const UNFINISHED = -1;
 
+export interface Shape {
+  readonly file: string;
+  readonly delimiter: number;
+  /** The cells that each record has, and the line that shows it. Undefined takes any one record. */
+  readonly width?: { readonly cells: number; readonly line: number };
+}
+
+/** Consecutive records. */
 export class Grid {
-  columnCount = 0;
+  columnCount: number;
   recordCount = 0;
-  /** Per record, the offset before its first cell and then the end of each cell. */
-  private bounds = new Int32Array(1024);
+  /** The lines that were passed over as comments. */
+  readonly comments: number[] = [];
+  /** Per record: its line, the offset before its first cell and then the end of each cell. */
+  private bounds: Int32Array;
   private boundCount = 0;
+  private readonly delimiter: number;
+  private readonly firstLine: number;
 
   /**
-   * @param bytes UTF-8.
-   * @param offset Where the first record starts.
+   * @param bytes Whole lines of UTF-8. More may be added by replacing them.
+   * @param offset Where the next record starts.
+   * @param line The line, from 1, at `offset`.
    */
   constructor(
-    readonly bytes: Buffer,
-    readonly delimiter: number,
-    private readonly file: string,
-    private offset = 0,
-  ) {}
-
-  get done(): boolean {
-    return this.offset >= this.bytes.length;
+    private readonly shape: Shape,
+    public bytes: Buffer,
+    public offset: number,
+    public line: number,
+    expectedRecords = 1,
+  ) {
+    this.delimiter = shape.delimiter;
+    this.firstLine = line;
+    this.columnCount = shape.width?.cells ?? 0;
+    this.bounds = new Int32Array(expectedRecords * (this.columnCount + 2));
   }
 
-  get fractionScanned(): number {
-    return Math.min(1, this.offset / this.bytes.length);
-  }
-
-  /** Scans up to `count` further records. Blank lines are not records. */
-  scan(count: number): void {
-    const end = this.recordCount + count;
-    while (!this.done && this.recordCount < end) {
+  /**
+   * Scans until there are `count` records or no more. Blank lines are not records.
+   * @param isFinal False while the text goes on, so that an open quote may yet be closed.
+   */
+  scan(count: number, isFinal: boolean): void {
+    while (this.offset < this.bytes.length && this.recordCount < count) {
       const content = this.skipPadding(this.offset);
-      if (this.endsLine(content)) this.offset = content + 1;
-      else this.scanRecord();
+      if (this.endsLine(content)) this.passLineEnd(content);
+      else if (!this.skipComment(content) && !this.scanRecord(isFinal)) return;
     }
   }
 
   start(record: number, column: number): number {
-    return this.bounds[record * (this.columnCount + 1) + column] + 1;
+    return this.bounds[record * (this.columnCount + 2) + column + 1] + 1;
   }
 
   end(record: number, column: number): number {
-    return this.bounds[record * (this.columnCount + 1) + column + 1];
+    return this.bounds[record * (this.columnCount + 2) + column + 2];
+  }
+
+  lineOf(record: number): number {
+    return this.firstLine + this.bounds[record * (this.columnCount + 2)];
+  }
+
+  isQuoted(record: number, column: number): boolean {
+    return this.bytes[this.skipPadding(this.start(record, column))] === QUOTE;
   }
 
   /** A cell without its quotes. An unquoted cell keeps its padding, as a label may have some. */
@@ -67,55 +92,87 @@ export class Grid {
     return Array.from({ length: this.columnCount }, (_, column) => this.text(record, column));
   }
 
-  /** Counted only for a message, so that scanning need not. */
-  lineAt(offset: number): number {
-    const { bytes } = this;
-    let line = 1;
-    for (let i = 0; i < offset; i++) {
-      if (bytes[i] === LF || (bytes[i] === CR && bytes[i + 1] !== LF)) line++;
-    }
-    return line;
-  }
-
-  private scanRecord(): void {
-    const { bytes, delimiter } = this;
-    const start = this.offset;
-    let at = start - 1;
+  /** @returns False when the record goes on past the bytes. */
+  private scanRecord(isFinal: boolean): boolean {
+    const { bytes, delimiter, line, boundCount, offset, shape } = this;
+    const { length } = bytes;
+    let at = offset - 1;
     let cells = 0;
+    this.pushBound(line - this.firstLine);
     this.pushBound(at);
     do {
-      at = this.skipPadding(at + 1);
-      if (bytes[at] === QUOTE) at = this.skipQuoted(at);
-      else while (!this.endsLine(at) && bytes[at] !== delimiter) at++;
+      at++;
+      if (at < length && bytes[at] <= QUOTE) {
+        at = this.skipPadding(at);
+        if (bytes[at] === QUOTE) at = this.skipQuoted(at, isFinal);
+        if (at === UNFINISHED) {
+          [this.line, this.boundCount] = [line, boundCount];
+          return false;
+        }
+      }
+      for (; at < length; at++) {
+        const byte = bytes[at];
+        if (byte === delimiter || (byte <= CR && (byte === LF || byte === CR))) break;
+      }
       this.pushBound(at);
-      cells++;
-    } while (bytes[at] === delimiter);
+      if (++cells > TABLE_LIMITS.columns) checkTableLimit(shape.file, "columns", cells);
+    } while (at < length && bytes[at] === delimiter);
 
-    if (this.recordCount === 0) this.columnCount = cells;
-    if (cells !== this.columnCount) throw this.raggedRecord(start, cells);
-    this.recordCount++;
-    this.offset = at + 1;
+    if (!shape.width) this.columnCount = cells;
+    if (!shape.width || cells === shape.width.cells) this.recordCount++;
+    else if (at - offset === cells - 1) this.boundCount = boundCount;
+    else throw raggedRecord(shape.file, line, cells, shape.width);
+    this.passLineEnd(at);
+    return true;
   }
 
-  private skipQuoted(opening: number): number {
-    const { bytes } = this;
-    let closing = bytes.indexOf(QUOTE, opening + 1);
-    while (closing >= 0 && bytes[closing + 1] === QUOTE) {
-      closing = bytes.indexOf(QUOTE, closing + 2);
+  private skipQuoted(opening: number, isFinal: boolean): number {
+    const { bytes, line } = this;
+    let at = opening + 1;
+    for (; at < bytes.length; at++) {
+      const byte = bytes[at];
+      if (byte === QUOTE && bytes[++at] !== QUOTE) {
+        const after = this.skipPadding(at);
+        if (this.endsLine(after) || bytes[after] === this.delimiter) return after;
+        throw openQuote(this.shape.file, line, "is not closed at its end");
+      }
+      if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.line++;
     }
-    const after = this.skipPadding(closing + 1);
-    if (closing >= 0 && (this.endsLine(after) || bytes[after] === this.delimiter)) return after;
-    throw this.fault(
-      opening,
-      `a quote opens a cell and ${closing < 0 ? "is never closed" : "is not closed at its end"}. ` +
-        'Close it, and write a quote inside a cell as "".',
-    );
+    if (!isFinal && at - opening <= TABLE_LIMITS["bytes in one row"]) return UNFINISHED;
+    throw openQuote(this.shape.file, line, "is never closed");
+  }
+
+  /** A line that has a cell for each column is a row, whatever it starts with. */
+  private skipComment(start: number): boolean {
+    const { bytes, columnCount } = this;
+    if ((bytes[start] !== HASH && bytes[start] !== BACKTICK) || columnCount < 2) return false;
+    let end = start;
+    while (!this.endsLine(end)) end++;
+    const text = bytes.toString("latin1", start, end);
+    const unquoted = text.replace(/"[^"]*"/g, "");
+    const separator = String.fromCharCode(this.delimiter);
+    const isComment = text.includes(separator)
+      ? /^#[# ]/.test(text) &&
+        !unquoted.includes('"') &&
+        unquoted.split(separator, columnCount + 1).length !== columnCount
+      : /^(#|```)/.test(text);
+    if (!isComment) return false;
+    this.comments.push(this.line);
+    this.passLineEnd(end);
+    return true;
+  }
+
+  private passLineEnd(end: number): void {
+    const { bytes } = this;
+    const isPair = bytes[end] === CR && bytes[end + 1] === LF;
+    this.offset = Math.min(bytes.length, end + (isPair ? 2 : 1));
+    this.line++;
   }
 
   private skipPadding(offset: number): number {
     const { bytes, delimiter } = this;
     let at = offset;
-    while (bytes[at] === SPACE || (bytes[at] === TAB && delimiter !== TAB)) at++;
+    while ((bytes[at] === SPACE || bytes[at] === TAB) && bytes[at] !== delimiter) at++;
     return at;
   }
 
@@ -125,24 +182,24 @@ export class Grid {
 
   private pushBound(offset: number): void {
     if (this.boundCount === this.bounds.length) {
-      const larger = new Int32Array(2 * this.boundCount);
+      const larger = new Int32Array(2 * this.boundCount + 14);
       larger.set(this.bounds);
       this.bounds = larger;
     }
     this.bounds[this.boundCount++] = offset;
   }
+}
 
-  private raggedRecord(start: number, cells: number): InputError {
-    const firstLine = this.lineAt(this.start(0, 0));
-    let remedy = "Give every row one cell per column, and quote cells that hold the separator.";
-    if (this.columnCount === 1) remedy = `If line ${firstLine} is a title or a comment, remove it.`;
-    return this.fault(
-      start,
-      `the row has ${formatCount(cells, "cell")}, but line ${firstLine} has ${this.columnCount}. ${remedy}`,
-    );
-  }
+function openQuote(file: string, line: number, fate: string) {
+  const remedy = 'Close it, and write a quote inside a cell as "".';
+  return badLine(file, line, `a quote opens a cell and ${fate}. ${remedy}`);
+}
 
-  private fault(offset: number, problem: string): InputError {
-    return new InputError("damaged-table", `${this.file}, line ${this.lineAt(offset)}: ${problem}`);
-  }
+function raggedRecord(file: string, line: number, cells: number, width: Required<Shape>["width"]) {
+  const remedy =
+    width.cells === 1
+      ? `If line ${width.line} is a title or a comment, remove it.`
+      : "Give every row one cell per column, and quote cells that hold the separator.";
+  const counts = `${formatCount(cells, "cell")}, but line ${width.line} has ${width.cells}`;
+  return badLine(file, line, `the row has ${counts}. ${remedy}`);
 }
