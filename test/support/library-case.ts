@@ -22,7 +22,7 @@ interface Expected {
 }
 
 /** As shares of the largest value. XGBoost computes in float32. */
-const TOLERANCES = { XGBoost: 1e-5, LightGBM: 1e-9 };
+const TOLERANCES = { XGBoost: 1e-5, LightGBM: 1e-9, CatBoost: 1e-9 };
 
 export function caseNames(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true })

@@ -3,7 +3,10 @@
 import type { Forest } from "./forest.js";
 import type { Feature, Model } from "./model.js";
 
-/** A feature's cells in the rows at hand. NaN is missing and categories are codes. */
+/**
+ * A feature's cells in the rows at hand. NaN is missing and categories are codes. Other rows come
+ * through another function, so columns may keep shared work under it.
+ */
 export type Inputs = (feature: number) => Float64Array;
 
 export interface DerivedColumn {

@@ -2,8 +2,14 @@
 export type Link =
   | { readonly kind: "identity" | "exp" | "softplus" | "signed-square" | "step" }
   | { readonly kind: "logistic"; readonly slope: number }
+  /** The normal quantile, by the approximation that onnxruntime uses. */
+  | { readonly kind: "probit" }
   // These mix a row's outputs.
   | { readonly kind: "softmax" | "sort" }
+  /** A softmax that leaves out margins of zero, and logistics that are divided by their sum. */
+  | { readonly kind: "softmax-zero" | "normalized-logistic" }
+  /** Two outputs: a mean, and the log of a standard deviation, which becomes a variance. */
+  | { readonly kind: "mean-and-variance" }
   /** Each output after the first exceeds the one before by `minimumGap` plus its margin's softplus. */
   | { readonly kind: "cumulative-softplus"; readonly minimumGap: number };
 
@@ -24,8 +30,22 @@ export function applyLink(link: Link, margin: Float64Array, outputCount: number)
       return margin.map((x) => 1 / (1 + Math.exp(-link.slope * x)));
     case "softmax":
       return transformRows(margin, outputCount, softmax);
+    case "probit":
+      return margin.map(probit);
+    case "softmax-zero": {
+      const kept = margin.map((x) => (Math.abs(x) > 1e-7 ? x : Number.NEGATIVE_INFINITY));
+      return transformRows(kept, outputCount, softmax);
+    }
+    case "normalized-logistic":
+      return transformRows(
+        margin.map((x) => -softplus(-x)),
+        outputCount,
+        softmax,
+      );
     case "sort":
       return transformRows(margin, outputCount, (row) => row.sort());
+    case "mean-and-variance":
+      return margin.map((x, at) => (at < margin.length / outputCount ? x : Math.exp(2 * x)));
     case "cumulative-softplus":
       return transformRows(margin, outputCount, (row) => {
         for (let k = 1; k < row.length; k++) {
@@ -37,6 +57,14 @@ export function applyLink(link: Link, margin: Float64Array, outputCount: number)
 
 function softplus(x: number): number {
   return Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
+}
+
+/** Through Winitzki's approximation of the inverse error function. */
+function probit(p: number): number {
+  const a = 0.147;
+  const log = Math.log1p(-((2 * p - 1) ** 2));
+  const middle = 2 / (Math.PI * a) + log / 2;
+  return Math.sign(p - 0.5) * Math.sqrt(2 * (Math.sqrt(middle ** 2 - log / a) - middle));
 }
 
 function softmax(row: Float64Array): void {

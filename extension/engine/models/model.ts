@@ -16,6 +16,8 @@ export interface OtherLabels {
   codeOf(label: string): number;
   /** For a model that stores hashes and no labels. Undefined where it cannot tell. Default: false. */
   wasSeen?(code: number): boolean | undefined;
+  /** Warnings about how a column's distinct cells are read, an empty cell being "". */
+  review?(cells: readonly string[]): string[];
   /** Ends the warning that counts unseen labels, such as "encoded as zeros, as OneHotEncoder does". */
   readonly fate: string;
 }
@@ -36,6 +38,8 @@ export interface Feature {
   readonly labelsLost?: string;
   /** Takes the place of `Model.unseenLabels` for this feature. */
   readonly otherLabels?: OtherLabels;
+  /** Likewise: the step of a pipeline that rejects a label beyond `labels`. */
+  readonly rejectedBy?: string;
 }
 
 /** What a model's file says of it. For display only: no method may depend on it. */
@@ -64,6 +68,8 @@ export interface Model {
   readonly hasFeatureNames: boolean;
   /** True when an underscore in a feature's name may have been a space in the training table. */
   readonly namesLostSpaces?: boolean;
+  /** True when it may have been any punctuation, or put before a leading digit, as by skl2onnx. */
+  readonly namesAreIdentifiers?: boolean;
   /** What the training library does with a label that it never saw. Default: rejected. */
   readonly unseenLabels?: "missing" | "rejected";
   readonly outputs: readonly string[];

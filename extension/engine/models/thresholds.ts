@@ -27,11 +27,31 @@ const SINGLE_OVERFLOW = 2 ** 128;
 /** The largest double that rounds to a float32 below the float32 nearest to `threshold`. */
 export function boundOfSingleLessThan(threshold: number): number {
   const upper = Math.fround(threshold);
+  // The same as below, but without a branch that could go either way: a model has millions of these.
+  if (Math.abs(upper) > 2 ** -120 && Math.abs(upper) < 2 ** 120) {
+    single[0] = upper;
+    const bits = singleBits[0];
+    singleBits[0] = bits - 1 - 2 * (bits >> 31);
+    const tie = (single[0] + upper) / 2;
+    return tie - (~bits & 1) * Math.abs(tie) * 2 ** -53;
+  }
   if (!(upper > Number.NEGATIVE_INFINITY)) return upper;
   const midpoint =
     (Math.max(singleBelow(upper), -SINGLE_OVERFLOW) + Math.min(upper, SINGLE_OVERFLOW)) / 2;
   // A tie rounds to the even neighbour, which may be either.
   return Math.fround(midpoint) < upper ? midpoint : doubleBelow(midpoint);
+}
+
+/** The largest double that rounds to a float32 of at most `threshold`. */
+export function boundOfSingleAtMost(threshold: number): number {
+  if (!(threshold < Number.POSITIVE_INFINITY)) return threshold;
+  const nearest = Math.fround(threshold);
+  return boundOfSingleLessThan(nearest > threshold ? nearest : -singleBelow(-nearest));
+}
+
+/** The largest double below `threshold`, which is above minus infinity. */
+export function boundOfLessThan(threshold: number): number {
+  return threshold === 0 ? -Number.MIN_VALUE : doubleBelow(threshold);
 }
 
 /** The bound that acts like `x <= threshold` after inputs within `ZERO_BAND` were set to zero. */

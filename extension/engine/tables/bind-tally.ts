@@ -1,5 +1,7 @@
 // The warnings that count cells. One tally can span every batch of a table.
 import { formatCount } from "../format.js";
+import type { OtherLabels } from "../models/model.js";
+import { spellsMissing } from "./cells.js";
 import { quoteSome } from "./messages.js";
 
 /** A column of identifiers would otherwise fill the memory with labels that are only counted. */
@@ -14,6 +16,8 @@ export class Oddities {
   /** Each unseen label, with the rank of the rows in which it comes first. */
   private readonly labels = new Map<string, number>();
   private hasMoreLabels = false;
+  private readonly cells = new Set<string>();
+  private reviewer?: OtherLabels;
 
   constructor(private readonly place: string) {}
 
@@ -30,6 +34,13 @@ export class Oddities {
     }
   }
 
+  addForReview(cells: readonly string[], reviewer: OtherLabels): void {
+    this.reviewer = reviewer;
+    for (const cell of cells) {
+      if (this.cells.size < MOST_LABELS || spellsMissing(cell)) this.cells.add(cell);
+    }
+  }
+
   *warnings(): Generator<string> {
     const { place, negativeCodes, unseenRows } = this;
     if (negativeCodes > 0) {
@@ -39,6 +50,9 @@ export class Oddities {
     if (this.hasEmptyCells) {
       yield `${place}: empty cells are read as missing, although the model also has an empty label. ` +
         "Train with a visible label to tell the two apart.";
+    }
+    for (const remark of this.reviewer?.review?.([...this.cells].sort()) ?? []) {
+      yield `${place}: ${remark}`;
     }
     if (unseenRows === 0) return;
     const labels = [...this.labels].sort((a, b) => a[1] - b[1]).map(([label]) => label);

@@ -6,6 +6,7 @@ import { LabelChoice, type Survey, wantsWords } from "./bind-survey.js";
 import { type Oddities, Tally } from "./bind-tally.js";
 import { parseCell } from "./cells.js";
 import {
+  cellsAmong,
   type Decoding,
   decodeAsLabels,
   decodeAsNumbers,
@@ -113,13 +114,15 @@ function derive(
   const columnOf = (all: Float64Array, at: number) =>
     all.subarray(at * rowCount, (at + 1) * rowCount);
   const out = allocate(table, rowCount, derived.length);
+  const inputs = (feature: number) => columnOf(values, feature);
   for (const [at, column] of derived.entries()) {
     try {
-      column.fill(columnOf(out, at), (feature) => columnOf(values, feature));
+      column.fill(columnOf(out, at), inputs);
     } catch (error) {
       if (!(error instanceof RejectedCell)) throw error;
       const row = rows?.[error.row] ?? error.row;
-      throw badCell(table, columns[column.sources[0]], row, error.message);
+      const missing = column.sources.find((source) => Number.isNaN(inputs(source)[error.row]));
+      throw badCell(table, columns[missing ?? column.sources[0]], row, error.message);
     }
   }
   return out;
@@ -247,6 +250,9 @@ function checkLabels(
   const { model, table, feature, column, decoding, list, position, survey } = reading;
   if (list.labels.includes("") && out.some(Number.isNaN)) {
     odditiesOf(reading, tally).hasEmptyCells = true;
+  }
+  if (feature.otherLabels?.review) {
+    odditiesOf(reading, tally).addForReview(cellsAmong(decoding, rows), feature.otherLabels);
   }
 
   const unseen = unknownRows(decoding, rows);

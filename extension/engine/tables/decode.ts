@@ -39,7 +39,7 @@ export function decodeAsLabels(
     const listed = exact.get(text) ?? loose.get(key(text));
     if (listed !== undefined) return listed;
     const seen = otherCodes && others.wasSeen ? others.wasSeen(otherCodes[at]) : false;
-    if (!seen && spellsMissing(text)) return Number.NaN;
+    if (seen === false && spellsMissing(text)) return Number.NaN;
     return seen === false ? UNKNOWN : otherCodes?.[at];
   };
   return { cells, numbers: cells.labels.map(lookUp), otherCodes };
@@ -72,6 +72,12 @@ export function unknownRows({ cells, numbers }: Decoding, rows?: readonly number
     if (cells.codes[row] >= 0 && numbers[cells.codes[row]] === UNKNOWN) unknown.push(row);
   }
   return unknown;
+}
+
+/** The distinct cells among the given rows, an empty one being "". */
+export function cellsAmong({ cells }: Decoding, rows?: readonly number[]): string[] {
+  const codes = new Set(rows ? rows.map((row) => cells.codes[row]) : cells.codes);
+  return Array.from(codes, (code) => cells.labels[code] ?? "");
 }
 
 export function hasKnownLabel({ numbers }: Decoding): boolean {
