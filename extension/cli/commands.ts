@@ -48,7 +48,9 @@ export const runExplain = runnerOf<ExplainOptions>(async (job) => {
   }
   if (destination.format === "json") {
     const json = await job.working("Explaining", (work) => explanationJson(heard(run(work))));
-    await destination.write(jsonChunks(json.fields)).finally(json.close);
+    await job
+      .writing("Writing", (work) => destination.write(jsonChunks(json.fields(work))))
+      .finally(json.close);
   } else {
     await job.writing("Explaining", (work) =>
       destination.writeRecords(explanationRecords(heard(run(work))), () => {
@@ -78,13 +80,14 @@ export const runInteractions = runnerOf<InteractionsOptions>(async (job) => {
   const result = await job.working("Finding interactions", (work) => run.spool(work));
   const { highest: _highest, lower: _lower, parts: _parts, close, ...fields } = result;
   job.warn(result);
-  const writing =
+  const writing = job.writing("Writing", (work) =>
     destination.format === "json"
-      ? destination.write(jsonChunks(interactionsJson(result)))
-      : destination.writeRecords(interactionRecords(result), () => ({
+      ? destination.write(jsonChunks(interactionsJson(result, work)))
+      : destination.writeRecords(interactionRecords(result, work), () => ({
           ...fields,
           rows: undefined,
-        }));
+        })),
+  );
   await writing.finally(close);
   return result;
 });

@@ -78,7 +78,10 @@ describe("bad input gives status 2 and one message", () => {
     [["explain", ...example, "--class", "emu"], 'no output "emu"'],
     [["importance", ...example, "--level", "95"], "level"],
     [["explain", ...example, "--format", "xml"], 'no format "xml"'],
-    [["explain", ...example, "--format", "parquet"], "parquet format is not supported yet"],
+    [["explain", ...example, "--format", "html"], "html format is not supported yet"],
+    [["explain", ...example, "--batch-rows", "2"], "--batch-rows is 2"],
+    [["inspect", EXAMPLE_MODEL, "--rounds", "some"], /--rounds.*best, all/],
+    [["explain", EXAMPLE_MODEL, "-", "--background", "-"], "cannot both be standard input"],
     [["drift", EXAMPLE_TABLE, EXAMPLE_TABLE, "--top", "3"], '"drift" is not supported yet'],
   ])("usage error %#", (args, cause) => expectRefusal(args, cause));
 });

@@ -85,10 +85,11 @@ function describe({ origin, lacks }: Model, file: string, rowCount: number): str
 /** A missing cell adds nothing to a linear model, just as a zero does. */
 function addColumns(_: Forest, values: Float64Array, rowCount: number, sums: Float64Array): void {
   for (let column = 0, at = 0; column < sums.length; column++) {
-    let sum = 0;
+    // One running sum, so that its rounding does not depend on where batches end.
+    let sum = sums[column];
     for (const end = at + rowCount; at < end; at++)
       if (!Number.isNaN(values[at])) sum += values[at];
-    sums[column] += sum;
+    sums[column] = sum;
   }
 }
 

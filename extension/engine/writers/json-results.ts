@@ -1,8 +1,13 @@
 // The JSON contract for results that come in batches. It is one object whose fields each run over
 // all rows, after warnings that are known only at the end, so the numbers wait in a spool.
-import type { SpooledInteractions, SpooledOrder } from "../questions/interactions/batches.js";
+import {
+  type SpooledInteractions,
+  type SpooledOrder,
+  termCounter,
+} from "../questions/interactions/batches.js";
 import type { ExplanationData } from "../questions/results.js";
 import { Spool, type SpooledRows } from "../spool.js";
+import type { WorkOptions } from "../work.js";
 import { NumberRows, type RowRun } from "./json.js";
 import { bandEnd, seriesOf } from "./series.js";
 
@@ -27,7 +32,7 @@ function byOutput<Block extends string>(
 
 /** The fields are to be written once, before `close`. */
 export interface SpooledFields {
-  readonly fields: object;
+  fields(work?: WorkOptions): object;
   close(): void;
 }
 
@@ -52,36 +57,40 @@ export async function explanationJson(
   const order = features.flatMap((_, feature) =>
     outputs.map((_, output) => arrays.featureSeries[output * features.length + feature]),
   );
-  const byFeature = (side?: number) =>
+  let written = 0;
+  const byFeature = ({ onProgress }: WorkOptions, side?: number) =>
     rowsOf(parts, [features.length, outputs.length], ({ count, read }) => {
+      onProgress?.(written++ / (parts.length * (band ? 3 : 1)));
       const flat = side ? bandEnd(read("values"), read("halfWidth"), side) : read("values");
       return order.map((series) => seriesOf(flat, series, count));
     });
-  const fields = {
+  const fields = (work: WorkOptions = {}) => ({
     ...described,
     rows: rowsOf(parts, [], ({ read }) => [read("rows")]),
-    band: band && { ...band, low: byFeature(-1), high: byFeature(1) },
+    band: band && { ...band, low: byFeature(work, -1), high: byFeature(work, 1) },
     margin: byOutput(parts, outputs, "margin"),
     prediction: byOutput(parts, outputs, "prediction"),
-    values: byFeature(),
-  };
+    values: byFeature(work),
+  });
   return { fields, close: () => spool.close() };
 }
 
-export function interactionsJson(result: SpooledInteractions): object {
+export function interactionsJson(result: SpooledInteractions, work: WorkOptions = {}): object {
+  const countTerm = termCounter(result, work);
   const { highest, lower, parts, close: _close, rowCount: _rowCount, ...described } = result;
   return {
     ...described,
     rows: rowsOf(parts, [], ({ read }) => [read("rows")]),
     margin: byOutput(parts, result.outputs, "margin"),
-    terms: termsOf(result, [highest]),
-    lowerTerms: lower && termsOf(result, lower),
+    terms: termsOf(result, [highest], countTerm),
+    lowerTerms: lower && termsOf(result, lower, countTerm),
   };
 }
 
 function* termsOf(
   { features, outputs, parts }: SpooledInteractions,
   orders: readonly SpooledOrder[],
+  countTerm: () => void,
 ): Generator<object> {
   for (const { size, hasBand, termStrength, termFeatures, termSeries } of orders) {
     for (const [term, strength] of termStrength.entries()) {
@@ -101,6 +110,7 @@ function* termsOf(
         values: cells(),
         band: hasBand ? { low: cells(-1), high: cells(1) } : undefined,
       };
+      countTerm();
     }
   }
 }

@@ -1,7 +1,12 @@
 // Results as tables, a run of records at a time and by column. CSV and Parquet write the same ones.
 import type { ModelSummary } from "../models/summary.js";
-import type { SpooledInteractions, SpooledOrder } from "../questions/interactions/batches.js";
+import {
+  type SpooledInteractions,
+  type SpooledOrder,
+  termCounter,
+} from "../questions/interactions/batches.js";
 import type { ExplanationData, Importance } from "../questions/results.js";
+import type { WorkOptions } from "../work.js";
 import { bandEnd, seriesOf } from "./series.js";
 
 export type Cell = string | number | undefined;
@@ -99,7 +104,10 @@ function interleave(series: readonly (Float64Array | undefined)[], rowCount: num
 }
 
 /** One record for each term, output and row. */
-export function* interactionRecords(result: SpooledInteractions): Generator<Records> {
+export function* interactionRecords(
+  result: SpooledInteractions,
+  work: WorkOptions = {},
+): Generator<Records> {
   const { order, band, highest, lower } = result;
   const members = Array.from({ length: order }, (_, member) => text(`feature_${member + 1}`));
   const fields = [
@@ -108,7 +116,10 @@ export function* interactionRecords(result: SpooledInteractions): Generator<Reco
     ...[double("value"), ...(band ? BAND_FIELDS : [])],
   ];
   yield { fields, count: 0, columns: fields.map(() => []) };
-  for (const terms of [highest, ...(lower ?? [])]) yield* termRecords(result, terms, fields);
+  const countTerm = termCounter(result, work);
+  for (const terms of [highest, ...(lower ?? [])]) {
+    yield* termRecords(result, terms, fields, countTerm);
+  }
 }
 
 /** A term of a lower order leaves its last features and its band empty. */
@@ -116,6 +127,7 @@ function* termRecords(
   { features, outputs, order, band, parts }: SpooledInteractions,
   { size, hasBand, termStrength, termFeatures, termSeries }: SpooledOrder,
   fields: readonly Field[],
+  countTerm: () => void,
 ): Generator<Records> {
   for (let term = 0; term < termStrength.length; term++) {
     const names = Array.from({ length: order }, (_, member) =>
@@ -135,6 +147,7 @@ function* termRecords(
         yield { fields, count, columns };
       }
     }
+    countTerm();
   }
 }
 

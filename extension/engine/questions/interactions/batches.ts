@@ -16,8 +16,7 @@ import { type RankedTerms, Ranking } from "./ranking.js";
 
 /** Steps are small, since garbage is freed late, but a kernel wants a block of rows. */
 const STEP = { bytes: 2 ** 23, rows: 1024 };
-/** With `top`, spooling every term saves a second pass. Past this it is not worth the disk. */
-const MOST_SPARE_BYTES = 2 ** 28;
+const SPARE_BYTES = 2 ** 28;
 
 interface Described extends Omit<InteractionsData, "rows" | "arrays"> {
   readonly rowCount: number;
@@ -44,6 +43,16 @@ export interface SpooledInteractions extends Described {
   readonly parts: readonly SpooledRows<"rows" | "margin" | `values ${number}` | "halfWidth">[];
   /** Frees the temporary file. */
   close(): void;
+}
+
+/** Gives a function to call after each term, which reports the share of all that is done. */
+export function termCounter(
+  { highest, lower = [] }: SpooledInteractions,
+  { onProgress }: WorkOptions,
+): () => void {
+  const all = [highest, ...lower].reduce((sum, { termStrength }) => sum + termStrength.length, 0);
+  let done = 0;
+  return () => onProgress?.(++done / all);
 }
 
 /** One of `outline` and `spool` must be called, once. */
@@ -93,7 +102,8 @@ export class InteractionsRun {
     return { ...this.describe(), row, arrays: { ...highest, lower } };
   }
 
-  async spool(work: WorkOptions): Promise<SpooledInteractions> {
+  /** @param spareBytes With `top`, spooling every term saves a second pass, and is done up to this. */
+  async spool(work: WorkOptions, spareBytes = SPARE_BYTES): Promise<SpooledInteractions> {
     let spool = new Spool();
     let parts: SpooledRows<string>[] = [];
     const keep = (computed: Series[], { first, count }: Step, { rows }: TreeStudy) => {
@@ -116,7 +126,7 @@ export class InteractionsRun {
     try {
       await this.pass({ ...work, onProgress }, (computed, step, study) => {
         this.weigh(computed, step);
-        keepsAll &&= this.top === undefined || spool.bytes < MOST_SPARE_BYTES;
+        keepsAll &&= this.top === undefined || spool.bytes < spareBytes;
         if (keepsAll) keep(computed, step, study);
       });
       const kept = keepsAll ? undefined : this.rankings.map((ranking) => ranking.keep());
