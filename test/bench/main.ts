@@ -6,6 +6,7 @@ import { checkWritable, writeAtomically } from "../../extension/engine/writers/f
 import { pythonCommand } from "../../scripts/python.mjs";
 import { root, StepFailed } from "../../scripts/shell.mjs";
 import { compare } from "./compare.js";
+import { FILE_JOBS } from "./files.js";
 import { PEERS, type PeerId } from "./jobs.js";
 import { shaplens } from "./library.js";
 import { measureMemory } from "./memory.js";
@@ -32,7 +33,14 @@ interface Workers {
 
 /** Rows are printed as they are measured, so the columns' widths are fixed beforehand. */
 function rowPrinter(header: readonly string[]): (cells: readonly string[]) => void {
-  const usual: Record<string, number> = { case: 25, rounds: 11, runs: 4, ratio: 19, error: 5 };
+  const usual: Record<string, number> = {
+    case: 25,
+    file: 60,
+    rounds: 11,
+    runs: 4,
+    ratio: 19,
+    error: 5,
+  };
   const widths = header.map((name) => usual[name] ?? Math.max(10, name.length));
   const print = (cells: readonly string[]) => {
     const padded = cells.map((cell, at) => cell[at === 0 ? "padEnd" : "padStart"](widths[at]));
@@ -104,11 +112,12 @@ async function runSeries(
   return series;
 }
 
-async function runPlan(plan: Plan, workers: Workers): Promise<Results> {
+async function runPlan(plan: Plan, workers: Workers, scratch: string): Promise<Results> {
   const results: Results = {
     setting: await describeSetting(plan, workers),
     series: [],
     memory: [],
+    reports: [],
   };
   // Saved after each step, so that an interrupted run keeps what it measured.
   const save = async () =>
@@ -118,6 +127,15 @@ async function runPlan(plan: Plan, workers: Workers): Promise<Results> {
     const peerWorker = workerOf(planned.job.baseline, workers);
     if (!peerWorker) continue;
     results.series.push(await runSeries(planned, plan, workers.main, peerWorker));
+    await save();
+  }
+  const table = plan.data.folder ? "adult" : "digits";
+  for (const job of plan.fileJobs) {
+    const report = await FILE_JOBS[job]({ worker: workers.main, table, runs: plan.runs, scratch });
+    results.reports.push(report);
+    console.log(`\n${report.title}`);
+    const print = rowPrinter(report.header);
+    for (const row of report.rows) print(row);
     await save();
   }
   if (plan.memoryCases.length === 0) return results;
@@ -158,7 +176,7 @@ async function main(): Promise<void> {
     }
   }
 
-  const { series } = await runPlan(plan, workers);
+  const { series } = await runPlan(plan, workers, scratch);
   for (const worker of Object.values(workers)) worker.stop();
   const comparisons = series.flatMap((each) => each.comparisons);
   const failures = comparisons.flatMap(({ contenders }) => contenders).filter(fails).length;

@@ -40,7 +40,7 @@ function overview(all: readonly Series[]): string {
   );
 }
 
-export function markdownOf({ setting, series, memory }: Results): string {
+export function markdownOf({ setting, series, memory, reports }: Results): string {
   const blocks = [overview(series), list(settingLines(setting))];
   for (const each of series) {
     const rows = each.comparisons.map((comparison) => comparisonRow(each, comparison));
@@ -50,5 +50,6 @@ export function markdownOf({ setting, series, memory }: Results): string {
   if (memory.length > 0) {
     blocks.push(`### ${MEMORY_TITLE}`, table(MEMORY_HEADER, memory.map(memoryRow)));
   }
+  for (const { title, header, rows } of reports) blocks.push(`### ${title}`, table(header, rows));
   return `${blocks.join("\n\n")}\n`;
 }

@@ -1,10 +1,11 @@
 // From the command line to the list of what to measure.
 import { Command, InvalidArgumentError } from "commander";
 import { StepFailed } from "../../scripts/shell.mjs";
+import { FILE_JOBS, type FileJob } from "./files.js";
 import { caseMatches, JOBS, type Job, MEMORY_CASES, QUICK_CASES } from "./jobs.js";
 import { availableCases, type Data, findData } from "./setup.js";
 
-const JOB_NAMES = [...JOBS.map(({ name }) => name), "memory"];
+const JOB_NAMES = [...JOBS.map(({ name }) => name), "memory", ...Object.keys(FILE_JOBS)];
 
 export interface PlannedSeries {
   readonly job: Job;
@@ -18,6 +19,7 @@ export interface Plan {
   readonly series: readonly PlannedSeries[];
   readonly memoryCases: readonly string[];
   readonly memoryThreads: number;
+  readonly fileJobs: readonly FileJob[];
   readonly runs: number;
   readonly thrifty: boolean;
   readonly json?: string;
@@ -89,7 +91,8 @@ export function readPlan(): Plan {
     )
     .filter(({ cases }) => cases.length > 0);
   const memoryCases = names.includes("memory") ? select(MEMORY_CASES) : [];
-  if (series.length + memoryCases.length === 0) {
+  const fileJobs = names.filter((name): name is FileJob => name in FILE_JOBS);
+  if (series.length + memoryCases.length + fileJobs.length === 0) {
     throw new StepFailed("No job has such a case at such a count of threads. See jobs.ts.");
   }
   return {
@@ -97,6 +100,7 @@ export function readPlan(): Plan {
     series,
     memoryCases,
     memoryThreads: Math.max(...(flags.threads ?? [2])),
+    fileJobs,
     runs: flags.runs,
     thrifty: !isQuick && !flags.whole,
     json: flags.json,

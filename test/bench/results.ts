@@ -67,6 +67,13 @@ export interface MemoryUse {
   readonly extraBytes: number;
 }
 
+/** A job whose figures go straight into a table. */
+export interface Report {
+  readonly title: string;
+  readonly header: readonly string[];
+  readonly rows: readonly string[][];
+}
+
 export interface Setting {
   readonly processor: string;
   readonly cores: number;
@@ -80,6 +87,7 @@ export interface Results {
   readonly setting: Setting;
   readonly series: Series[];
   readonly memory: MemoryUse[];
+  readonly reports: Report[];
 }
 
 export function median(values: readonly number[]): number {

@@ -116,3 +116,17 @@ def saved_model(table: Table, shape: str, cache: Path, max_nodes: int | None) ->
     path = whole if rounds == len(totals) else whole.with_stem(f"{shape}-first-{rounds}")
     save_once(path, lambda: first_rounds(load_booster(whole), rounds))
     return SavedModel(path, rounds, len(totals), totals[rounds - 1])
+
+
+def repeat_trees(source: Path, size: int, path: Path) -> None:
+    """Writes a model of about `size` bytes, in `path`'s encoding, from repeats of a real one."""
+    booster = load_booster(source)
+    document = json.loads(booster.save_raw("json"))
+    repeats = -(-size // len(booster.save_raw(path.suffix[1:])))
+    model = document["learner"]["gradient_booster"]["model"]
+    trees, per_round = model["trees"] * repeats, model["iteration_indptr"][1]
+    model["trees"] = [{**tree, "id": number} for number, tree in enumerate(trees)]
+    model["tree_info"] *= repeats
+    model["iteration_indptr"] = list(range(0, len(trees) + 1, per_round))
+    model["gbtree_model_param"]["num_trees"] = str(len(trees))
+    xgboost.Booster(model_file=bytearray(json.dumps(document), "utf-8")).save_model(path)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from models import load_booster, saved_model
+from models import load_booster, repeat_trees, saved_model
 from peers import PEERS, Peer, Task
 from tables import load_table
 from threadpoolctl import threadpool_limits
@@ -44,6 +44,17 @@ class Worker:
         if not path.exists():
             load_table(table, self.data).rows(count, start).to_csv(path, index=False)
         return str(path)
+
+    def large_model(self, source: str, size: int, suffix: str) -> str:
+        path = self.scratch / f"large.{suffix}"
+        repeat_trees(Path(source), size, path)
+        return str(path)
+
+    def open_model(self, path: str) -> dict[str, float]:
+        threadpool_limits(os.cpu_count())
+        start = time.perf_counter()
+        booster = load_booster(Path(path))
+        return {"seconds": time.perf_counter() - start, "rounds": booster.num_boosted_rounds()}
 
     def set_up(
         self,

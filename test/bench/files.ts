@@ -1,0 +1,99 @@
+// The jobs that measure reading and writing: large models, long tables and files past a limit.
+import assert from "node:assert/strict";
+import { rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { root } from "../../scripts/shell.mjs";
+import { pastLimits } from "../support/past-limits/sample.js";
+import { costOfCli } from "./cli-cost.js";
+import { shaplens } from "./library.js";
+import { median, type Report } from "./results.js";
+import { measureStreaming } from "./streaming.js";
+import { alternate } from "./timing.js";
+import type { Worker } from "./worker.js";
+
+interface Conditions {
+  readonly worker: Worker;
+  readonly table: string;
+  readonly runs: number;
+  readonly scratch: string;
+}
+
+const megabytes = (bytes: number) => `${Math.round(bytes / 1e6)} MB`;
+const inSeconds = (seconds: number) => `${seconds.toFixed(2)} s`;
+
+/** The last is longer than the longest string that V8 can hold. */
+const LARGE_MODELS = [
+  ["ubj", 100e6],
+  ["json", 100e6],
+  ["json", 560e6],
+] as const;
+
+async function opening({ worker, table, runs }: Conditions): Promise<Report> {
+  const source = await worker.model(table, "sparse", undefined);
+  const rows = [];
+  for (const [suffix, size] of LARGE_MODELS) {
+    const path = await worker.call<string>("large_model", { source: source.path, size, suffix });
+    let [rounds, nodes] = [0, 0];
+    const theirs = async () => {
+      const opened = await worker.call<{ seconds: number; rounds: number }>("open_model", { path });
+      rounds = opened.rounds;
+      return opened.seconds;
+    };
+    const ours = async () => {
+      const started = performance.now();
+      nodes = (await shaplens.loadModel(path)).forest.left.length;
+      return (performance.now() - started) / 1000;
+    };
+    const sides = [theirs, ours].map((time) => ({ side: { time }, calls: 1 }));
+    const [peer, own] = (await alternate(sides, runs)).map(median);
+    assert.equal(nodes, (source.nodes * rounds) / source.rounds);
+    const file = `${suffix === "ubj" ? "UBJSON" : "JSON"}, ${megabytes(statSync(path).size)}`;
+    rows.push([
+      file,
+      nodes.toLocaleString("en-US"),
+      inSeconds(peer),
+      inSeconds(own),
+      `${(peer / own).toFixed(2)}×`,
+    ]);
+    rmSync(path);
+  }
+  return {
+    title: `Opening a model: the trees of ${table}-sparse, repeated, with XGBoost on every core`,
+    header: ["file", "nodes", "XGBoost", "ShapLens", "ratio"],
+    rows,
+  };
+}
+
+async function streaming({ worker, table }: Conditions): Promise<Report> {
+  const model = await worker.model(table, "small", undefined);
+  const runs = await measureStreaming(model.path, await worker.rows(table, 10_000));
+  return {
+    title: `Streaming from CSV to Parquet: the whole command, with ${table}-small`,
+    header: ["rows", "time", "peak memory"],
+    rows: runs.map(({ rows, seconds, peakBytes }) => [
+      rows.toLocaleString("en-US"),
+      inSeconds(seconds),
+      megabytes(peakBytes),
+    ]),
+  };
+}
+
+async function limits({ scratch }: Conditions): Promise<Report> {
+  const path = join(scratch, "past-a-limit");
+  const example = join(root, "examples", "penguins", "model.json");
+  const rows = (await pastLimits()).map(({ name, role, make }) => {
+    writeFileSync(path, make());
+    const args = role === "model" ? ["inspect", path] : ["explain", example, path];
+    const { status, stderr, seconds, peakBytes } = costOfCli(args, 1e9);
+    assert.equal(status, 2, `${name}: ${stderr}`);
+    return [name, inSeconds(seconds), megabytes(peakBytes)];
+  });
+  return {
+    title: "Refusing a file past a limit: the whole command, under a cap of 1 GB",
+    header: ["file", "time", "peak memory"],
+    rows,
+  };
+}
+
+export const FILE_JOBS = { opening, streaming, limits };
+export type FileJob = keyof typeof FILE_JOBS;
