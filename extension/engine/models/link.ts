@@ -4,12 +4,16 @@ export type Link =
   | { readonly kind: "logistic"; readonly slope: number }
   /** The normal quantile, by the approximation that onnxruntime uses. */
   | { readonly kind: "probit" }
+  /** An isolation forest's score, from a path's length and the length that is typical. */
+  | { readonly kind: "isolation"; readonly typicalLength: number }
   // These mix a row's outputs.
   | { readonly kind: "softmax" | "sort" }
   /** A softmax that leaves out margins of zero, and logistics that are divided by their sum. */
   | { readonly kind: "softmax-zero" | "normalized-logistic" }
   /** Two outputs: a mean, and the log of a standard deviation, which becomes a variance. */
   | { readonly kind: "mean-and-variance" }
+  /** One against the rest: each output's logistic, as a share of their sum. */
+  | { readonly kind: "logistic-shares" }
   /** Each output after the first exceeds the one before by `minimumGap` plus its margin's softplus. */
   | { readonly kind: "cumulative-softplus"; readonly minimumGap: number };
 
@@ -28,6 +32,14 @@ export function applyLink(link: Link, margin: Float64Array, outputCount: number)
       return margin.map((x) => (x > 0 ? 1 : 0));
     case "logistic":
       return margin.map((x) => 1 / (1 + Math.exp(-link.slope * x)));
+    case "isolation":
+      return margin.map((x) => -(2 ** -(link.typicalLength > 0 ? x / link.typicalLength : 1)));
+    case "logistic-shares":
+      return transformRows(
+        margin.map((x) => -softplus(-x)),
+        outputCount,
+        softmax,
+      );
     case "softmax":
       return transformRows(margin, outputCount, softmax);
     case "probit":

@@ -10,6 +10,8 @@ export interface Dtype {
   /** Its arrays list Python objects instead of bytes. */
   readonly hasObjects: boolean;
   readonly fields?: PyDict;
+  /** The type of the entries, for a field that is an array. */
+  readonly element?: PyValue;
 }
 
 export const OBJECTS: Dtype = { kind: "O", size: 8, isLittle: true, hasObjects: true };
@@ -25,7 +27,7 @@ export function readDtype(value: PyValue | undefined): Dtype {
   const code =
     isDtype && typeof value.args[0] === "string" && /^(\w)(\d{1,9})$/.exec(value.args[0]);
   if (!code || !Array.isArray(value.state)) throw new Malformed("has no valid NumPy type");
-  const [, order, , , fields, , , flags] = value.state;
+  const [, order, subarray, , fields, , , flags] = value.state;
   const kind = code[1];
   return {
     kind,
@@ -33,23 +35,32 @@ export function readDtype(value: PyValue | undefined): Dtype {
     isLittle: order !== ">",
     hasObjects: kind === "O" || (typeof flags === "number" && (flags & HOLDS_REFERENCES) !== 0),
     fields: fields instanceof PyDict ? fields : undefined,
+    element: Array.isArray(subarray) ? subarray[0] : undefined,
   };
 }
 
+export interface Records {
+  readonly length: number;
+  has(name: string): boolean;
+  /** @param entry For a field that is itself an array. */
+  column(name: string, entry?: number): Float64Array;
+}
+
 /** A member of a record, wherever the release and the platform put it. */
-export function readField(record: Dtype, name: string): { dtype: Dtype; offset: number } {
-  const entry = record.fields?.get(name);
-  if (!Array.isArray(entry)) throw new Malformed(`lacks the field ${name}`);
-  const dtype = readDtype(entry[0]);
-  const offset = entry[1];
-  if (!isCount(offset) || offset + dtype.size > record.size) {
+export function readField(
+  record: Dtype,
+  name: string,
+  entry = 0,
+): { dtype: Dtype; offset: number } {
+  const field = record.fields?.get(name);
+  if (!Array.isArray(field) || !isCount(field[1])) throw new Malformed(`lacks the field ${name}`);
+  const whole = readDtype(field[0]);
+  const dtype = whole.element === undefined ? whole : readDtype(whole.element);
+  const offset = field[1] + entry * dtype.size;
+  if (offset + dtype.size > Math.min(record.size, field[1] + whole.size)) {
     throw new Malformed(`has the field ${name} outside its records`);
   }
   return { dtype, offset };
-}
-
-export function isNumeric({ kind }: Dtype): boolean {
-  return "biuf".includes(kind);
 }
 
 /** Each type has its own loop, as forests hold millions of these. */

@@ -1,5 +1,5 @@
 import type { ModelFormat } from "../format.js";
-import { readEstimator } from "../sklearn/estimator.js";
+import { readPickledModel } from "../sklearn/estimator.js";
 import { openPickle } from "./open.js";
 
 /** Protocols 0 and 1 have no prefix, and start with a class, a dict, a list or a tuple. */
@@ -9,6 +9,6 @@ export const PICKLE: ModelFormat = {
   bytes: {
     recognises: (head) =>
       (head[0] === "\x80" && head[1] <= "\x08") || UNMARKED.test(head.slice(0, 512)),
-    read: (content, file, options) => readEstimator(openPickle(content, file), file, options),
+    read: (content, file, options) => readPickledModel(openPickle(content, file), options),
   },
 };

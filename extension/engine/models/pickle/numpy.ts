@@ -55,6 +55,9 @@ export function asNdArray(value: PyValue | undefined): NdArray | undefined {
     const [dtype, shape, order] = ["dtype", "shape", "order"].map((key) => value.attribute(key));
     return assemble(dtype, shape, inline, order === "F");
   }
+  if (type.name.endsWith("NDArrayWrapper") && type.module.includes("joblib")) {
+    throw new Malformed("lies in another file, as joblib kept arrays before 0.10");
+  }
   if (!type.isIn("numpy")) return undefined;
   if (type.name === "scalar") return assemble(args[0], [], args[1], false);
   if (type.name === "_frombuffer") {

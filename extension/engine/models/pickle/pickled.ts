@@ -1,5 +1,6 @@
+import { pastLimit } from "../../limits.js";
 import { damagedModel } from "../faults.js";
-import { readField, readNumbers } from "./dtype.js";
+import { type Records, readField, readNumbers } from "./dtype.js";
 import { asBytes, asNdArray, elementsOf, type NdArray, numbersOf } from "./numpy.js";
 import { asSequence } from "./sequences.js";
 import type { Source } from "./source.js";
@@ -10,15 +11,23 @@ export type Scalar = null | boolean | number | bigint | string;
 
 /** What listing an item costs, so that a list of references to itself runs out quickly. */
 const ITEM_BYTES = 16;
+const MOST_DEPTH = 200;
 
 /** A value of a pickle, and the path to it. Each reading checks the type, and names the path. */
 export class Pickled {
+  private readonly depth: number;
+
   constructor(
     readonly value: PyValue,
     readonly source: Source,
     /** Such as "estimators_[3].tree_". Empty for the file's own object. */
     readonly path = "",
-  ) {}
+    depth = 0,
+  ) {
+    // Also ends the reading of an object that holds itself.
+    if (depth > MOST_DEPTH) throw pastLimit(source.file, "levels of objects", depth, MOST_DEPTH);
+    this.depth = depth;
+  }
 
   get file(): string {
     return this.source.file;
@@ -88,9 +97,26 @@ export class Pickled {
     if (!(dict instanceof PyDict)) return undefined;
     this.spend(ITEM_BYTES * dict.flat.length);
     return Array.from(dict.entries(), ([key, value], at) => {
-      const step = typeof key === "string" ? `[${JSON.stringify(key.slice(0, 60))}]` : `[#${at}]`;
+      const step = stepTo(key, at);
       return [this.child(key, `${step}'s key`), this.child(value, step)];
     });
+  }
+
+  /** The objects and collections in a dict, list or tuple. Adds them to `seen`, and skips those. */
+  members(seen = new Set<PyValue>()): Pickled[] | undefined {
+    const inner = this.value instanceof PyInstance ? this.value.entries : this.value;
+    const isDict = inner instanceof PyDict;
+    const flat = isDict ? inner.flat : inner;
+    if (!Array.isArray(flat)) return undefined;
+    const members: Pickled[] = [];
+    for (let at = isDict ? 1 : 0; at < flat.length; at += isDict ? 2 : 1) {
+      const value = flat[at];
+      if (typeof value !== "object" || value === null || seen.has(value)) continue;
+      seen.add(value);
+      this.spend(ITEM_BYTES);
+      members.push(this.child(value, isDict ? stepTo(flat[at - 1], at >> 1) : `[${at}]`));
+    }
+    return members;
   }
 
   /** What the class was called with, such as a slice's start, stop and step. */
@@ -144,16 +170,18 @@ export class Pickled {
     throw this.fault("is not a list of whole numbers");
   }
 
-  /** The columns of an array of records. */
-  records(): { length: number; has(name: string): boolean; column(name: string): Float64Array } {
+  records(): Records {
     const { data, dtype, length } = this.paidArray();
     if (!Buffer.isBuffer(data) || !dtype.fields) throw this.fault("is not an array of records");
-    const column = (name: string) => {
-      const field = readField(dtype, name);
+    const column = (name: string, entry?: number) => {
+      const field = readField(dtype, name, entry);
       return readNumbers(data, field.dtype, length, field.offset, dtype.size);
     };
-    const has = (name: string) => dtype.fields?.get(name) !== undefined;
-    return { length, has, column: (name) => this.attempt(() => column(name)) };
+    return {
+      length,
+      has: (name) => dtype.fields?.get(name) !== undefined,
+      column: (name, entry) => this.attempt(() => column(name, entry)),
+    };
   }
 
   /** NumPy's scalars become plain ones, and pandas' NA becomes None. */
@@ -210,7 +238,8 @@ export class Pickled {
   }
 
   private child(value: PyValue, step: string): Pickled {
-    return new Pickled(value, this.source, this.path ? this.path + step : step.replace(/^\./, ""));
+    const path = this.path ? this.path + step : step.replace(/^\./, "");
+    return new Pickled(value, this.source, path, this.depth + 1);
   }
 
   private array(): NdArray {
@@ -235,6 +264,11 @@ export class Pickled {
       throw error instanceof Malformed ? this.fault(error.message) : error;
     }
   }
+}
+
+function stepTo(key: PyValue, position: number): string {
+  if (typeof key === "string") return `[${JSON.stringify(key.slice(0, 60))}]`;
+  return typeof key === "number" ? `[${key}]` : `[#${position}]`;
 }
 
 function asScalar(value: PyValue, source: Source): Scalar | undefined {

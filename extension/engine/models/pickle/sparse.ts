@@ -8,8 +8,14 @@ export interface Matrix {
   readonly values: Float64Array;
 }
 
-/** An array of one or two axes, or a SciPy matrix, as `sparsify` and sparse training leave them. */
+/** An array of one or two axes, a list of rows, or a SciPy matrix, as `sparsify` leaves one. */
 export function readMatrix(object: Pickled): Matrix {
+  if (Array.isArray(object.value)) {
+    const lines = object.items();
+    const columns = lines[0]?.shape[0] ?? 0;
+    const values = Float64Array.from(lines.flatMap((line) => [...line.numbers(columns)]));
+    return { rows: lines.length, columns, values };
+  }
   if (!object.isFrom("scipy.sparse")) {
     const { shape } = object;
     if (shape.length > 2) throw object.fault(`has ${shape.length} axes where two are expected`);
@@ -21,7 +27,7 @@ export function readMatrix(object: Pickled): Matrix {
   const [rows, columns] = (object.optional("_shape") ?? object.get("shape")).integers(2);
   if (rows < 0 || columns < 0) throw object.fault("has no valid shape");
   checkLimit(object.file, "features", columns);
-  object.spend(rows * columns);
+  object.spend(Float64Array.BYTES_PER_ELEMENT * rows * columns);
   const [lines, lineLength] = layout === "csr_" ? [rows, columns] : [columns, rows];
   const starts = object.get("indptr").integers(lines + 1);
   const places = object.get("indices").integers();

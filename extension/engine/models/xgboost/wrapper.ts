@@ -3,6 +3,7 @@ import { behindSteps, type DerivedColumn } from "../derived.js";
 import type { Fields } from "../fields.js";
 import { isRecord, parseJson } from "../json.js";
 import type { Model } from "../model.js";
+import { nameClasses } from "../outputs.js";
 
 export interface Wrapper {
   /** The number that stands for a missing cell. */
@@ -35,12 +36,6 @@ export function readSavedWrapper(attributes: Fields | undefined): Wrapper | unde
 export function behindWrapper(model: Model, { missing, classes }: Wrapper): Model {
   const outputs = classes ? nameClasses(model.outputs, classes) : model.outputs;
   return withMissingSentinel({ ...model, outputs }, missing ?? Number.NaN);
-}
-
-function nameClasses(outputs: readonly string[], classes: readonly string[]): readonly string[] {
-  if (!outputs[0].startsWith("class ")) return outputs;
-  if (outputs.length === 1 && classes.length === 2) return [`class ${classes[1]}`];
-  return outputs.length === classes.length ? classes.map((label) => `class ${label}`) : outputs;
 }
 
 /** XGBoost compares a cell with the sentinel in float32. Empty cells stay missing. */
