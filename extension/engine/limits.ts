@@ -6,6 +6,7 @@ export const LIMITS = {
   features: 5_000_000,
   outputs: 100_000,
   nodes: 100_000_000,
+  "category codes": 50_000_000,
   "levels of nesting": 10_000,
 } as const;
 

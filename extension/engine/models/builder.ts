@@ -34,6 +34,8 @@ export interface ForestShape {
 }
 
 const isIndex = (value: number, end: number) => value >>> 0 === value && value < end;
+const isFree = (parents: Int32Array, child: number, size: number) =>
+  child !== 0 && isIndex(child, size) && parents[child | 0] < 0;
 
 /** The one way from a file to a `Forest`, so that every forest has passed the same checks. */
 export class ForestBuilder {
@@ -44,6 +46,10 @@ export class ForestBuilder {
   private readonly linear = new Map<number, SourceLinearLeaf>();
   private readonly nodes;
   private nodeCount = 0;
+  /** Of the source nodes of the tree at hand, or -1. */
+  private parents = new Int32Array(0);
+  /** Pairs of a copied split and the source node that is to be its right child. */
+  private pending = new Int32Array(0);
 
   constructor(
     private readonly file: string,
@@ -52,9 +58,9 @@ export class ForestBuilder {
     const capacity = shape.nodeCapacity;
     checkLimit(file, "nodes", capacity);
     this.nodes = {
-      left: new Int32Array(capacity).fill(-1),
-      right: new Int32Array(capacity).fill(-1),
-      feature: new Int32Array(capacity).fill(-1),
+      left: new Int32Array(capacity),
+      right: new Int32Array(capacity),
+      feature: new Int32Array(capacity),
       flags: new Uint8Array(capacity),
       value: new Float64Array(capacity),
       cover: new Float64Array(capacity),
@@ -73,34 +79,80 @@ export class ForestBuilder {
       throw this.fault(`adds to output ${tree.output}, but there are ${this.shape.outputCount}`);
     }
 
-    const { left, right } = this.nodes;
-    const parents = new Int32Array(size).fill(-1);
-    // Pairs of a source node and the copy that awaits it as its right child, or -1.
-    const pending = [0, -1];
-    while (pending.length > 0) {
-      const awaiting = pending.pop() as number;
-      const source = pending.pop() as number;
-      const node = this.nodeCount++;
-      if (awaiting >= 0) right[awaiting] = node;
-
-      if (tree.left[source] === -1 && tree.right[source] === -1) {
-        this.copyLeaf(tree, source, node);
-      } else {
-        this.adopt(parents, source, tree.left[source]);
-        this.adopt(parents, source, tree.right[source]);
-        this.copySplit(tree, source, node);
-        left[node] = node + 1;
-        pending.push(tree.right[source], node, tree.left[source], -1);
-      }
-      const cover = tree.cover[source];
-      if (!(cover >= 0 && Number.isFinite(cover))) {
-        throw this.fault(`has the cover ${cover}, which must be finite and not negative`, source);
-      }
-      this.nodes.cover[node] = cover;
-      this.nodes.categoryStart[node + 1] = this.categories.length;
+    if (this.parents.length < size) {
+      this.parents = new Int32Array(2 * size);
+      this.pending = new Int32Array(2 * size);
     }
+    this.parents.fill(-1, 0, size);
+    this.copyNodes(tree, size);
     this.treeOutput.push(tree.output);
     this.treeStart.push(this.nodeCount);
+  }
+
+  /** Opening a large model is mostly this loop, so the usual node takes no call. */
+  private copyNodes(tree: SourceTree, size: number): void {
+    const { left, right, feature, flags, value, cover, categoryStart } = this.nodes;
+    const { parents, pending, categories } = this;
+    const {
+      left: lefts,
+      right: rights,
+      feature: features,
+      value: values,
+      cover: covers,
+      flags: kinds,
+      linear,
+    } = tree;
+    const { featureCount } = this.shape;
+    let waiting = 0;
+    for (let source = 0, node = this.nodeCount; ; node++) {
+      const weight = covers[source];
+      const first = lefts[source];
+      const second = rights[source];
+      const isLeaf = first === -1 && second === -1;
+      const number = values[source];
+      if (isLeaf) {
+        left[node] = right[node] = feature[node] = -1;
+        if (linear || !Number.isFinite(number)) this.copyLeaf(tree, source, node);
+        else value[node] = number;
+      } else {
+        if (!isFree(parents, first, size)) throw this.childFault(source, first, size);
+        parents[first | 0] = source;
+        if (!isFree(parents, second, size)) throw this.childFault(source, second, size);
+        parents[second | 0] = source;
+        const column = features[source];
+        const kind = kinds[source];
+        if (
+          kind & SplitFlag.categorical ||
+          Number.isNaN(number) ||
+          !isIndex(column, featureCount)
+        ) {
+          this.copySplit(tree, source, node);
+        } else {
+          feature[node] = column;
+          flags[node] = kind;
+          value[node] = number;
+        }
+        left[node] = node + 1;
+      }
+      if (!(weight >= 0 && Number.isFinite(weight))) {
+        throw this.fault(`has the cover ${weight}, which must be finite and not negative`, source);
+      }
+      cover[node] = weight;
+      // Memory that is never written costs nothing.
+      if (categories.length > 0) categoryStart[node + 1] = categories.length;
+
+      if (!isLeaf) {
+        pending[waiting++] = node;
+        pending[waiting++] = second;
+        source = first | 0;
+      } else if (waiting > 0) {
+        source = pending[--waiting];
+        right[pending[--waiting]] = node + 1;
+      } else {
+        this.nodeCount = node + 1;
+        return;
+      }
+    }
   }
 
   finish(): Forest {
@@ -139,21 +191,19 @@ export class ForestBuilder {
     };
   }
 
-  private adopt(parents: Int32Array, parent: number, child: number): void {
-    if (!isIndex(child, parents.length)) {
-      throw this.fault(`has the child ${child}, but the tree has ${parents.length} nodes`, parent);
+  private childFault(parent: number, child: number, size: number): Error {
+    if (!isIndex(child, size)) {
+      return this.fault(`has the child ${child}, but the tree has ${size} nodes`, parent);
     }
-    if (child === 0 || parents[child] >= 0) {
-      let ancestor = parent;
-      while (ancestor >= 0 && ancestor !== child) ancestor = parents[ancestor];
-      throw this.fault(
-        ancestor === child
-          ? `leads back to node ${child}, so the tree has a cycle`
-          : `has the child ${child}, which is already a child of node ${parents[child]}`,
-        parent,
-      );
-    }
-    parents[child] = parent;
+    const { parents } = this;
+    let ancestor = parent;
+    while (ancestor >= 0 && ancestor !== child) ancestor = parents[ancestor];
+    return this.fault(
+      ancestor === child
+        ? `leads back to node ${child}, so the tree has a cycle`
+        : `has the child ${child}, which is already a child of node ${parents[child]}`,
+      parent,
+    );
   }
 
   private copyLeaf(tree: SourceTree, source: number, node: number): void {
@@ -200,6 +250,7 @@ export class ForestBuilder {
   private copyCategories(tree: SourceTree, source: number): void {
     const codes = tree.categories.get(source);
     if (!codes) throw this.fault("is a categorical split without a list of categories", source);
+    checkLimit(this.file, "category codes", this.categories.length + codes.length);
     let previous = -1;
     for (const code of new Float64Array(codes).sort()) {
       if (!isIndex(code, 2 ** 31)) throw this.fault(`lists the category code ${code}`, source);
