@@ -1,5 +1,5 @@
 // Models trained by the real libraries must give those libraries' own answers.
-import { mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
@@ -34,6 +34,25 @@ describe.each([
   test.for(caseNames(folder))("%s", async (name, { annotate }) => {
     const errors = Object.entries(await compareWithLibrary(join(folder, name)));
     await annotate(errors.map(([what, error]) => `${what} ${error.toExponential(1)}`).join(", "));
+  });
+});
+
+describe.each([
+  ["the current release", lightgbm],
+  ["older releases", "test/fixtures/models"],
+])("LightGBM's dump, from %s", (_, folder) => {
+  const dumped = caseNames(folder).filter((name) => existsSync(join(folder, name, "dump.json")));
+  const complete = dumped.filter((name) => name !== "lightgbm-3.2.1-linear");
+  test.for(complete)("%s is the text's model", async (name) => {
+    const [text, dump] = await Promise.all(
+      ["model.txt", "dump.json"].map((file) => loadModel(join(folder, name, file))),
+    );
+    const { origin, warnings, ...model } = text;
+    expect(dump).toEqual({ ...model, origin: dump.origin, warnings: dump.warnings });
+    expect(dump.origin).toMatchObject({ encoding: "JSON dump", objective: origin.objective });
+    expect(dump.warnings.filter((warning) => !warning.startsWith("LightGBM 3.2 leaves"))).toEqual(
+      warnings,
+    );
   });
 });
 
@@ -90,6 +109,10 @@ describe("what a model says of itself", () => {
     expect((await fromXgboost("reg-squarederror")).warnings).toEqual([]);
     expect((await fromLightgbm("regression")).warnings).toEqual([]);
     expect((await fromXgboost("stopped-early")).warnings.join()).toMatch(/best_iteration 0.*All/);
+    expect((await fromXgboost("gblinear")).warnings).toEqual([]);
+    expect((await fromXgboost("wrapper")).warnings).toEqual([
+      expect.stringMatching(/Only those are explained, as the scikit-learn wrapper/),
+    ]);
     expect((await fromLightgbm("custom")).warnings.join()).toMatch(/custom objective/);
     expect((await fromLightgbm("forest")).warnings.join()).toMatch(/6 times as large/);
   });

@@ -13,6 +13,8 @@ interface Expected {
   header: boolean;
   /** The prediction is the likeliest class, not its probability. */
   predictsClass?: boolean;
+  /** The answers are those of the first so many rounds. */
+  rounds?: number;
   margin: number[][];
   prediction: number[][];
   /** [row][output][feature], with the base value last. */
@@ -22,7 +24,13 @@ interface Expected {
 }
 
 /** As shares of the largest value. XGBoost computes in float32. */
-const TOLERANCES = { XGBoost: 1e-5, LightGBM: 1e-9, CatBoost: 1e-9 };
+const TOLERANCES = {
+  XGBoost: 1e-5,
+  ONNX: 1e-5,
+  LightGBM: 1e-9,
+  CatBoost: 1e-9,
+  "scikit-learn": 1e-9,
+};
 
 export function caseNames(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true })
@@ -42,7 +50,7 @@ export async function compareWithLibrary(folder: string): Promise<Record<string,
 
   const worst: Record<string, number> = {};
   for (const file of files) {
-    const model = await loadModel(join(folder, file));
+    const model = await loadModel(join(folder, file), { rounds: expected.rounds });
     const errors = await explanationErrors(model, table, expected, { background });
     if (!background) Object.assign(errors, await otherKernelErrors(model, table, expected));
     if (expected.pairs) errors.pairs = await pairError(model, table, expected.pairs);

@@ -1,4 +1,3 @@
-import { constants } from "node:buffer";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -8,12 +7,16 @@ import { inspect } from "../../extension/engine/models/summary.js";
 import { expectRefusal, lightgbmText, modelFrom, xgboostDocument } from "../support/model-files.js";
 
 const fixture = (name: string) => readFileSync(`test/fixtures/models/${name}`);
-const latin1 = (text: string) => Buffer.from(text, "latin1");
 const REAL_FILES = [
   "xgboost-1.7.6-dart/model.json",
   "xgboost-3.3.0-dart/model.ubj",
   "lightgbm-3.3.5-forest/model.txt",
   "lightgbm-3.3.5-linear/model.txt",
+];
+const MORE_FILES = [
+  "xgboost-3.0.5-binary-dart/model.deprecated",
+  "xgboost-1.3.3-binary-dart/model.snapshot",
+  "lightgbm-3.3.5-gaps/dump.json",
 ];
 
 type Document = ReturnType<typeof xgboostDocument>;
@@ -101,6 +104,8 @@ describe("reading", () => {
   test.each([
     [{ ...xgboostDocument(), version: [4, 0, 0] }, /XGBoost 4\.0\.0, which is newer/],
     [xgboostWith((l) => (l.attributes.scikit_learn = '{"missing": -999}')), /missing=-999/],
+    [fixture("xgboost-1.3.3-binary-logitraw/model.bin"), /If my-model comes from 1\.3\.0/],
+    [fixture("lightgbm-3.2.1-linear/dump.json"), /3\.2 leaves the formulas of linear trees out/],
     [fixture("xgboost-2.1.4-dart/model.json"), /no usable labels for 2 categorical features/],
     [lightgbmText({ version: "v5" }), /file version v5/],
     [lightgbmText({ objective: "novel" }), /unknown objective "novel".*raw scores/],
@@ -154,7 +159,7 @@ describe("damaged models", () => {
     expectRefusal(() => modelFrom(content), "damaged-model", message),
   );
 
-  test.each(REAL_FILES)("%s is called truncated wherever it is cut", (name) => {
+  test.each([...REAL_FILES, ...MORE_FILES])("%s is called truncated wherever it is cut", (name) => {
     const bytes = fixture(name);
     // Between its sections, LightGBM's tail may end without being damaged.
     const optional = ["end of trees", "end of parameters"].map((line) => bytes.indexOf(line));
@@ -186,14 +191,11 @@ describe("damaged models", () => {
 
 describe("other files", () => {
   test.each([
-    ["vector leaves", treeWith({ tree_param: { size_leaf_vector: "3" } })],
-    ['booster "gblinear"', xgboostWith((l) => (l.gradient_booster.name = "gblinear"))],
+    ['booster "gbnovel"', xgboostWith((l) => (l.gradient_booster.name = "gbnovel"))],
     ['objective "reg:novel"', xgboostWith((l) => (l.objective.name = "reg:novel"))],
-    ["legacy binary", fixture("xgboost-1.0.2-legacy.bin")],
-    ["legacy binary", fixture("xgboost-1.7.6-legacy.bin")],
+    ["XGBoost model in base64", "bs64\tAAAA"],
     ["XGBoost JSON dump", [{ nodeid: 0, leaf: 1 }]],
     ["XGBoost text dump", "booster[0]:\n0:leaf=1\n"],
-    ["LightGBM JSON dump", { name: "tree", max_feature_idx: 1, tree_info: [] }],
   ])("%s is refused by name", (name, content) =>
     expectRefusal(() => modelFrom(content), "unsupported-model", name),
   );
@@ -211,9 +213,6 @@ describe("other files", () => {
   );
 
   test("sizes past the limits are refused", async () => {
-    const long = Buffer.alloc(constants.MAX_STRING_LENGTH + 1);
-    long.write('{"learner"');
-    await expectRefusal(() => modelFrom(long), "too-large", "Save it as UBJSON");
     const wide = xgboostWith((l) => (l.learner_model_param.num_feature = "4000000000"));
     await expectRefusal(() => modelFrom(wide), "too-large", "declares 4000000000 features");
   });

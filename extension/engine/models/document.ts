@@ -1,5 +1,4 @@
-import { parseJson } from "./json.js";
-import { asText } from "./refusals.js";
+import { parseJsonFile } from "./json.js";
 import { parseUbjson } from "./ubjson.js";
 
 /** @returns Undefined for a file that is neither JSON nor UBJSON. */
@@ -13,6 +12,5 @@ export function parseDocument(
     return { document: parseUbjson(content, file), encoding: "UBJSON" };
   }
   if (!/^\s*(\{\s*(["}]|$)|\[\s*([[\]{"\d-]|$))/.test(head)) return undefined;
-  const text = asText(content, file, 'Save it as UBJSON, with save_model("model.ubj").');
-  return { document: parseJson(text, file), encoding: "JSON" };
+  return { document: parseJsonFile(content, file), encoding: "JSON" };
 }

@@ -1,5 +1,6 @@
 import { damagedModel } from "./faults.js";
-import { isJsonNaN, isRecord } from "./json.js";
+import { isList, isRecord } from "./json.js";
+import { PackedList } from "./packed-list.js";
 
 /** An object of a parsed JSON or UBJSON document. A field of the wrong type is named by its path. */
 export class Fields {
@@ -15,7 +16,17 @@ export class Fields {
   }
 
   has(key: string): boolean {
-    return this.record[key] !== undefined && this.record[key] !== null;
+    return (
+      Object.hasOwn(this.record, key) && this.record[key] !== undefined && this.record[key] !== null
+    );
+  }
+
+  isText(key: string): boolean {
+    return typeof this.record[key] === "string";
+  }
+
+  isNumber(key: string): boolean {
+    return asNumber(this.record[key]) !== undefined;
   }
 
   object(key: string): Fields {
@@ -28,8 +39,20 @@ export class Fields {
 
   list(key: string): ArrayLike<unknown> {
     const value = this.record[key];
-    if (Array.isArray(value) || ArrayBuffer.isView(value)) return value as ArrayLike<unknown>;
+    if (isList(value)) return value;
+    if (value instanceof PackedList) return value.values();
     throw this.fault(key, "is missing or is not a list");
+  }
+
+  length(key: string): number {
+    const value = this.record[key];
+    return (value instanceof PackedList ? value : this.list(key)).length;
+  }
+
+  checkLength(key: string, expected: number): void {
+    const length = this.length(key);
+    if (length === expected) return;
+    throw this.fault(key, `has ${length} entries where ${expected} are expected`);
   }
 
   objects(key: string): Fields[] {
@@ -58,21 +81,33 @@ export class Fields {
   }
 
   /** Booleans count as 0 and 1. */
+  number(key: string): number {
+    const number = asNumber(this.record[key]);
+    if (number === undefined) throw this.fault(key, "is missing or is not a number");
+    return number;
+  }
+
+  /** Booleans count as 0 and 1. */
   numbers(key: string, length?: number): ArrayLike<number> {
+    if (length !== undefined) this.checkLength(key, length);
     const items = this.list(key);
-    if (length !== undefined && items.length !== length) {
-      throw this.fault(key, `has ${items.length} entries where ${length} are expected`);
-    }
     if (!Array.isArray(items)) return items as ArrayLike<number>;
     const numbers = new Float64Array(items.length);
     for (let i = 0; i < items.length; i++) {
-      const item: unknown = items[i];
-      if (typeof item === "number") numbers[i] = item;
-      else if (typeof item === "boolean") numbers[i] = item ? 1 : 0;
-      else if (isJsonNaN(item)) numbers[i] = Number.NaN;
-      else throw this.fault(`${key}[${i}]`, "is not a number");
+      const number = asNumber(items[i]);
+      if (number === undefined) throw this.fault(`${key}[${i}]`, "is not a number");
+      numbers[i] = number;
     }
     return numbers;
+  }
+
+  /** Fills `out` with a list of its length. */
+  copyNumbers(key: string, out: Float64Array): Float64Array {
+    this.checkLength(key, out.length);
+    const value = this.record[key];
+    if (value instanceof PackedList) return value.unpack(out);
+    out.set(this.numbers(key));
+    return out;
   }
 
   fault(key: string, problem: string): Error {
@@ -82,4 +117,11 @@ export class Fields {
   private pathTo(key: string): string {
     return this.path ? `${this.path}.${key}` : key;
   }
+}
+
+/** The parsers keep a long integer as text. */
+function asNumber(value: unknown): number | undefined {
+  if (typeof value === "number") return value;
+  const isLongInteger = typeof value === "string" && /^-?\d{16,}$/.test(value);
+  return isLongInteger || typeof value === "boolean" ? Number(value) : undefined;
 }

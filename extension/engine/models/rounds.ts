@@ -1,6 +1,5 @@
 // Which of a boosted model's rounds are explained.
 import type { InputError } from "../errors.js";
-import { formatCount } from "../format.js";
 import { badOption } from "../questions/settings.js";
 import type { ReadOptions } from "./format.js";
 import type { Model, ModelOrigin } from "./model.js";
@@ -48,7 +47,7 @@ export function chooseRounds(
   const used = typeof wanted === "number" ? wanted : wanted === "best" ? best : stored;
 
   const name = facts.bestName ? ` (${facts.bestName})` : "";
-  const choice = `Early stopping chose the first ${best} of ${formatCount(stored, "round")}${name}.`;
+  const choice = `Early stopping chose the first ${best} of ${stored} rounds${name}.`;
   const warnings: string[] = [];
   if (asked === undefined && best < stored) {
     warnings.push(

@@ -1,45 +1,30 @@
-// Universal Binary JSON (draft 12). Typed arrays stay typed, which is what makes large models quick.
+// Universal Binary JSON (draft 12). As in JSON, an integer that a double cannot hold becomes a string.
+import { pastLimit } from "../limits.js";
+import { Allowance, Cost, compact } from "./allowance.js";
 import { damagedModel, truncatedModel } from "./faults.js";
-
-interface NumberType {
-  readonly size: number;
-  readonly array: new (buffer: ArrayBuffer) => ArrayLike<number | bigint>;
-  readonly read: (view: DataView, offset: number) => number | bigint;
-}
-
-const NUMBER_TYPES: Record<string, NumberType | undefined> = {
-  i: { size: 1, array: Int8Array, read: (view, at) => view.getInt8(at) },
-  U: { size: 1, array: Uint8Array, read: (view, at) => view.getUint8(at) },
-  I: { size: 2, array: Int16Array, read: (view, at) => view.getInt16(at) },
-  l: { size: 4, array: Int32Array, read: (view, at) => view.getInt32(at) },
-  L: { size: 8, array: BigInt64Array, read: (view, at) => view.getBigInt64(at) },
-  d: { size: 4, array: Float32Array, read: (view, at) => view.getFloat32(at) },
-  D: { size: 8, array: Float64Array, read: (view, at) => view.getFloat64(at) },
-};
+import { NUMBER_TYPES, type NumberType, PackedList } from "./packed-list.js";
 
 const MAX_NESTING = 64;
-const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+const LONGEST_STRING = 2 ** 28;
+const KNOWN_KEYS = 10_000;
 
-/** As in `parseJson`, an integer that a double cannot hold becomes a string. */
-function plain(value: number | bigint): number | string {
-  return typeof value === "number" || Number.isSafeInteger(Number(value))
-    ? Number(value)
-    : String(value);
-}
-
-export function parseUbjson(bytes: Uint8Array, file: string): unknown {
+export function parseUbjson(bytes: Buffer, file: string): unknown {
   return new UbjsonParser(bytes, file).document();
 }
 
 class UbjsonParser {
   private readonly view: DataView;
+  private readonly allowance: Allowance;
+  private readonly keys = new Set<string>();
+  private readonly single = new Float64Array(1);
   private offset = 0;
 
   constructor(
-    private readonly bytes: Uint8Array,
+    private readonly bytes: Buffer,
     private readonly file: string,
   ) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    this.allowance = new Allowance(file);
   }
 
   document(): unknown {
@@ -49,14 +34,13 @@ class UbjsonParser {
   }
 
   private value(marker: string, depth: number): unknown {
-    if (depth > MAX_NESTING) throw this.fault(`more than ${MAX_NESTING} levels of nesting`);
-    const type = NUMBER_TYPES[marker];
-    if (type) return plain(type.read(this.view, this.take(type.size)));
+    if (depth > MAX_NESTING) throw pastLimit(this.file, "levels of nesting", depth, MAX_NESTING);
+    this.spend(Cost.slot);
     switch (marker) {
       case "{":
         return this.object(depth + 1);
       case "[":
-        return this.array(depth + 1);
+        return this.skip("$") ? this.typedArray() : this.array(depth + 1);
       case "S":
         return this.string();
       case "C":
@@ -67,54 +51,80 @@ class UbjsonParser {
         return false;
       case "Z":
         return null;
-      default:
-        throw this.fault(`the unknown type marker ${JSON.stringify(marker)}`);
     }
+    const type = NUMBER_TYPES[marker];
+    if (!type) throw this.fault(`the unknown type marker ${JSON.stringify(marker)}`);
+    if (type.size >= 4) this.spend(Cost.boxedNumber);
+    const number = this.number(type);
+    return marker === "L" ? this.exactly(number, this.offset - type.size) : number;
   }
 
   private object(depth: number): Record<string, unknown> {
-    const object: Record<string, unknown> = Object.create(null);
+    this.spend(Cost.object);
+    const object: Record<string, unknown> = {};
     const count = this.skip("#") ? this.length() : undefined;
     for (let i = 0; count === undefined ? !this.skip("}") : i < count; i++) {
       const key = this.string();
-      object[key] = this.value(this.marker(), depth);
+      if (!this.keys.has(key)) {
+        this.spend(Cost.newKey);
+        if (this.keys.size < KNOWN_KEYS) this.keys.add(key);
+      }
+      this.allowance.store(object, key, this.value(this.marker(), depth), this.offset);
     }
     return object;
   }
 
-  private array(depth: number): ArrayLike<unknown> {
-    if (this.skip("$")) return this.typedArray();
+  private array(depth: number): unknown[] {
+    this.spend(Cost.list);
     const items: unknown[] = [];
     const count = this.skip("#") ? this.length() : undefined;
     while (count === undefined ? !this.skip("]") : items.length < count) {
-      items.push(this.value(this.marker(), depth));
+      this.allowance.checkEntries(items.push(this.value(this.marker(), depth)));
     }
-    return items;
+    return compact(items);
   }
 
-  private typedArray(): ArrayLike<unknown> {
-    const type = NUMBER_TYPES[this.marker()];
+  private typedArray(): PackedList | unknown[] {
+    const marker = this.marker();
+    const type = NUMBER_TYPES[marker];
     if (!type || this.marker() !== "#") throw this.fault("a malformed typed array");
-    const start = this.take(this.length() * type.size);
-    const { buffer } = new Uint8Array(this.bytes.subarray(start, this.offset));
-    // The format is big-endian, and every platform that the addon builds for is little-endian.
-    if (type.size === 2) Buffer.from(buffer).swap16();
-    if (type.size === 4) Buffer.from(buffer).swap32();
-    if (type.size === 8) Buffer.from(buffer).swap64();
-    const array = new type.array(buffer);
-    return array instanceof BigInt64Array ? Array.from(array, plain) : array;
+    const length = this.length();
+    const start = this.take(length * type.size);
+    this.allowance.checkEntries(length);
+    this.spend(Cost.object);
+    const list = new PackedList(this.view, start, type, length);
+    if (marker !== "L" || length === 0) return list;
+    const numbers = list.unpack();
+    if (numbers.every(Number.isSafeInteger)) return list;
+    this.spend(length * (Cost.slot + 2 * Cost.string));
+    return Array.from(numbers, (number, i) => this.exactly(number, start + i * type.size));
+  }
+
+  private exactly(rounded: number, start: number): number | string {
+    return Number.isSafeInteger(rounded) ? rounded : String(this.view.getBigInt64(start));
+  }
+
+  private number(type: NumberType): number {
+    type.unpack(this.view, this.take(type.size), this.single);
+    return this.single[0];
   }
 
   private string(): string {
-    const start = this.take(this.length());
-    return utf8.decode(this.bytes.subarray(start, this.offset));
+    const length = this.length();
+    const start = this.take(length);
+    if (length > LONGEST_STRING) {
+      throw pastLimit(this.file, "bytes in a string", length, LONGEST_STRING);
+    }
+    this.spend(Cost.string + length);
+    return this.bytes.toString("utf8", start, this.offset);
   }
 
   private length(): number {
     const type = NUMBER_TYPES[this.marker()];
-    const length = type ? Number(type.read(this.view, this.take(type.size))) : -1;
+    const length = type ? this.number(type) : -1;
     if (!Number.isInteger(length) || length < 0) throw this.fault("an invalid length");
-    return length;
+    // A small integer, as offsets must be for the loops over them to be quick.
+    return length < 2 ** 31 ? length | 0 : length;
   }
 
   private marker(): string {
@@ -135,6 +145,10 @@ class UbjsonParser {
     }
     this.offset += size;
     return start;
+  }
+
+  private spend(cost: number): void {
+    this.allowance.spend(cost, this.offset);
   }
 
   private fault(what: string): Error {

@@ -1,5 +1,6 @@
 """Trains a LightGBM model of every objective and mode. Usage: train_lightgbm.py FOLDER"""
 
+import json
 import sys
 from pathlib import Path
 
@@ -69,6 +70,29 @@ def train(table, outcome, parameters, named=True, rounds=6, **info):
     return lightgbm.train({**settings, **parameters}, data, rounds)
 
 
+def record(folder, booster, table, **options):
+    record_lightgbm(folder, booster, table, **options)
+    # A dump that says less than the text is held to the library's answers, not to the text.
+    says_less = lightgbm.__version__.startswith("2.") or folder.name == "constant-category"
+    (folder / ("model.json" if says_less else "dump.json")).write_text(
+        json.dumps(booster.dump_model())
+    )
+
+
+def record_first_rounds(folder, table):
+    """The file has every round, and the answers are those of the first two."""
+    for name in ["multiclass", "dart", "forest-classes"]:
+        booster = train(table, *MODES[name])
+        first = lightgbm.Booster(model_str=booster.model_to_string(num_iteration=2))
+        np.testing.assert_array_equal(first.predict(table), booster.predict(table, num_iteration=2))
+        case = folder / f"first-rounds-{name}"
+        record_lightgbm(case, first, table)
+        booster.save_model(case / "model.txt")
+        (case / "model.json").write_text(json.dumps(booster.dump_model(), indent=1))
+        expected = json.loads((case / "expected.json").read_text())
+        (case / "expected.json").write_text(json.dumps({**expected, "rounds": 2}))
+
+
 def add_unseen_labels(rows):
     place = rows["place"].cat.add_categories("Atlantis")
     return rows.assign(place=place.mask(rows.index % 5 == 0, "Atlantis"))
@@ -101,20 +125,20 @@ def record_label_cases(folder):
         "ordered": ordered,
         "constant-category": constant,
     }.items():
-        record_lightgbm(folder / name, train(table, "real", {}), table)
+        record(folder / name, train(table, "real", {}), table)
 
     declared = with_categories(
         numeric.assign(code=rng.integers(0, 3, len(numeric))), colour=["red", "green", "blue"]
     )
     booster = train(declared, "real", {}, categorical_feature=["code", "colour"])
-    record_lightgbm(folder / "declared-both", booster, declared)
+    record(folder / "declared-both", booster, declared)
 
 
 def record_linear_cases(folder):
     table = with_categories(numeric_table(), shop=[30, -2, 10, 7])
     for name, (outcome, parameters) in LINEAR_MODES.items():
-        record_lightgbm(folder / name, train(table, outcome, {**LINEAR, **parameters}), table)
-    record_lightgbm(folder / "linear-first-tree", train(table, "real", LINEAR, rounds=1), table)
+        record(folder / name, train(table, outcome, {**LINEAR, **parameters}), table)
+    record(folder / "linear-first-tree", train(table, "real", LINEAR, rounds=1), table)
 
 
 def main(folder):
@@ -125,11 +149,15 @@ def main(folder):
         for name in names
     }
     for name, (outcome, parameters) in {**plain, **MODES}.items():
-        record_lightgbm(folder / name, train(table, outcome, parameters), table)
+        record(folder / name, train(table, outcome, parameters), table)
 
-    record_lightgbm(folder / "unseen", train(table, "real", {}), table, edit=add_unseen_labels)
+    record(folder / "unseen", train(table, "real", {}), table, edit=add_unseen_labels)
     coded = train(table, "real", {}, named=False, categorical_feature=[5, 6, 7])
-    record_lightgbm(folder / "codes", coded, table, named=False, edit=add_unseen_codes)
+    record(folder / "codes", coded, table, named=False, edit=add_unseen_codes)
+    gaps = table[["with gaps"]]
+    data = lightgbm.Dataset(gaps, gaps["with gaps"].isna().astype(float))
+    record(folder / "gaps", lightgbm.train({"num_threads": 1, "verbose": -1}, data, 1), gaps)
+    record_first_rounds(folder, table)
     record_label_cases(folder)
     record_linear_cases(folder)
 

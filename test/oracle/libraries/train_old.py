@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from record import record_lightgbm, record_xgboost, xgboost_matrix
-from samples import AWKWARD_LABELS, numeric_table, outcomes, with_categories
+from record import record_xgboost
+from samples import AWKWARD_LABELS, numeric_table, with_categories
 
 FEW_ROWS = {"ordinary": 6, "per_feature": 1}
 NUMERIC = numeric_table().iloc[:, 1:4]
@@ -46,14 +46,10 @@ def xgboost_cases(folder):
         options = {"suffixes": ("json",), "pair_rows": 2, "as_codes_anyway": True, **FEW_ROWS}
         record_xgboost(folder / f"{prefix}-garbled-labels", booster, accented, **options)
 
-    if version in [(1, 0), (1, 7)]:
-        matrix = xgboost_matrix(NUMERIC, named=False, label=outcomes(NUMERIC)["real"])
-        xgboost.train({"max_depth": 1}, matrix, 1).save_model(str(folder / f"{prefix}-legacy.bin"))
-
 
 def lightgbm_cases(folder):
     import lightgbm
-    from train_lightgbm import CLASSES, FOREST, LINEAR, train
+    from train_lightgbm import CLASSES, FOREST, LINEAR, record, train
 
     table = with_categories(NUMERIC, place=AWKWARD_LABELS, shop=[30, -2, 10])
     cases = {
@@ -65,7 +61,13 @@ def lightgbm_cases(folder):
     for name, (outcome, parameters) in cases.items():
         booster = train(table, outcome, {**parameters, "num_leaves": 8}, rounds=2)
         case = folder / f"lightgbm-{lightgbm.__version__}-{name}"
-        record_lightgbm(case, booster, table, **FEW_ROWS)
+        record(case, booster, table, **FEW_ROWS)
+
+    # Only whether the cell is missing matters, which takes an infinite threshold.
+    gaps = NUMERIC.iloc[:, :1]
+    data = lightgbm.Dataset(gaps, gaps.iloc[:, 0].isna().astype(float))
+    booster = lightgbm.train({"num_leaves": 2, "num_threads": 1, "verbose": -1}, data, 1)
+    record(folder / f"lightgbm-{lightgbm.__version__}-gaps", booster, gaps, **FEW_ROWS)
 
 
 if __name__ == "__main__":

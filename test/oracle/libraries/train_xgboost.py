@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import xgboost
+import xgboost_files
 from record import record_xgboost, xgboost_matrix
 from samples import mixed_table, numeric_table, outcomes, with_categories
 
 DART = {"booster": "dart", "rate_drop": 0.4, "one_drop": 1}
 CLASSES = {"objective": "multi:softprob", "num_class": 3}
 FOREST = {"num_parallel_tree": 3, "subsample": 0.7, "colsample_bynode": 0.7}
+VECTORS = {"multi_strategy": "multi_output_tree"}
 QUANTILE = {"objective": "reg:quantileerror"}
 EXPECTILE = {"objective": "reg:expectileerror"}
 
@@ -38,6 +40,11 @@ MODES = {
     "dart-classes": ("classes", {**DART, **CLASSES}),
     "forest": ("real", FOREST),
     "forest-classes": ("classes", {**FOREST, **CLASSES}),
+    "vector-leaves": ("two reals", VECTORS),
+    "vector-classes": ("classes", {**VECTORS, **CLASSES, **FOREST}),
+    "vector-dart": ("two binaries", {**VECTORS, **DART, "objective": "binary:logistic"}),
+    "vector-quantiles": ("real", {**VECTORS, **QUANTILE, "quantile_alpha": [0.2, 0.8]}),
+    "vector-lone-leaves": ("two reals", {**VECTORS, "gamma": 1e9, "base_score": 2}),
     "one-hot": ("real", {"max_cat_to_onehot": 64}),
     "deep": ("real", {"max_depth": 0, "max_leaves": 120, "grow_policy": "lossguide"}),
     "lone-leaves": ("real", {"gamma": 1e9, "base_score": 2}),
@@ -57,6 +64,29 @@ def train(table, outcome, parameters, named=True, rounds=6):
         info = {"label_lower_bound": y, "label_upper_bound": np.where(y > 2, np.inf, y)}
     settings = {"max_depth": 4, "nthread": 1, "seed": 0, "verbosity": 0, **parameters}
     return xgboost.train(settings, xgboost_matrix(table, named, **info), rounds)
+
+
+def record_other_files(folder):
+    table = numeric_table().iloc[:, :4]
+    both = ["json", "ubj"]
+    for name, (outcome, parameters) in {
+        "gblinear": ("real", {}),
+        "gblinear-classes": ("classes", CLASSES),
+        "gblinear-targets": ("two binaries", {"objective": "binary:logistic"}),
+        "gblinear-no-weights": ("real", {"alpha": 1e9}),
+    }.items():
+        booster = xgboost_files.train(table, outcome, {**parameters, "booster": "gblinear"}, 5)
+        xgboost_files.record_booster(folder / name, booster, table, both)
+
+    for name in ["dart-classes", "forest-classes", "vector-classes"]:
+        booster = xgboost_files.train(table, *MODES[name], 4)
+        case = folder / f"first-rounds-{name}"
+        xgboost_files.record_booster(case, booster, table, ["json", "snapshot"], rounds=2)
+
+    wrapper = xgboost.XGBClassifier(n_estimators=30, max_depth=3, n_jobs=1, missing=np.nan)
+    xgboost_files.record_wrapper(
+        folder / "wrapper", wrapper, table, outcomes(table)["binary"], both
+    )
 
 
 def main(folder):
@@ -89,6 +119,7 @@ def main(folder):
         verbose_eval=False,
     )
     record_xgboost(folder / "stopped-early", stopped, table)
+    record_other_files(folder)
 
 
 if __name__ == "__main__":

@@ -1,34 +1,32 @@
 // LightGBM keeps one list of labels per pandas category column, in column order, without saying
 // which columns those were. Ordered categories have a list but are split as numbers, and integer
 // columns declared categorical have none. So lists are matched to what the file says of each feature.
+
+import { pastLimit } from "../../limits.js";
 import { parseNumber } from "../../numbers.js";
 import { damagedModel } from "../faults.js";
-import { parseJson } from "../json.js";
+import { isList } from "../json.js";
 import type { Feature, LabelList } from "../model.js";
 import { bestPlacements, IMPOSSIBLE, NO_LIST } from "./placement.js";
-import type { Sections } from "./sections.js";
+import type { LightgbmSource, Seen } from "./source.js";
 
-/** What training saw of a feature. */
-interface Seen {
-  readonly categorical: boolean;
-  /** The fewest labels that would explain its values as codes; infinite if they are not codes. */
-  readonly labelsNeeded: number;
-}
+/** Of the grid in which lists are matched to features. */
+const MOST_PLACEMENTS = 50_000_000;
 
 export function readFeatures(
-  sections: Sections,
-  count: number,
+  { file, featureNames: names, labelLists }: LightgbmSource,
+  seen: readonly Seen[],
 ): { features: Feature[]; hasFeatureNames: boolean; warnings: string[] } {
-  const { header } = sections;
-  const names = header.words("feature_names", count);
-  const declared = new Set(sections.parameters.get("categorical_feature")?.split(","));
-  const seen = header
-    .words("feature_infos", count)
-    .map((info, f) => readInfo(info, declared.has(String(f))));
-  const lists = readLabelLists(sections);
+  const count = names.length;
+  const lists = readLabelLists(labelLists ?? [], file);
+  const placements = lists.length * (count - lists.length);
+  if (placements > MOST_PLACEMENTS) {
+    throw pastLimit(file, "possible places for lists of labels", placements, MOST_PLACEMENTS);
+  }
 
   const fits = (f: number, list: number) => seen[f].labelsNeeded <= lists[list].labels.length;
-  const fills = (f: number, list: number) => seen[f].labelsNeeded === lists[list].labels.length;
+  const fills = (f: number, list: number) =>
+    !seen[f].isPartial && seen[f].labelsNeeded === lists[list].labels.length;
   // Giving a list to a categorical feature outranks any number of ranges that fill their list.
   const choices = bestPlacements(count, lists.length, (f, list) => {
     if (!fits(f, list)) return IMPOSSIBLE;
@@ -38,17 +36,10 @@ export function readFeatures(
     fits(f, list) ? 0 : IMPOSSIBLE,
   );
   if (!choices || !conceivable) {
-    throw damagedModel(header.file, "the labels in pandas_categorical do not fit its features");
+    throw damagedModel(file, "the labels in pandas_categorical do not fit its features");
   }
 
   const warnings: string[] = [];
-  const lacksTail = sections.parameters.size === 0 && sections.pandasCategorical === undefined;
-  if (lacksTail && seen.some(({ categorical }) => categorical)) {
-    warnings.push(
-      `${header.file} ends before the place for category labels, so cells are read as codes. ` +
-        "If the model was trained on pandas categories, the file is truncated: copy it again.",
-    );
-  }
   const features = names.map((name, f): Feature => {
     const kind = seen[f].categorical ? "categorical" : "numeric";
     if (choices[f].length > 1) {
@@ -59,7 +50,10 @@ export function readFeatures(
 
     // Misplaced text would show as a word in a numeric column. Misplaced numbers would not.
     const rival = conceivable.findIndex(
-      (options, g) => g !== f && options.includes(list) && (kind === "numeric" || fills(g, list)),
+      (options, g) =>
+        g !== f &&
+        options.includes(list) &&
+        (kind === "numeric" || seen[g].isPartial || fills(g, list)),
     );
     if (rival >= 0 && renumbers(lists[list])) {
       warnings.push(
@@ -78,22 +72,14 @@ function renumbers({ labels }: LabelList): boolean {
   return labels.some((label, code) => (parseNumber(label) ?? code) !== code);
 }
 
-/** @param info "none" for a constant, "[low:high]" for a number, or codes such as "-1:2:0". */
-function readInfo(info: string, declaredCategorical: boolean): Seen {
-  if (info === "none") return { categorical: declaredCategorical, labelsNeeded: 0 };
-  const categorical = !info.startsWith("[");
-  const values = (categorical ? info : info.slice(1, -1)).split(":").map(Number);
-  const areCodes = values.every((value) => Number.isInteger(value) && (categorical || value >= 0));
-  const largest = values.reduce((a, b) => Math.max(a, b));
-  return { categorical, labelsNeeded: areCodes ? largest + 1 : Number.POSITIVE_INFINITY };
-}
-
-function readLabelLists({ header: { file }, pandasCategorical }: Sections): LabelList[] {
-  const lists = parseJson(pandasCategorical ?? "null", file, "pandas_categorical") ?? [];
-  if (!Array.isArray(lists) || !lists.every(Array.isArray)) {
-    throw damagedModel(file, "pandas_categorical is not a list of lists of labels");
-  }
-  return lists.map((list: unknown[]): LabelList => {
+function readLabelLists(lists: unknown, file: string): LabelList[] {
+  const fault = () => damagedModel(file, "pandas_categorical is not a list of lists of labels");
+  if (!Array.isArray(lists) || !lists.every(isList)) throw fault();
+  return lists.map((stored): LabelList => {
+    const list = Array.from(stored);
+    // A tuple is saved as a list.
+    const parts = list.flatMap((label) => (isList(label) ? Array.from(label) : [label]));
+    if (parts.some((part) => typeof part === "object" && part !== null)) throw fault();
     const labels = list.map(String);
     if (list.every((label) => typeof label === "boolean")) return { labels, labelType: "boolean" };
     const areNumbers = list.every((label) => typeof label === "number");

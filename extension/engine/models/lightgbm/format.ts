@@ -1,15 +1,13 @@
 import type { ModelFormat } from "../format.js";
-import { asText } from "../refusals.js";
-import { isLightgbm, readLightgbm } from "./read.js";
+import { dumpSource, isDump } from "./dump.js";
+import { readLightgbm, readSource } from "./read.js";
+import { isLightgbm } from "./text.js";
 
 export const LIGHTGBM: ModelFormat = {
-  bytes: {
-    recognises: isLightgbm,
-    read: (content, file, options) =>
-      readLightgbm(
-        asText(content, file, "Save fewer rounds, with save_model's num_iteration."),
-        file,
-        options,
-      ),
+  bytes: { recognises: isLightgbm, read: readLightgbm },
+  document: {
+    head: /^\s*\{.*"max_feature_idx"\s*:/s,
+    recognises: isDump,
+    read: (document, file, _, options) => readSource(dumpSource(document, file), options),
   },
 };

@@ -1,5 +1,5 @@
 import type { SourceLinearLeaf } from "../builder.js";
-import type { Section } from "./sections.js";
+import type { Section } from "./section.js";
 
 /**
  * The formula of each leaf, or nothing for an ordinary tree. LightGBM returns `leaf_const` even
@@ -18,12 +18,12 @@ export function readLinearLeaves(tree: Section, divisor: number): SourceLinearLe
   const features = tree.numbers("leaf_features", total);
   const weights = tree.numbers("leaf_coeff", total).map((weight) => weight / divisor);
   let end = 0;
-  return counts.map((count, leaf) => {
+  return Array.from(counts, (count, leaf) => {
     end += count;
     return {
       constant: constants[leaf] / divisor,
-      features: features.slice(end - count, end),
-      weights: weights.slice(end - count, end),
+      features: Array.from(features.subarray(end - count, end)),
+      weights: Array.from(weights.subarray(end - count, end)),
     };
   });
 }

@@ -1,4 +1,5 @@
 import { parseNumber } from "../../numbers.js";
+import { damagedModel } from "../faults.js";
 import type { OutputMeaning } from "../model.js";
 import {
   CLASS_LOGITS,
@@ -11,14 +12,15 @@ import {
   TARGET_UNITS,
   type Units,
 } from "../outputs.js";
-import type { Section } from "./sections.js";
+import type { LightgbmSource } from "./source.js";
 
+const LONGEST_OBJECTIVE = 1000;
 const SQUARE_ROOT = linked("square root of target units", "target units", {
   kind: "signed-square",
 });
 
 /** @param settings What follows the name, such as "sigmoid:1" or "sqrt". */
-function findUnits(name: string, settings: string[], header: Section): Units | undefined {
+function findUnits(name: string, settings: string[], file: string): Units | undefined {
   switch (name) {
     case "regression":
     case "regression_l1":
@@ -36,7 +38,7 @@ function findUnits(name: string, settings: string[], header: Section): Units | u
     case "multiclassova": {
       const setting = settings.find((word) => word.startsWith("sigmoid:"));
       const slope = parseNumber(setting?.slice("sigmoid:".length) ?? "");
-      if (!slope || slope < 0) throw header.fault("objective", "has no sigmoid above 0");
+      if (!slope || slope < 0) throw damagedModel(file, "its objective has no sigmoid above 0");
       return logOdds(slope);
     }
     case "multiclass":
@@ -55,12 +57,13 @@ function findUnits(name: string, settings: string[], header: Section): Units | u
   }
 }
 
-export function readObjective(
-  header: Section,
-  outputCount: number,
-): { name: string; meaning: OutputMeaning; warnings: string[] } {
-  const [name = "custom", ...settings] = header.has("objective") ? header.words("objective") : [];
-  const units = findUnits(name, settings, header);
+export function readObjective({ file, objective: text = "", outputCount }: LightgbmSource): {
+  name: string;
+  meaning: OutputMeaning;
+  warnings: string[];
+} {
+  const [name = "custom", ...settings] = text.slice(0, LONGEST_OBJECTIVE).match(/[^ ]+/g) ?? [];
+  const units = findUnits(name, settings, file);
 
   let outputs = [name === "binary" ? "class 1" : "prediction"];
   if (!units || units === RANKING_SCORE) outputs = ["score"];

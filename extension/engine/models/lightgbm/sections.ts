@@ -1,103 +1,91 @@
-import { parseNumber } from "../../numbers.js";
-import { damagedModel, truncatedModel } from "../faults.js";
-
-/** The header or one tree: lines of `key=value`. */
-export class Section {
-  private readonly entries = new Map<string, { text: string; line: number }>();
-
-  constructor(
-    readonly file: string,
-    private readonly title: string,
-  ) {}
-
-  addLine(content: string, line: number): void {
-    const equals = content.indexOf("=");
-    const key = equals < 0 ? content : content.slice(0, equals);
-    if (this.has(key))
-      throw damagedModel(this.file, `line ${line} repeats ${key} in ${this.title}`);
-    this.entries.set(key, { text: content.slice(key.length + 1), line });
-  }
-
-  has(key: string): boolean {
-    return this.entries.has(key);
-  }
-
-  text(key: string): string {
-    const entry = this.entries.get(key);
-    if (!entry) throw damagedModel(this.file, `${this.title} has no line "${key}="`);
-    return entry.text;
-  }
-
-  words(key: string, count?: number): string[] {
-    const words = this.text(key).match(/[^ ]+/g) ?? [];
-    if (count !== undefined && words.length !== count) {
-      throw this.fault(key, `has ${words.length} entries where ${count} are expected`);
-    }
-    return words;
-  }
-
-  numbers(key: string, count?: number): number[] {
-    return this.words(key, count).map((word) => {
-      const value = parseNumber(word);
-      if (value === undefined) throw this.fault(key, `holds "${word}", which is not a number`);
-      return value;
-    });
-  }
-
-  count(key: string): number {
-    if (!/^\d+$/.test(this.text(key))) throw this.fault(key, "is not a whole number");
-    return Number(this.text(key));
-  }
-
-  fault(key: string, problem: string): Error {
-    const line = this.entries.get(key)?.line;
-    return damagedModel(this.file, `${key} of ${this.title} (line ${line}) ${problem}`);
-  }
-}
+import { pastLimit } from "../../limits.js";
+import { truncatedModel } from "../faults.js";
+import { type Line, Lines, lineText } from "./lines.js";
+import { Section } from "./section.js";
 
 export interface Sections {
   readonly header: Section;
-  readonly trees: readonly Section[];
-  /** The training parameters, which follow the trees as `[key: value]`. */
-  readonly parameters: ReadonlyMap<string, string>;
+  readonly treeCount: number;
+  /** Split anew each time, so that only one is in memory. */
+  tree(index: number): Section;
+  /** Whether the training parameters follow the trees. */
+  readonly hasParameters: boolean;
+  /** From those parameters. */
+  readonly boosting?: string;
+  readonly categoricalFeatures?: string;
   /** The JSON that the Python package appends. */
   readonly pandasCategorical?: string;
 }
 
-const PANDAS_PREFIX = "pandas_categorical:";
+const TREE = "Tree=";
+const END_OF_TREES = "end of trees";
+const PANDAS = "pandas_categorical:";
+const BOOSTING = "[boosting: ";
+const CATEGORICAL = "[categorical_feature: ";
+const MOST_TREES = 5_000_000;
 
 /** Goes by lines, not by the header's byte counts, which a change of line endings invalidates. */
-export function splitSections(text: string, file: string): Sections {
-  const lines = text.split(text.includes("\n") ? "\n" : "\r").map(trimLine);
-  const end = lines.indexOf("end of trees");
-  if (end < 0) throw truncatedModel(file, `at line ${lines.length}, before "end of trees"`);
-
-  const header = new Section(file, "the header");
-  const trees: Section[] = [];
-  lines.slice(0, end).forEach((line, index) => {
-    if (line.startsWith("Tree=")) trees.push(new Section(file, `tree ${trees.length}`));
-    else if (line) (trees.at(-1) ?? header).addLine(line, index + 1);
-  });
-
-  // What follows the trees holds the category labels, so a cut there matters as well.
-  const tail = lines.slice(end + 1).filter(Boolean);
-  const last = tail.at(-1) ?? "";
-  const cutInParameters = tail.includes("parameters:") && !tail.includes("end of parameters");
-  if (cutInParameters || (last && PANDAS_PREFIX.startsWith(last))) {
-    throw truncatedModel(file, `at line ${lines.length}, among the settings after the trees`);
+export function splitSections(content: Buffer, file: string): Sections {
+  const lines = new Lines(content);
+  const starts: number[] = [];
+  const numbers: number[] = [];
+  for (;;) {
+    if (!lines.next()) {
+      throw truncatedModel(file, `at line ${lines.number}, before "${END_OF_TREES}"`);
+    }
+    if (lines.is(END_OF_TREES)) break;
+    if (!lines.startsWith(TREE)) continue;
+    numbers.push(lines.number);
+    const count = starts.push(lines.start);
+    if (count > MOST_TREES) throw pastLimit(file, "trees", count, MOST_TREES);
   }
-  const parameters = new Map<string, string>();
-  for (const line of tail) {
-    const match = /^\[(\w+): (.*)\]$/.exec(line);
-    if (match) parameters.set(match[1], match[2]);
-  }
-  const pandas = tail.findLast((line) => line.startsWith(PANDAS_PREFIX));
-  return { header, trees, parameters, pandasCategorical: pandas?.slice(PANDAS_PREFIX.length) };
+  const tail = readTail(lines, file);
+
+  const readSection = (title: string, start: number, number: number) => {
+    const section = new Section(content, file, title);
+    lines.returnTo(start, number);
+    while (lines.next() && !lines.startsWith(TREE) && !lines.is(END_OF_TREES)) {
+      section.addLine(lines);
+    }
+    return section;
+  };
+  return {
+    header: readSection("the header", 0, 1),
+    treeCount: starts.length,
+    tree: (index) => readSection(`tree ${index}`, starts[index], numbers[index]),
+    ...tail,
+  };
 }
 
-/** Not `trim`, which would also take a no-break space from the last feature's name. */
-function trimLine(line: string): string {
-  let end = line.length;
-  while (end > 0 && " \t\r".includes(line[end - 1])) end--;
-  return line.slice(0, end);
+/** What follows the trees holds the category labels, so a cut there matters as well. */
+function readTail(lines: Lines, file: string) {
+  const found = new Map<string, Line>();
+  const prefixes = [PANDAS, BOOSTING, CATEGORICAL];
+  let [opened, closed, hasParameters] = [false, false, false];
+  while (lines.next()) {
+    opened ||= lines.is("parameters:");
+    closed ||= lines.is("end of parameters");
+    hasParameters ||= lines.startsWith("[");
+    for (const prefix of prefixes) {
+      if (!lines.startsWith(prefix)) continue;
+      found.set(prefix, {
+        start: lines.start + prefix.length,
+        end: lines.end,
+        number: lines.number,
+      });
+    }
+  }
+  if ((opened && !closed) || lines.is(PANDAS.slice(0, lines.end - lines.start))) {
+    throw truncatedModel(file, `at line ${lines.number}, among the settings after the trees`);
+  }
+  const after = (prefix: string) => {
+    const line = found.get(prefix);
+    return line && lineText(lines.bytes, line, file);
+  };
+  return {
+    hasParameters,
+    boosting: after(BOOSTING)?.slice(0, -1),
+    categoricalFeatures: after(CATEGORICAL)?.slice(0, -1),
+    pandasCategorical: after(PANDAS),
+  };
 }

@@ -1,17 +1,37 @@
-import type { SourceTree } from "../builder.js";
+import type { SourceLinearLeaf, SourceTree } from "../builder.js";
 import { SplitFlag } from "../forest.js";
 import { boundAfterFlushToZero } from "../thresholds.js";
 import { readLinearLeaves } from "./linear.js";
-import type { Section } from "./sections.js";
+import type { Section } from "./section.js";
 
 // `decision_type` holds these two bits, and above them the missing type.
 const CATEGORICAL = 1;
 const DEFAULT_LEFT = 2;
-const MissingType = { none: 0, zero: 1, nan: 2 } as const;
+export const MISSING_TYPES = ["None", "Zero", "NaN"];
 const DECISION_TYPES = 12;
 
 export function countNodes(tree: Section): number {
-  return Math.max(0, 2 * tree.words("leaf_value", tree.count("num_leaves")).length - 1);
+  return Math.max(0, 2 * tree.wordCount("leaf_value", tree.count("num_leaves")) - 1);
+}
+
+/** A bit stands for a code, so they are counted before any is unpacked. */
+export function countCodes(tree: Section): number {
+  return tree.count("num_cat") === 0 ? 0 : countBits(readBitSets(tree).words);
+}
+
+/** A tree of leaves only, to be filled in. */
+export function blankTree(size: number, output: number) {
+  return {
+    output,
+    left: new Float64Array(size).fill(-1),
+    right: new Float64Array(size).fill(-1),
+    feature: new Float64Array(size),
+    flags: new Uint8Array(size),
+    value: new Float64Array(size),
+    cover: new Float64Array(size),
+    categories: new Map<number, ArrayLike<number>>(),
+    linear: new Map<number, SourceLinearLeaf>(),
+  };
 }
 
 /**
@@ -23,18 +43,10 @@ export function readTree(tree: Section, output: number, divisor: number): Source
   if (leafCount === 0) throw tree.fault("num_leaves", "is 0");
   const leaves = tree.numbers("leaf_value", leafCount).map((leaf) => leaf / divisor);
   const splitCount = leafCount - 1;
-  const size = splitCount + leafCount;
-  const nodes = {
-    output,
-    left: new Float64Array(size).fill(-1),
-    right: new Float64Array(size).fill(-1),
-    feature: new Float64Array(size),
-    flags: new Uint8Array(size),
-    value: new Float64Array(size),
-    cover: new Float64Array(size),
-    categories: new Map<number, number[]>(),
-    linear: new Map(readLinearLeaves(tree, divisor).map((leaf, at) => [splitCount + at, leaf])),
-  };
+  const nodes = blankTree(splitCount + leafCount, output);
+  for (const [at, leaf] of readLinearLeaves(tree, divisor).entries()) {
+    nodes.linear.set(splitCount + at, leaf);
+  }
   nodes.value.set(leaves, splitCount);
   if (splitCount === 0) return nodes;
 
@@ -60,43 +72,67 @@ export function readTree(tree: Section, output: number, divisor: number): Source
     if (decision & CATEGORICAL) {
       // A missing category goes right, whatever the other bits say.
       nodes.flags[node] = SplitFlag.categorical;
-      const codes = categorySets[thresholds[node]];
+      const codes = categorySets.get(thresholds[node]);
       if (codes) nodes.categories.set(node, codes);
+      // Each split has its own. Shared ones would let a small file fill any memory.
+      categorySets.delete(thresholds[node]);
     } else {
-      nodes.flags[node] = numericFlags(decision, thresholds[node]);
+      nodes.flags[node] = numericFlags(
+        decision >> 2,
+        (decision & DEFAULT_LEFT) !== 0,
+        thresholds[node],
+      );
       nodes.value[node] = boundAfterFlushToZero(thresholds[node]);
     }
   });
   return nodes;
 }
 
-function numericFlags(decision: number, threshold: number): number {
-  const missingType = decision >> 2;
+/** @param missingType A position in `MISSING_TYPES`. */
+export function numericFlags(missingType: number, defaultLeft: boolean, threshold: number): number {
+  const missing = MISSING_TYPES[missingType];
   // A feature that was never missing in training reads NaN as 0 and ignores the default direction.
-  if (missingType === MissingType.none) return threshold >= 0 ? SplitFlag.missingLeft : 0;
-  const direction = decision & DEFAULT_LEFT ? SplitFlag.missingLeft : 0;
-  return missingType === MissingType.zero ? direction | SplitFlag.zeroIsMissing : direction;
+  if (missing === "None") return threshold >= 0 ? SplitFlag.missingLeft : 0;
+  const direction = defaultLeft ? SplitFlag.missingLeft : 0;
+  return missing === "Zero" ? direction | SplitFlag.zeroIsMissing : direction;
 }
 
-/** Unpacks the bit sets to which categorical splits point with their thresholds. */
-function readCategorySets(tree: Section): number[][] {
+function readBitSets(tree: Section): { bounds: Float64Array; words: Float64Array } {
   const count = tree.count("num_cat");
-  if (count === 0) return [];
   const bounds = tree.numbers("cat_boundaries", count + 1);
   const words = tree.numbers("cat_threshold", bounds[count]);
   if (words.some((word) => word >>> 0 !== word)) {
     throw tree.fault("cat_threshold", "is not a list of 32-bit words");
   }
-  return bounds.slice(1).map((end, set) => {
-    if (!(Number.isInteger(bounds[set]) && bounds[set] >= 0 && bounds[set] <= end)) {
-      throw tree.fault("cat_boundaries", "does not ascend in whole numbers");
-    }
-    const codes: number[] = [];
-    words.slice(bounds[set], end).forEach((word, position) => {
+  if (bounds.some((bound, set) => !Number.isInteger(bound) || bound < (bounds[set - 1] ?? 0))) {
+    throw tree.fault("cat_boundaries", "does not ascend in whole numbers");
+  }
+  return { bounds, words };
+}
+
+function countBits(words: Float64Array): number {
+  let count = 0;
+  for (const word of words) for (let rest = word | 0; rest !== 0; rest &= rest - 1) count++;
+  return count;
+}
+
+/** Unpacks the bit sets to which categorical splits point with their thresholds. */
+function readCategorySets(tree: Section): Map<number, Float64Array> {
+  const sets = new Map<number, Float64Array>();
+  if (tree.count("num_cat") === 0) return sets;
+  if (tree.count("num_cat") >= tree.count("num_leaves")) {
+    throw tree.fault("num_cat", "is more than the number of splits");
+  }
+  const { bounds, words } = readBitSets(tree);
+  const codes = new Float64Array(countBits(words));
+  for (let set = 0, end = 0; set + 1 < bounds.length; set++) {
+    const start = end;
+    words.subarray(bounds[set], bounds[set + 1]).forEach((word, position) => {
       for (let bit = 0; word !== 0 && bit < 32; bit++) {
-        if ((word >>> bit) & 1) codes.push(32 * position + bit);
+        if ((word >>> bit) & 1) codes[end++] = 32 * position + bit;
       }
     });
-    return codes;
-  });
+    sets.set(set, codes.subarray(start, end));
+  }
+  return sets;
 }

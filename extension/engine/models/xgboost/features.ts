@@ -29,8 +29,9 @@ export function readFeatures(
 
   // Files that kept no feature types still show them in their splits.
   const splitByCategory = new Set<number>();
-  for (let node = 0; node < forest.flags.length; node++) {
-    if (forest.flags[node] & SplitFlag.categorical) splitByCategory.add(forest.feature[node]);
+  const { flags, feature } = forest;
+  for (let node = 0; node < flags.length; node++) {
+    if (flags[node] & SplitFlag.categorical) splitByCategory.add(feature[node]);
   }
 
   const features = Array.from({ length: count }, (_, f): Feature => {
@@ -57,7 +58,9 @@ function readLabels(
   version: Version,
 ): Pick<Feature, "labels" | "labelType" | "labelsLost"> | undefined {
   if (!encoding.has("offsets")) {
-    const labels = Array.from(encoding.list("values"), String);
+    const labels = Array.from(encoding.list("values"), (label) =>
+      typeof label === "object" ? "" : String(label),
+    );
     if (!labels.every((label) => /^-?\d+$/.test(label))) {
       throw encoding.fault("values", "is not a list of integers");
     }

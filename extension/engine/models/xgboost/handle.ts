@@ -2,7 +2,8 @@ import { parseDocument } from "../document.js";
 import { damagedModel } from "../faults.js";
 import type { ReadOptions } from "../format.js";
 import type { Model } from "../model.js";
-import { isXgboost, readBooster } from "./read.js";
+import { LEGACY_ENCODING, parseLegacy, startsAsLegacy } from "./legacy.js";
+import { isXgboost, readXgboost } from "./read.js";
 import type { Wrapper } from "./wrapper.js";
 
 /**
@@ -18,9 +19,11 @@ export function readXgboostHandle(
   wrapper?: Wrapper,
 ): Model {
   const content = Buffer.from(handle.buffer, handle.byteOffset, handle.byteLength);
-  const parsed = parseDocument(content, file);
+  const parsed = startsAsLegacy(content)
+    ? { document: parseLegacy(content, file), encoding: LEGACY_ENCODING }
+    : parseDocument(content, file);
   if (!parsed || !isXgboost(parsed.document)) {
     throw damagedModel(file, "its Booster holds no XGBoost model");
   }
-  return readBooster(parsed.document, file, parsed.encoding, options, () => wrapper);
+  return readXgboost(parsed.document, file, parsed.encoding, options, () => wrapper);
 }

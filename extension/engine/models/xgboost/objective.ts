@@ -72,7 +72,8 @@ function findObjective(name: string, version: Version, outputs: number): Objecti
     case "binary:logistic":
       return { units: logOdds(), toMargin: toLogOdds, output: "class 1" };
     case "binary:logitraw": {
-      const toMargin = isAtLeast(version, [1, 3, 1]) ? undefined : logit;
+      // A binary file has no third number, so its 1.3 is taken for a later one than 1.3.0.
+      const toMargin = isAtLeast([...version, 1], [1, 3, 1]) ? undefined : logit;
       return { units: unlinked("log-odds"), toMargin, output: "class 1" };
     }
     case "binary:hinge":
@@ -139,7 +140,9 @@ export function readObjective(
   if (scores.length !== outputCount) {
     throw parameters.fault("base_score", `has ${scores.length} values for ${outputCount} outputs`);
   }
-  const intercept = scores.map(objective.toMargin ?? ((score) => score)).map(fround);
+  // Before 1.0, the margin itself was stored.
+  const toMargin = version[0] < 1 ? undefined : objective.toMargin;
+  const intercept = scores.map(toMargin ?? ((score) => score)).map(fround);
   if (!intercept.every(Number.isFinite)) {
     const text = parameters.string("base_score");
     throw parameters.fault("base_score", `is "${text}", which gives ${name} no finite margin`);
@@ -148,6 +151,12 @@ export function readObjective(
   const outputs = nameOutputs(learner, outputCount, objective.output);
   const { link } = objective.units;
   const warnings: string[] = [];
+  if (name === "binary:logitraw" && version.join(".") === "1.3") {
+    warnings.push(
+      `The base score is read as XGBoost 1.3.1 and later read it. If ${learner.file} comes from ` +
+        "1.3.0, which its format cannot tell, margins and the base value are off by a constant.",
+    );
+  }
   if (link.kind === "sort") {
     warnings.push(
       "XGBoost sorts each row's predicted quantiles. Values add up to the margins before " +

@@ -37,7 +37,7 @@ export function readSchedule(sources: ScheduleSources, options: ReadOptions): Sc
 }
 
 /** NaN stands for what is not recorded. */
-function readBest({ attributes, wrapper }: ScheduleSources) {
+export function readBest({ attributes, wrapper }: Pick<ScheduleSources, "attributes" | "wrapper">) {
   const whole = (given: number | undefined, key: string): number => {
     if (given !== undefined && Number.isInteger(given)) return given;
     const text = attributes?.has(key) ? attributes.string(key) : "";
@@ -70,7 +70,7 @@ function countParallelTrees(sources: ScheduleSources, treesPerBestRound: number)
 
 /** How many trees the first 0, 1, 2... rounds have. */
 function readRoundEnds(trees: Fields, treesPerRound: number): number[] {
-  const count = trees.list("trees").length;
+  const count = trees.length("trees");
   if (!trees.has("iteration_indptr")) {
     const length = Math.ceil(count / treesPerRound) + 1;
     return Array.from({ length }, (_, round) => Math.min(round * treesPerRound, count));
