@@ -19,6 +19,7 @@ import {
   summaryRecords,
 } from "../engine/writers/records.js";
 import { chooseDestination, type OutputFlags } from "./destination.js";
+import { releaseBatch } from "./garbage.js";
 import { runnerOf } from "./job.js";
 import { tell } from "./messages.js";
 import { drawExplanation } from "./views/explanation.js";
@@ -44,6 +45,9 @@ export const runExplain = runnerOf<ExplainOptions>(async (job) => {
       job.warn(last);
       rowCount += last.rows.length;
       yield last;
+      releaseBatch(
+        last.arrays.inputs.length + last.arrays.values.length + last.arrays.margin.length,
+      );
     }
   }
   if (destination.format === "json") {

@@ -14,6 +14,7 @@ import {
   checkTableFlags,
   loadBackground,
   openData,
+  STANDARD_INPUT,
   splitTableFlags,
   type TableFlags,
 } from "./tables.js";
@@ -98,7 +99,8 @@ export function runnerOf<Options extends GameOptions>(
   ): Promise<void> => {
     checkTableFlags(dataFile, flags);
     const files = [modelFile, dataFile, flags.background].filter((file) => file !== undefined);
-    const destination = await chooseDestination(flags, files, signal);
+    const inputs = files.map((file) => (file === STANDARD_INPUT ? "/dev/stdin" : file));
+    const destination = await chooseDestination(flags, inputs, signal);
     const model = await loadModel(modelFile, { rounds: flags.rounds, signal });
     const output = flags.class === undefined ? undefined : findOutput(model.outputs, flags.class);
     const working: Job<Options>["working"] = (activity, run) =>

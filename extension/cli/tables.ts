@@ -9,7 +9,7 @@ import {
   type WorkOptions,
 } from "../engine/index.js";
 
-const STANDARD_INPUT = "-";
+export const STANDARD_INPUT = "-";
 
 export interface TableFlags extends Omit<LoadTableOptions, keyof WorkOptions> {
   background?: string;

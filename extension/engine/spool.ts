@@ -1,6 +1,6 @@
 // Numbers that wait for a later pass: in memory while they are few, and in a temporary file after.
 import { randomUUID } from "node:crypto";
-import { closeSync, openSync, readSync, unlinkSync, writeSync } from "node:fs";
+import { closeSync, openSync, readSync, statfsSync, unlinkSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { InputError } from "./errors.js";
@@ -18,6 +18,16 @@ export class Spool {
   bytes = 0;
   private descriptor?: number;
   private fileBytes = 0;
+
+  /** The bytes that are free for temporary files, where the system says. */
+  static room(): number {
+    try {
+      const { bavail, bsize, blocks } = statfsSync(tmpdir());
+      return blocks > 0 ? bavail * bsize : Number.POSITIVE_INFINITY;
+    } catch {
+      return Number.POSITIVE_INFINITY;
+    }
+  }
 
   /** The blocks must not change afterwards. */
   add<Block extends string>(

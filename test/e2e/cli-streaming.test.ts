@@ -116,6 +116,14 @@ test("the table or the background may be standard input", async () => {
   expect(await run(EXAMPLE_TABLE, "-", tableText)).toBe(expected);
 });
 
+test("a file that is standard input is not overwritten", async () => {
+  const table = file("data.csv", tableText);
+  const command = [...cli, "explain", EXAMPLE_MODEL, "-", "-o", table];
+  const { stderr } = await finish(spawn("sh", ["-c", '"$@" < "$0"', table, ...command]));
+  expect(stderr).toContain("overwrite the input");
+  expect(fs.readFileSync(table, "utf8")).toBe(tableText);
+});
+
 test("--encoding decides how the table and the background are read", async () => {
   const model = file("model.txt", lightgbmText({ feature_names: "a \u0436" }));
   const table = file("data.csv", Buffer.from("a,\xd6\n1,3\n", "latin1"));

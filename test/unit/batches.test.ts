@@ -1,5 +1,5 @@
 // A table that is read in batches gives, to the bit, what the whole table gives.
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import {
   type ExplainOptions,
   type Explanation,
@@ -29,7 +29,7 @@ import { explanationRecords, interactionRecords } from "../../extension/engine/w
 import { csvLinesOf, inBatchesOf, textOf } from "../support/batches.js";
 import { expectRefusal, lightgbmText, modelFrom, xgboostDocument } from "../support/model-files.js";
 import { scratchTables } from "../support/table-files.js";
-import { randomForest, randomRows, seeded, toyModel } from "../support/toy-models.js";
+import { chainTree, randomForest, randomRows, seeded, toyModel } from "../support/toy-models.js";
 
 const write = scratchTables();
 const random = seeded(4);
@@ -270,6 +270,14 @@ test("the strongest terms take a second pass where all would take too much room"
   expect(untimed(await textOf(jsonChunks(interactionsJson(spooled))))).toBe(
     untimed(JSON.stringify(whole)),
   );
+});
+
+test("terms that cannot fit in the temporary folder are refused before they are computed", async () => {
+  const room = vi.spyOn(Spool, "room").mockReturnValue(1e6);
+  onTestFinished(() => room.mockRestore());
+  const wide = toyModel(chainTree(40));
+  const run = await InteractionsRun.open(wide, await open(tableOf(wide, 400), 1e6), { order: 4 });
+  await expectRefusal(() => run.spool({}), "too-large", /at least 0.3 GB.*"top"/);
 });
 
 test("a spool gives back what outgrew its memory", () => {

@@ -262,7 +262,7 @@ export class TreeStudy {
     };
   }
 
-  private bytesPerRow(seriesCount: number): number {
+  bytesPerRow(seriesCount: number): number {
     return seriesCount * Float64Array.BYTES_PER_ELEMENT * (this.game.background ? 2 : 1);
   }
 

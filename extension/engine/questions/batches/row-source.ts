@@ -69,7 +69,7 @@ class Pass {
       this.shareRead = share;
       this.work.onProgress?.(share);
     };
-    for await (const table of this.source.read({ signal, onProgress })) {
+    for await (const table of oneAhead(this.source.read({ signal, onProgress }))) {
       const offset = this.rowCount;
       this.latest = table;
       this.rowCount += table.rowCount;
@@ -133,6 +133,16 @@ async function* reordered(pass: Pass, { spans, model }: RowSource): AsyncGenerat
   } finally {
     spool.close();
   }
+}
+
+/** Readers report what they have begun, so only the next batch says how far this one reaches. */
+async function* oneAhead(tables: AsyncIterable<Table>): AsyncGenerator<Table> {
+  let held: Table | undefined;
+  for await (const table of tables) {
+    if (held) yield held;
+    held = table;
+  }
+  if (held) yield held;
 }
 
 function countFrom(first: number, count: number): number[] {

@@ -97,6 +97,12 @@ export class StudyStream {
     }
   }
 
+  /** Judged from the first batch, and meant to be too few rather than too many. */
+  get leastRows(): number {
+    const { rows, reach } = this.first;
+    return rows.length * (reach > 0 ? Math.max(1, 0.5 / reach) : 1);
+  }
+
   /** One pass over the rows. Only the last study's warnings include those that count. */
   async *map<Result>(
     work: WorkOptions,

@@ -1,5 +1,6 @@
 // `interactions` for a table that need not fit in memory. Terms are ranked over all rows, so their
 // values wait in a spool.
+import { InputError } from "../../errors.js";
 import type { Series } from "../../kernels/trees.js";
 import type { Model } from "../../models/model.js";
 import { Spool, type SpooledRows } from "../../spool.js";
@@ -124,6 +125,7 @@ export class InteractionsRun {
       work.onProgress?.(shown);
     };
     try {
+      if (this.top === undefined) this.requireRoom();
       await this.pass({ ...work, onProgress }, (computed, step, study) => {
         this.weigh(computed, step);
         keepsAll &&= this.top === undefined || spool.bytes < spareBytes;
@@ -151,8 +153,20 @@ export class InteractionsRun {
       return { ...described, ...this.split(byOrder), parts, close: () => spool.close() };
     } catch (error) {
       spool.close();
+      await this.stream.close();
       throw error;
     }
+  }
+
+  /** Refuses what would only fill the disk, before any time is spent on it. */
+  private requireRoom(): void {
+    const bytes = this.stream.leastRows * this.stream.latest.bytesPerRow(this.orders.seriesCount);
+    if (bytes <= Math.max(SPARE_BYTES, Spool.room())) return;
+    throw new InputError(
+      "too-large",
+      `The terms would take at least ${(bytes / 1e9).toFixed(1)} GB, which is more than the temporary ` +
+        'folder has free. Ask for fewer rows, or keep the strongest terms with "top".',
+    );
   }
 
   private pass(
