@@ -1,7 +1,7 @@
 // Pure formatting that every view shares. The webview imports it, so it needs nothing from Node.
-import type { Feature } from "./models/model.js";
 import type { IndexName } from "./questions/options.js";
 import type { BandKind, Method } from "./questions/results.js";
+import type { ShownFeature } from "./views/data.js";
 
 const MINUS = "\u2212";
 
@@ -23,7 +23,7 @@ export function formatSigned(value: number): string {
 }
 
 /** A cell as the user would recognise it: a category's label, or the number without padding. */
-export function formatInput(feature: Pick<Feature, "labels">, value: number): string {
+export function formatInput(feature: Pick<ShownFeature, "labels">, value: number): string {
   if (Number.isNaN(value)) return "missing";
   if (feature.labels) return feature.labels[value] ?? "unseen category";
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));

@@ -80,9 +80,14 @@ export interface Rank {
   readonly overlapsPrevious: boolean;
 }
 
+export interface ShownFeature extends Pick<Feature, "name" | "kind"> {
+  /** By code. */
+  readonly labels?: Readonly<Record<number, string>>;
+}
+
 /** One feature's dots. Arrays run over the sample's rows. */
 export interface Swarm {
-  readonly feature: Feature;
+  readonly feature: ShownFeature;
   readonly values: Float64Array;
   readonly inputs: Float64Array;
   /** From -1 to 1, across the feature's lane. */

@@ -1,7 +1,7 @@
 // Where a beeswarm's dots go, and what colours them.
 import { formatInput } from "../format.js";
 import type { Feature } from "../models/model.js";
-import type { Swarm } from "./data.js";
+import type { ShownFeature, Swarm } from "./data.js";
 import { quantile, seriesAt } from "./series.js";
 
 const BINS = 120;
@@ -44,7 +44,7 @@ function colourNumbers(inputs: Float64Array): Colouring {
   return { shades, hasOtherCategories: false };
 }
 
-function colourCategories(feature: Feature, inputs: Float64Array): Colouring {
+function colourCategories(feature: ShownFeature, inputs: Float64Array): Colouring {
   const counts = new Map<number, number>();
   for (const code of inputs) {
     if (!Number.isNaN(code)) counts.set(code, (counts.get(code) ?? 0) + 1);
@@ -63,6 +63,13 @@ function colourCategories(feature: Feature, inputs: Float64Array): Colouring {
   };
 }
 
+/** Where codes are hashes, JSON would spell out billions of gaps between the labels. */
+function withoutGaps(feature: Feature): ShownFeature {
+  const { labels } = feature;
+  const hasGaps = labels && Object.keys(labels).length !== labels.length;
+  return hasGaps ? { ...feature, labels: { ...labels } } : feature;
+}
+
 /**
  * Lays out the chosen features on one shared axis.
  * @param rows One output's values by feature, and the inputs as [feature][row].
@@ -79,7 +86,7 @@ export function layOutSwarms(
     const inputs = seriesAt(rows.inputs, position, rowCount).slice();
     const sorted = values.toSorted();
     const spread = [sorted[0], quantile(sorted, 0.5), sorted[rowCount - 1]] as const;
-    return { feature: features[position], values, inputs, spread };
+    return { feature: withoutGaps(features[position]), values, inputs, spread };
   });
   const ends = lanes.flatMap(({ spread }) => spread);
   const binWidth = (Math.max(0, ...ends) - Math.min(0, ...ends)) / BINS;
