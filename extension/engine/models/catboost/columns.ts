@@ -5,7 +5,13 @@ import { boundOfSingleAtMost } from "../thresholds.js";
 import type { Layout } from "./features.js";
 import { indexOf } from "./keys.js";
 import { checkCtr, fillCtr } from "./statistics.js";
-import type { Ctr, CtrTable, OneHotFeature, StoredModel } from "./stored.js";
+import {
+  type Ctr,
+  type CtrTable,
+  checkTestCount,
+  type OneHotFeature,
+  type StoredModel,
+} from "./stored.js";
 
 export interface Test {
   readonly column: number;
@@ -34,6 +40,7 @@ function shared(compute: Cells): Cells {
 }
 
 export function columnsOf(stored: StoredModel, layout: Layout): Columns {
+  checkTestCount(stored.file, [...stored.floats, ...stored.oneHots, ...stored.ctrs]);
   const makers = new ColumnMakers(layout);
   const columns = layout.features.map((_, feature) => copyOf(feature));
   const tests: Test[] = [];
@@ -43,8 +50,8 @@ export function columnsOf(stored: StoredModel, layout: Layout): Columns {
       tests.push({ column, flags, value: boundOfSingleAtMost(Math.fround(borders[at])) });
     }
   };
-  for (const { position, borders, missingIsAbove } of stored.floats) {
-    addBorders(position, borders, missingIsAbove);
+  for (const { index, borders, missingIsAbove } of stored.floats) {
+    addBorders(layout.float(index).position, borders, missingIsAbove);
   }
   for (const oneHot of stored.oneHots) {
     const codes = new Map(Array.from(oneHot.hashes, (hash, code) => [hash | 0, code]));

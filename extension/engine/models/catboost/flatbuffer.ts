@@ -3,7 +3,7 @@ import { constants } from "node:buffer";
 import { damagedModel } from "../faults.js";
 
 /** Tables may be shared, so a small file could otherwise be read over and over. */
-const MOST_READS_PER_BYTE = 64;
+const MOST_READS_PER_BYTE = 8;
 
 interface Source {
   readonly bytes: Buffer;

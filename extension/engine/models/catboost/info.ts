@@ -14,17 +14,12 @@ export function releaseOf(info: Fields): string | undefined {
   return key && /(?:tags\/v|CatBoost release )(\d+(?:\.\d+)+)/.exec(info.string(key))?.[1];
 }
 
-const isContinued = (info: Fields) => info.has("initModel:params");
-
-/** By `sum_models`, which training from an `init_model` calls too. */
+/** By `sum_models`. Training from an `init_model` sums too, but has settings of its own. */
 export function isSum(info: Fields): boolean {
-  return isContinued(info) || info.has("summand_scale_and_biases") || info.has("model0:params");
-}
-
-export function algorithmOf(info: Fields): string {
-  return isSum(info) && !isContinued(info)
-    ? "sum of gradient boosting models"
-    : "gradient boosting";
+  return (
+    !info.has("params") &&
+    ["summand_scale_and_biases", "model0:params"].some((key) => info.has(key))
+  );
 }
 
 /** How many rounds did best on the evaluation set, unless training has dropped the others itself. */
@@ -33,6 +28,7 @@ export function bestRounds(info: Fields, stored: number): number | undefined {
   if (!options?.has("use_best_model") || options.number("use_best_model")) return undefined;
   const metrics = section(info, "training")?.optionalObject("metrics");
   if (!metrics?.has("best_iteration")) return undefined;
-  const earlier = isContinued(info) ? stored - metrics.list("learn_metrics_history").length : 0;
-  return earlier < 0 ? undefined : earlier + metrics.count("best_iteration") + 1;
+  // The history and its best round leave out the trees of an init_model.
+  const earlier = Math.max(0, stored - metrics.list("learn_metrics_history").length);
+  return earlier + metrics.count("best_iteration") + 1;
 }

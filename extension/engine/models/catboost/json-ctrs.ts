@@ -49,8 +49,8 @@ export function readCtrs(features: Fields[], root: Fields, info: Fields): Ctr[] 
 export function tableWarnings(ctrs: readonly Ctr[], info: Fields): string[] {
   if (ctrs.length === 0 || !isSum(info)) return [];
   return [
-    `${info.file} joins several models, and JSON keeps one CTR table for the same features. After ` +
-      'init_model or ctr_merge_policy="KeepAllTables", its predictions may differ from those of ' +
+    `${info.file} is a sum of models, and JSON keeps one CTR table for the same features. After ` +
+      'ctr_merge_policy="KeepAllTables", its predictions may differ from those of ' +
       `the model that was saved. ${SAVE_CBM}`,
   ];
 }

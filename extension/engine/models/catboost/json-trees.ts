@@ -3,18 +3,17 @@ import { numbersOrNone, objectsOrNone } from "./json-lists.js";
 import {
   type BranchingTree,
   checkCatboostLimit,
-  type OneHotFeature,
+  checkTestCount,
   type StoredTree,
   type SymmetricTree,
+  type Tested,
 } from "./stored.js";
-
-/** The features in the order in which their tests are numbered. */
-type Tested = readonly (OneHotFeature | { readonly borders: ArrayLike<number> })[];
 
 export function readTrees(
   root: Fields,
   tested: Tested,
 ): { trees: StoredTree[]; outputCount?: number } {
+  checkTestCount(root.file, tested);
   const reader = new TreeReader(tested);
   const trees = root.has("trees")
     ? root.objects("trees").map((tree) => reader.branching(tree))

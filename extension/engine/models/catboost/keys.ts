@@ -5,6 +5,7 @@ import type { Combination, CtrTable } from "./stored.js";
 
 const M = 0x4906ba494954cb65n;
 const WORD = 2 ** 32;
+const SPARE_SLOTS = 4096;
 /** Each further test doubles the keys that a label could have. */
 const MOST_OPEN_TESTS = 6;
 
@@ -34,7 +35,8 @@ export class KeyIndex {
   constructor(private readonly table: CtrTable) {
     this.factors = factorsOf(table.combination);
     const { keys } = table;
-    this.bits = Math.ceil(Math.log2(keys.length + 2));
+    // Most tables are small, and with room to spare a search rarely takes a second step.
+    this.bits = Math.ceil(Math.log2(keys.length + Math.min(8 * keys.length, SPARE_SLOTS) + 2));
     this.slots = new Int32Array(2 ** this.bits).fill(-1);
     for (let entry = 0; 2 * entry < keys.length; entry++) {
       this.slots[this.slotOf(keys[2 * entry], keys[2 * entry + 1])] = entry;

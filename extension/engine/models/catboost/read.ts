@@ -7,7 +7,7 @@ import type { Model } from "../model.js";
 import { chooseRounds } from "../rounds.js";
 import { columnsOf } from "./columns.js";
 import { Layout } from "./features.js";
-import { algorithmOf, bestRounds, releaseOf } from "./info.js";
+import { bestRounds, isSum, releaseOf } from "./info.js";
 import { readObjective } from "./objective.js";
 import type { StoredModel } from "./stored.js";
 import { buildForest } from "./trees.js";
@@ -35,7 +35,7 @@ export function readCatboost(stored: StoredModel, options: ReadOptions): Model {
       ...(version && { version }),
       encoding: stored.encoding,
       objective: objective.name,
-      algorithm: algorithmOf(info),
+      algorithm: isSum(info) ? "sum of gradient boosting models" : "gradient boosting",
       ...rounds.origin,
     },
     features: layout.features,

@@ -112,6 +112,9 @@ export const CATBOOST_LIMITS = {
   "levels in a symmetric tree": 24,
   /** CatBoost's default is 4 features, and the tests above them in a tree. */
   "parts in a combination of features": 256,
+  /** A file keeps only those that its trees use. */
+  "borders and one-hot values": 5_000_000,
+  "dropped features": 1_000_000,
 } as const;
 
 export function checkCatboostLimit(
@@ -120,6 +123,15 @@ export function checkCatboostLimit(
   count: number,
 ): void {
   if (count > CATBOOST_LIMITS[what]) throw pastLimit(file, what, count, CATBOOST_LIMITS[what]);
+}
+
+/** The features in the order in which their tests are numbered. */
+export type Tested = readonly (OneHotFeature | FloatFeature | Ctr)[];
+
+export function checkTestCount(file: string, tested: Tested): void {
+  const counts = tested.map((one) => ("hashes" in one ? one.hashes : one.borders).length);
+  const count = counts.reduce((sum, length) => sum + length, 0);
+  checkCatboostLimit(file, "borders and one-hot values", count);
 }
 
 export function ctrTypeOf(file: string, name: string): CtrType {
