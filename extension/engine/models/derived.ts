@@ -93,7 +93,7 @@ export function behindSteps(
       sources: [...new Set(inner.sources.flatMap((source) => columns[source].sources))],
       fill(out, inputs) {
         const made = new Map<number, Float64Array>();
-        inner.fill(out, (feature) => {
+        const madeOf: Inputs = (feature) => {
           let cells = made.get(feature);
           if (!cells) {
             cells = new Float64Array(out.length);
@@ -101,7 +101,14 @@ export function behindSteps(
             made.set(feature, cells);
           }
           return cells;
-        });
+        };
+        for (const source of inner.sources) madeOf(source);
+        try {
+          inner.fill(out, madeOf);
+        } catch (error) {
+          if (!(error instanceof RejectedCell)) throw error;
+          throw new RejectedCell(error.row, `after the pipeline's steps ${error.message}`);
+        }
       },
     }),
   );

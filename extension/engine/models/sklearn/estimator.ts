@@ -10,6 +10,7 @@ import { FORESTS, TREES } from "./forests.js";
 import { HISTOGRAM_BOOSTING } from "./histogram.js";
 import { ISOLATION } from "./isolation.js";
 import { LINEAR } from "./linear.js";
+import { isPipeline, readPipeline } from "./pipeline/read.js";
 import { refuseClass, refuseUnfitted } from "./refusals.js";
 import { readWrapper, withNames } from "./wrappers.js";
 
@@ -35,6 +36,9 @@ export function readPickledModel(object: Pickled, options: ReadOptions): Model {
 }
 
 export function readEstimator(object: Pickled, file: string, options: ReadOptions): Model {
+  if (isPipeline(object)) {
+    return readPipeline(object, delegateOf, (last) => readEstimator(last, file, options));
+  }
   const fitted = readFitted(object, options);
   if (fitted) return toModel(object, fitted);
   if (object.isA("sklearn", ...DELEGATES.keys())) return readDelegate(object, file, options);
@@ -49,8 +53,13 @@ function readFitted(object: Pickled, options: ReadOptions): Fitted | undefined {
   return family?.read(object, options, (inner) => readFitted(inner, {}));
 }
 
+function delegateOf(object: Pickled): Pickled | undefined {
+  if (!object.isA("sklearn", ...DELEGATES.keys())) return undefined;
+  return object.optional(DELEGATES.get(object.className) as string);
+}
+
 function readDelegate(object: Pickled, file: string, options: ReadOptions): Model {
-  const inner = object.optional(DELEGATES.get(object.className) as string);
+  const inner = delegateOf(object);
   if (!inner && object.has("cv_results_")) {
     const cause = `its ${object.className} kept no estimator`;
     throw notAModel(

@@ -79,6 +79,7 @@ export function readXgboost(
     features,
     hasFeatureNames,
     unseenLabels: "rejected",
+    absentEntries: "missing",
     ...objective.meaning,
     // gblinear starts every output from the first base score, though one for each is stored.
     intercept: bias?.map((own) => objective.intercept[0] + own) ?? objective.intercept,
