@@ -33,7 +33,7 @@ function unpackFrame(input: Input, output: Output): void {
   if (flags & Flag.checksum) verify(xxHash32(output.since(start)) === input.unsigned(4));
 }
 
-function unpackBlock(input: Input, end: number, output: Output, floor: number): void {
+export function unpackBlock(input: Input, end: number, output: Output, floor: number): void {
   for (;;) {
     const token = input.byte();
     const literals = extended(token >> 4, input);
