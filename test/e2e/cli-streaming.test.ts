@@ -133,6 +133,23 @@ test("--encoding decides how the table and the background are read", async () =>
   );
 });
 
+test("--sheet and --background-sheet choose within one workbook", async () => {
+  const book = join(folder, "book.xlsx");
+  const script = `import pandas, sys
+rows = pandas.read_csv(sys.argv[1])
+with pandas.ExcelWriter(sys.argv[2]) as book:
+    for count in (1, 2, 3):
+        rows.head(count).to_excel(book, sheet_name=f"first {count}", index=False)`;
+  await runPython("-c", script, EXAMPLE_TABLE, book);
+  const sizes = async (...flags: string[]) => {
+    const args = ["explain", EXAMPLE_MODEL, book, "--background", book, "-f", "json", ...flags];
+    const { rows, method } = JSON.parse(await output(args));
+    return [rows.length, method.backgroundRows];
+  };
+  expect(await sizes("--sheet", "first 2")).toEqual([2, 2]);
+  expect(await sizes("--sheet", "2", "--background-sheet", "first 3")).toEqual([2, 3]);
+});
+
 test("--rounds cuts the model short, and messages name it as a flag", async () => {
   const flags = ["--rounds", "3", "-f", "json"];
   const { stdout, stderr } = await runCli(["inspect", EXAMPLE_MODEL, ...flags]);

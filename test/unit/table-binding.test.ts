@@ -28,6 +28,19 @@ const column = (...cells: string[]) => `a,b\n${cells.map((cell) => `0,${cell}\n`
 const codesOf = async (model: Model, ...cells: string[]) =>
   (await valuesOf(model, column(...cells))).slice(cells.length);
 
+test("a column that its reader marked unreadable is refused only where it is needed", async () => {
+  const table = tableFromColumns({ a: [1, 2], b: [3, 4], note: [5, 6] });
+  const marked = (name: string, row?: number) => ({
+    ...table,
+    columns: table.columns.map((one) =>
+      one.name === name ? { ...one, fault: { row, problem: "a list." } } : one,
+    ),
+  });
+  expect([...bindTable(xgboost, marked("note")).values]).toEqual([1, 2, 3, 4]);
+  await expectRefusal(() => bindTable(xgboost, marked("b")), "bad-value", 'column "b": a list.');
+  await expectRefusal(() => bindTable(xgboost, marked("b", 1)), "bad-value", 'row 1, column "b"');
+});
+
 describe("by name", () => {
   test("order, padding and extra columns do not matter", async () => {
     expect(await bind(xgboost, ",note, b ,note,a\n0,x,1,y,2\n1,x,3,y,4\n")).toEqual({

@@ -144,7 +144,15 @@ function planFor(model: Model, table: Table, { target, survey }: BindOptions): P
   return plan;
 }
 
+function requireReadable({ table, column }: Source): void {
+  if (!column.fault) return;
+  const { row, problem } = column.fault;
+  if (row !== undefined) throw badCell(table, column, row, problem);
+  throw new InputError("bad-value", `${table.file}, ${nameColumn(table, column)}: ${problem}`);
+}
+
 function read(source: Source): Reading {
+  requireReadable(source);
   const { labels, labelType = "text", possibleLabels, otherLabels } = source.feature;
   const list =
     labels || otherLabels
