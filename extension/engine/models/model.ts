@@ -74,8 +74,6 @@ export interface Model {
   readonly unseenLabels?: "missing" | "rejected";
   /** What the training library makes of an entry that a sparse row leaves out. Default: zero. */
   readonly absentEntries?: "missing";
-  /** What the training library makes of an entry that a sparse row leaves out. Default: zero. */
-  readonly absentEntries?: "missing";
   readonly outputs: readonly string[];
   /** The margin's unit, on which contributions add up, such as "log-odds". */
   readonly scale: string;

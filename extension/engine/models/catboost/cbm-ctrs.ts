@@ -1,4 +1,4 @@
-import { type FlatTable, viewAs } from "./flatbuffer.js";
+import { type FlatTable, viewAs } from "../../flatbuffer.js";
 import { COMBINATION, CTR, CTR_BASE, CTR_FEATURE, CTR_TABLE } from "./schema.js";
 import {
   CTR_TYPES,

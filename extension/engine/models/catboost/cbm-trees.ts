@@ -1,5 +1,5 @@
+import type { FlatTable } from "../../flatbuffer.js";
 import { damagedModel } from "../faults.js";
-import type { FlatTable } from "./flatbuffer.js";
 import { TREES } from "./schema.js";
 import { type BranchingTree, checkCatboostLimit, type StoredTree } from "./stored.js";
 

@@ -1,10 +1,11 @@
 // CatBoost's binary file: "CBM1", a FlatBuffers core behind its length, then the CTR tables.
+
+import { FlatTable } from "../../flatbuffer.js";
 import { quote, quoteSome } from "../../tables/messages.js";
 import { checkCount, truncatedModel, unsupportedModel } from "../faults.js";
 import { Fields } from "../fields.js";
 import { readCtrs } from "./cbm-ctrs.js";
 import { readTrees } from "./cbm-trees.js";
-import { FlatTable } from "./flatbuffer.js";
 import { CAT_FEATURE, CORE, FLOAT_FEATURE, KEY_VALUE, ONE_HOT, TREES } from "./schema.js";
 import {
   type FloatFeature,
@@ -33,7 +34,9 @@ class Pieces {
   }
 
   table(name: string): FlatTable {
-    return FlatTable.root(this.take(this.size(name), name), this.file, name);
+    return FlatTable.root(this.take(this.size(name), name), name, (problem) =>
+      damagedModel(this.file, problem),
+    );
   }
 
   private take(size: number, name: string): Buffer {

@@ -1,13 +1,12 @@
-// The part of FlatBuffers that a .cbm file uses. The official reader checks no bounds.
+// The part of FlatBuffers that .cbm and Arrow files use. The official reader checks no bounds.
 import { constants } from "node:buffer";
-import { damagedModel } from "../faults.js";
 
 /** Tables may be shared, so a small file could otherwise be read over and over. */
 const MOST_READS_PER_BYTE = 8;
 
 interface Source {
   readonly bytes: Buffer;
-  readonly file: string;
+  readonly blame: (problem: string) => Error;
   unread: number;
 }
 
@@ -34,8 +33,8 @@ export class FlatTable {
   }
 
   /** @param name For messages, such as "the model". */
-  static root(bytes: Buffer, file: string, name: string): FlatTable {
-    const source = { bytes, file, unread: MOST_READS_PER_BYTE * bytes.length };
+  static root(bytes: Buffer, name: string, blame: Source["blame"]): FlatTable {
+    const source = { bytes, blame, unread: MOST_READS_PER_BYTE * bytes.length };
     return new FlatTable(source, bytes.length < 4 ? 0 : bytes.readUInt32LE(0), name);
   }
 
@@ -47,6 +46,16 @@ export class FlatTable {
   int(field: number, fallback = 0): number {
     const at = this.locate(field, 4);
     return at ? this.source.bytes.readInt32LE(at) : fallback;
+  }
+
+  /** Past 2^53 it is only near enough to be refused. */
+  long(field: number): number {
+    const at = this.locate(field, 8);
+    return at ? Number(this.source.bytes.readBigInt64LE(at)) : 0;
+  }
+
+  has(field: number): boolean {
+    return this.locate(field, 0) > 0;
   }
 
   float(field: number, fallback = 0): number {
@@ -90,7 +99,7 @@ export class FlatTable {
   }
 
   fault(problem: string): Error {
-    return damagedModel(this.source.file, `${this.name} ${problem}`);
+    return this.source.blame(`${this.name} ${problem}`);
   }
 
   private pointers(field: number): number[] {
