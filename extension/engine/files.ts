@@ -1,5 +1,5 @@
 // Reading the files that users name, with the system's errors turned into advice.
-import { open, readFile } from "node:fs/promises";
+import { type FileHandle, open } from "node:fs/promises";
 import iconv from "iconv-lite";
 import { InputError } from "./errors.js";
 
@@ -11,10 +11,30 @@ export async function readInputFile(
   signal?: AbortSignal,
 ): Promise<Buffer> {
   try {
-    return await readFile(path, { signal });
+    const handle = await open(path);
+    try {
+      return await readWhole(handle, signal);
+    } finally {
+      await handle.close();
+    }
   } catch (error) {
     signal?.throwIfAborted();
     throw explainFailure(error, path, role);
+  }
+}
+
+const PIECE_BYTES = 2 ** 24;
+
+/** `readFile` goes to the thread pool twice for each MiB, which doubles a large file's time. */
+async function readWhole(handle: FileHandle, signal?: AbortSignal): Promise<Buffer> {
+  const { size } = await handle.stat();
+  if (size < PIECE_BYTES || size >= 2 ** 31) return handle.readFile({ signal });
+  const buffer = Buffer.allocUnsafeSlow(size);
+  for (let filled = 0; ; ) {
+    signal?.throwIfAborted();
+    const { bytesRead } = await handle.read(buffer, filled, Math.min(PIECE_BYTES, size - filled));
+    filled += bytesRead;
+    if (bytesRead === 0 || filled === size) return buffer.subarray(0, filled);
   }
 }
 

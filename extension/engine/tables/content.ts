@@ -1,6 +1,8 @@
 // A file's bytes from first to last, unpacked as they are read.
 import { pipeline, Readable, type Transform } from "node:stream";
+import type { Zlib } from "node:zlib";
 import { InputError } from "../errors.js";
+import { checkExpansion } from "./limits.js";
 import { damaged } from "./messages.js";
 import { type Report, unreported } from "./reader.js";
 import type { Source } from "./source.js";
@@ -28,7 +30,7 @@ export function contentOf(source: Source, start = 0, length = source.size): Cont
 export function inflated(
   packed: Content,
   format: string,
-  inflater: (options: { chunkSize: number }) => Transform,
+  inflater: (options: { chunkSize: number }) => Transform & Zlib,
 ): Content {
   const { file } = packed;
   return {
@@ -39,13 +41,13 @@ export function inflated(
         fraction = done;
       });
       // A failure reaches the loop through the last stream.
-      const output = pipeline(
-        Readable.from(input, { objectMode: false }),
-        inflater({ chunkSize: PIECE_BYTES }),
-        () => {},
-      );
+      const output = inflater({ chunkSize: PIECE_BYTES });
+      pipeline(Readable.from(input, { objectMode: false }), output, () => {});
+      let size = 0;
       try {
         for await (const piece of output) {
+          size += piece.length;
+          checkExpansion(file, size, output.bytesWritten);
           await report(fraction);
           yield piece;
         }

@@ -30,7 +30,9 @@ export async function readColumnNames(
 ): Promise<string[]> {
   const source = await openSource(path, options.signal);
   try {
-    return await (await chooseReader(source, { ...options, header: true })).names();
+    return await (
+      await chooseReader(source, { ...options, header: true, namesOnly: true })
+    ).names();
   } finally {
     await source.close();
   }

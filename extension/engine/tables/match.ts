@@ -1,12 +1,13 @@
 // Which column feeds which feature.
 import { InputError } from "../errors.js";
-import { formatCount } from "../format.js";
 import type { Model } from "../models/model.js";
-import { parseNumber } from "../numbers.js";
-import { spellsMissing, tidy } from "./cells.js";
-import { quote, quoteSome } from "./messages.js";
+import { tidy } from "./cells.js";
+import { isIndexName, looksLikeData, selectByPosition } from "./match-position.js";
+import { selectSparse } from "./match-sparse.js";
+import { badCell, nameColumn, quote, quoteSome } from "./messages.js";
 import { nearestName } from "./near-names.js";
 import type { Column, Table } from "./table.js";
+import { withTruthWords } from "./truth-words.js";
 
 /** How well a table's names fit a model. A model without names fits by the count of columns. */
 export function matchColumns(
@@ -26,6 +27,30 @@ export function selectColumns(
   model: Model,
   table: Table,
   target?: string,
+): { columns: Column[]; warnings: string[] } {
+  if (table.sparse) return selectSparse(model, table, table.sparse);
+  const { columns: found, warnings } = findColumns(model, table, target);
+  const columns = found.map((column, f) => {
+    if (column.fault) throw unreadable(table, column, column.fault);
+    const translated = withTruthWords(column, model.features[f]);
+    if (translated) {
+      const place = `${table.file}, ${nameColumn(table, column)}`;
+      warnings.push(`${place}: words for yes or true were read as 1, and for no or false as 0.`);
+    }
+    return translated ?? column;
+  });
+  return { columns, warnings };
+}
+
+function unreadable(table: Table, column: Column, { row, problem }: NonNullable<Column["fault"]>) {
+  if (row !== undefined) return badCell(table, column, row, problem);
+  return new InputError("bad-value", `${table.file}, ${nameColumn(table, column)}: ${problem}`);
+}
+
+function findColumns(
+  model: Model,
+  table: Table,
+  target: string | undefined,
 ): { columns: Column[]; warnings: string[] } {
   const names = table.columns.map(({ name }) => name);
   const targetAt = target === undefined ? -1 : findTarget(table, names, target);
@@ -69,7 +94,8 @@ export function selectColumns(
 
 /** Names that differ in case are usually one column, but R's row index "X" is not the feature "x". */
 function caseWarnings(model: Model, table: Table, columns: readonly Column[]): string[] {
-  const letters = (name: string) => tidy(name).replaceAll(" ", "_");
+  const letters = (name: string) =>
+    spelledAsBy(model, tidy(name.replace(/^# /, ""))).replaceAll(" ", "_");
   const recased = columns
     .map(({ name }) => name)
     .filter(
@@ -80,9 +106,15 @@ function caseWarnings(model: Model, table: Table, columns: readonly Column[]): s
   return [`${table.file}: ${quoteSome(recased)} matched the model's names only by ignoring case.`];
 }
 
+/** A column's name as the model's file would have stored it. */
+function spelledAsBy(model: Model, name: string): string {
+  if (model.namesAreIdentifiers) return name.replace(/[^\p{L}\p{N}_+]|^(?=\d)/gu, "_");
+  return model.namesLostSpaces ? name.replaceAll(" ", "_") : name;
+}
+
 /** @returns For each feature, the positions of the columns that could be meant. */
 function findByName(model: Model, names: readonly string[]): number[][] {
-  const spelled = (name: string) => (model.namesLostSpaces ? name.replaceAll(" ", "_") : name);
+  const spelled = (name: string) => spelledAsBy(model, name);
   const tidied = (name: string) => spelled(tidy(name)).toLowerCase();
   const wanted = new Set(model.features.map(({ name }) => name));
   const exact = new Map<string, number[]>();
@@ -94,7 +126,12 @@ function findByName(model: Model, names: readonly string[]): number[][] {
     if (positions) positions.push(position);
     else index.set(key, [position]);
   });
-  return model.features.map(({ name }) => exact.get(name) ?? loose.get(tidied(name)) ?? []);
+  // NumPy writes its header as a comment.
+  const uncommented = names[0]?.startsWith("# ") ? tidied(names[0].slice(1)) : undefined;
+  return model.features.map(
+    ({ name }) =>
+      exact.get(name) ?? loose.get(tidied(name)) ?? (tidied(name) === uncommented ? [0] : []),
+  );
 }
 
 function findTarget(table: Table, names: readonly string[], target: string): number {
@@ -109,57 +146,6 @@ function findTarget(table: Table, names: readonly string[], target: string): num
   );
 }
 
-/** pandas and R write their row index first, under no name. */
-function isIndexName(name: string | undefined): boolean {
-  return name === "" || name === "Unnamed: 0";
-}
-
-function selectByPosition(
-  model: Model,
-  table: Table,
-  targetAt: number,
-): { columns: Column[]; warnings: string[] } {
-  const columns = table.columns.filter(
-    ({ name }, position) => position !== targetAt && !(position === 0 && isIndexName(name)),
-  );
-  const names = columns.map(({ name }) => name);
-  // pandas heads the columns of a plain array 0, 1, 2 and so on.
-  const isCounting = names.length > 0 && names.every((name, position) => name === String(position));
-  if (table.hasHeader && !isCounting && looksLikeData(table.columns.map(({ name }) => name))) {
-    throw new InputError(
-      "damaged-table",
-      `${table.file} starts with ${quoteSome(names)}, which looks like data, not column names. ` +
-        "Pass --no-header, or add a header whose names are not numbers.",
-    );
-  }
-
-  const wanted = model.features.length;
-  if (columns.length !== wanted) {
-    const reason = table.hasHeader ? "the model has no feature names" : "the table has no header";
-    const remedy =
-      columns.length === wanted + 1 && targetAt < 0
-        ? "If one is the outcome, name it with --target."
-        : "Give exactly the columns of training, in their order.";
-    throw new InputError(
-      "missing-column",
-      `${table.file} has ${formatCount(columns.length, "column")}` +
-        `${columns.length < table.columns.length ? " besides its index or target" : ""}, but the ` +
-        `model needs ${wanted}. They are matched by position, as ${reason}. ${remedy}`,
-    );
-  }
-  if (!table.hasHeader) return { columns, warnings: [] };
-  const warning =
-    `The model has no feature names, so the columns ${quoteSome(names)} were matched by ` +
-    "position. Check that this is their order in training.";
-  const ifData = isCounting ? " If that first line is data, pass --no-header." : "";
-  return { columns, warnings: [warning + ifData] };
-}
-
-function looksLikeData(names: readonly string[]): boolean {
-  const isNumber = (name: string) => parseNumber(name.trim().replace(",", ".")) !== undefined;
-  return names.some(isNumber) || names.every(spellsMissing);
-}
-
 function missingColumns(table: Table, missing: string[], spare: string[]): InputError {
   const guesses = missing.slice(0, 5).flatMap((name) => {
     const near = nearestName(name, spare);
@@ -168,6 +154,8 @@ function missingColumns(table: Table, missing: string[], spare: string[]): Input
   let remedy = "Rename a column or choose another table.";
   if (guesses.length > 0) {
     remedy = `If they are the same, rename ${guesses.join(", ")}.`;
+  } else if (spare.length === table.columns.length && !table.headerMayBeData) {
+    remedy = `Its columns are ${quoteSome(spare)}. ${remedy}`;
   } else if (spare.length === table.columns.length) {
     remedy = `Its first line holds ${quoteSome(spare)}. ${
       looksLikeData(spare)
@@ -175,6 +163,8 @@ function missingColumns(table: Table, missing: string[], spare: string[]): Input
         : "Make the column names its first line, or choose another table."
     }`;
   }
+  // The wrong sheet, header or encoding may be the cause.
+  remedy = [remedy, ...(table.warnings ?? [])].join(" ");
   return new InputError(
     "missing-column",
     `${table.file} has no ${missing.length === 1 ? "column" : "columns"} ` +

@@ -55,6 +55,8 @@ export interface Table {
 export interface SparseEntries {
   readonly lowestIndex: number;
   readonly highestIndex: number;
+  /** How many different indices occur. */
+  readonly indexCount: number;
   /** The fewest entries that a row has. */
   readonly fewestEntries: number;
   /** The first feature's index, where the user or the file says. */
