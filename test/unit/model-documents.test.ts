@@ -9,6 +9,7 @@ import { expectRefusal, lightgbmText, modelFrom, xgboostDocument } from "../supp
 
 const parse = (text: string) => parseJson(text, "file");
 const parseFile = (text: string) => parseJsonFile(Buffer.from(text), "file");
+const ONES = Array<number>(100).fill(1);
 const latin1 = (text: string) => Buffer.from(text, "latin1");
 
 describe("JSON", () => {
@@ -61,15 +62,14 @@ describe("JSON", () => {
     expect(parseFile(`[${texts.join(",")}]`)).toEqual(Float64Array.from(texts, Number));
   });
 
-  test("lists of numbers are typed, and others are not", () => {
-    expect(parseFile('[[1, -2], [2147483648], [NaN,-Infinity], [], [1, 2, "a"], [true]]')).toEqual([
-      Int32Array.of(1, -2),
-      Float64Array.of(2 ** 31),
-      Float64Array.of(Number.NaN, Number.NEGATIVE_INFINITY),
-      [],
-      [1, 2, "a"],
-      [true],
-    ]);
+  test.each([
+    ["-2", Int32Array.of(...ONES, -2)],
+    ["2147483648", Float64Array.of(...ONES, 2 ** 31)],
+    ["NaN, -Infinity", Float64Array.of(...ONES, Number.NaN, Number.NEGATIVE_INFINITY)],
+    ['"a", 2', [...ONES, "a", 2]],
+    ["true", [...ONES, true]],
+  ])("a long list is typed if all are numbers, with %s last", (last, list) => {
+    expect(parseFile(`[${ONES}, ${last}]`)).toEqual(list);
   });
 
   test("an integer that a double cannot hold is text, and still counts as a number", () => {

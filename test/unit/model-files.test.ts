@@ -150,6 +150,7 @@ describe("damaged models", () => {
     [lightgbmText({ left_child: "-1 -4" }), "has the child -4, but the tree has 3 leaves"],
     [lightgbmText({ leaf_value: "1 0x10 3" }), 'holds "0x10", which is not a number'],
     [lightgbmText({ leaf_value: "1 inf 3" }), "leaf whose value is Infinity"],
+    [lightgbmText({ leaf_value: "1 1e308 3" }), "leaf whose value is 1e+308"],
     [lightgbmText({ num_leaves: "4000000000" }), "3 entries where 4000000000 are expected"],
     [lightgbmText({ tree_sizes: "300 300" }), "1 trees where tree_sizes lists 2"],
     [lightgbmText({ num_tree_per_iteration: "2" }), "do not make rounds of 2"],

@@ -14,10 +14,11 @@ export const Cost = {
   typedList: 200,
   /** A key that may need a shape or a dictionary entry of its own. */
   newKey: 160,
+  numberedKeys: 1000,
 } as const;
 
 export const MOST_ENTRIES = 40_000_000;
-const FREE_BYTES = 2 ** 27;
+const FREE_BYTES = 2 ** 26;
 const BYTES_PER_BYTE = 5;
 const SHARE_OF_HEAP = 0.7;
 /** Storing at this index makes V8 keep an object's numbered keys in a dictionary. */
@@ -26,6 +27,7 @@ const SPARSE_INDEX = 2 ** 31;
 export class Allowance {
   private readonly heapLimit = SHARE_OF_HEAP * getHeapStatistics().heap_size_limit;
   private spent = 0;
+  private madeSparse?: object;
 
   constructor(private readonly file: string) {}
 
@@ -58,8 +60,9 @@ export class Allowance {
       return;
     }
     // Otherwise the one key "1000" would reserve a thousand slots.
-    if (key.charCodeAt(0) <= 0x39 && !(SPARSE_INDEX in object)) {
-      this.spend(Cost.newKey, offset);
+    if (key.charCodeAt(0) <= 0x39 && object !== this.madeSparse) {
+      this.spend(Cost.numberedKeys, offset);
+      this.madeSparse = object;
       object[SPARSE_INDEX] = null;
       delete object[SPARSE_INDEX];
     }
@@ -73,5 +76,5 @@ export class Allowance {
 
 /** A list that grew by pushing has room to spare, which matters where there are millions. */
 export function compact(list: unknown[]): unknown[] {
-  return list.length < 16 ? list.slice() : list;
+  return list.length < 64 ? list.slice() : list;
 }

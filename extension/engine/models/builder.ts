@@ -1,4 +1,4 @@
-import { checkLimit } from "../limits.js";
+import { checkLimit, LIMITS } from "../limits.js";
 import { damagedModel } from "./faults.js";
 import { type Forest, type LinearLeaves, SplitFlag } from "./forest.js";
 
@@ -34,6 +34,8 @@ export interface ForestShape {
 }
 
 const isIndex = (value: number, end: number) => value >>> 0 === value && value < end;
+/** Finite, and still so when summed or multiplied by a regressor, which may be up to 1e100. */
+const isSane = (value: number) => Math.abs(value) <= 1e200;
 const isFree = (parents: Int32Array, child: number, size: number) =>
   child !== 0 && isIndex(child, size) && parents[child | 0] < 0;
 
@@ -41,7 +43,8 @@ const isFree = (parents: Int32Array, child: number, size: number) =>
 export class ForestBuilder {
   private readonly treeStart = [0];
   private readonly treeOutput: number[] = [];
-  private readonly categories: number[] = [];
+  private categories = new Int32Array(0);
+  private codeCount = 0;
   /** The leaves with at least one regressor, by their place in the forest. */
   private readonly linear = new Map<number, SourceLinearLeaf>();
   private readonly nodes;
@@ -92,7 +95,7 @@ export class ForestBuilder {
   /** Opening a large model is mostly this loop, so the usual node takes no call. */
   private copyNodes(tree: SourceTree, size: number): void {
     const { left, right, feature, flags, value, cover, categoryStart } = this.nodes;
-    const { parents, pending, categories } = this;
+    const { parents, pending } = this;
     const {
       left: lefts,
       right: rights,
@@ -112,7 +115,7 @@ export class ForestBuilder {
       const number = values[source];
       if (isLeaf) {
         left[node] = right[node] = feature[node] = -1;
-        if (linear || !Number.isFinite(number)) this.copyLeaf(tree, source, node);
+        if (linear || !isSane(number)) this.copyLeaf(tree, source, node);
         else value[node] = number;
       } else {
         if (!isFree(parents, first, size)) throw this.childFault(source, first, size);
@@ -139,7 +142,7 @@ export class ForestBuilder {
       }
       cover[node] = weight;
       // Memory that is never written costs nothing.
-      if (categories.length > 0) categoryStart[node + 1] = categories.length;
+      if (this.codeCount > 0) categoryStart[node + 1] = this.codeCount;
 
       if (!isLeaf) {
         pending[waiting++] = node;
@@ -169,7 +172,7 @@ export class ForestBuilder {
       value: nodes.value.subarray(0, nodeCount),
       cover: nodes.cover.subarray(0, nodeCount),
       categoryStart: nodes.categoryStart.subarray(0, nodeCount + 1),
-      categories: Int32Array.from(this.categories),
+      categories: this.categories.subarray(0, this.codeCount),
       ...(this.linear.size > 0 && { linear: this.finishLinearLeaves() }),
     };
   }
@@ -208,7 +211,7 @@ export class ForestBuilder {
 
   private copyLeaf(tree: SourceTree, source: number, node: number): void {
     const value = tree.value[source];
-    if (!Number.isFinite(value)) throw this.fault(`is a leaf whose value is ${value}`, source);
+    if (!isSane(value)) throw this.fault(`is a leaf whose value is ${value}`, source);
     this.nodes.value[node] = value;
     const linear = tree.linear?.get(source);
     if (!linear) return;
@@ -219,7 +222,7 @@ export class ForestBuilder {
   }
 
   private checkLinearLeaf({ constant, features, weights }: SourceLinearLeaf, source: number): void {
-    const wild = [constant, ...weights].find((number) => !Number.isFinite(number));
+    const wild = [constant, ...weights].find((number) => !isSane(number));
     if (wild !== undefined) throw this.fault(`is a leaf whose formula holds ${wild}`, source);
     const count = this.shape.featureCount;
     const stray = features.find((feature) => !isIndex(feature, count));
@@ -250,13 +253,29 @@ export class ForestBuilder {
   private copyCategories(tree: SourceTree, source: number): void {
     const codes = tree.categories.get(source);
     if (!codes) throw this.fault("is a categorical split without a list of categories", source);
-    checkLimit(this.file, "category codes", this.categories.length + codes.length);
-    let previous = -1;
-    for (const code of new Float64Array(codes).sort()) {
-      if (!isIndex(code, 2 ** 31)) throw this.fault(`lists the category code ${code}`, source);
-      if (code !== previous) this.categories.push(code);
-      previous = code;
+    const start = this.codeCount;
+    let end = start + codes.length;
+    if (end > this.categories.length) {
+      checkLimit(this.file, "category codes", end);
+      const longer = new Int32Array(Math.min(2 * end, LIMITS["category codes"]));
+      longer.set(this.categories);
+      this.categories = longer;
     }
+    const { categories } = this;
+    let ascends = true;
+    for (let i = 0; i < codes.length; i++) {
+      const code = codes[i];
+      if (!isIndex(code, 2 ** 31)) throw this.fault(`lists the category code ${code}`, source);
+      if (i > 0 && code <= codes[i - 1]) ascends = false;
+      categories[start + i] = code;
+    }
+    if (!ascends) {
+      const sorted = categories.subarray(start, end).sort();
+      const distinct = sorted.filter((code, i) => code !== sorted[i - 1]);
+      categories.set(distinct, start);
+      end = start + distinct.length;
+    }
+    this.codeCount = end;
   }
 
   private fault(problem: string, node?: number): Error {

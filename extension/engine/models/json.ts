@@ -8,9 +8,12 @@ import { PackedList } from "./packed-list.js";
 
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT, COMMA, COLON] = Buffer.from("[]{},:");
 
+/** A typed array takes more memory than a plain one of fewer numbers. */
+const SHORTEST_TYPED = 32;
+
 type Container = unknown[] | Record<string, unknown>;
 
-/** A list that holds numbers and nothing else becomes an `Int32Array` or a `Float64Array`. */
+/** A list of many numbers and nothing else becomes an `Int32Array` or a `Float64Array`. */
 export function parseJsonFile(content: Buffer, file: string): unknown {
   return parse(new JsonTokens(content, file), file, typedList);
 }
@@ -87,13 +90,15 @@ function readKey(tokens: JsonTokens): string {
 }
 
 function plainList({ run, allowance, at }: JsonTokens, count: number): unknown[] {
-  allowance.spend(count * (Cost.slot + Cost.boxedNumber), at);
+  allowance.spend(count * Cost.slot, at);
   const list: unknown[] = [];
   for (let i = 0; i < count; i++) list.push(run[i]);
   return list;
 }
 
-function typedList({ run, allowance, at }: JsonTokens, count: number): ArrayLike<number> {
+function typedList(tokens: JsonTokens, count: number): ArrayLike<unknown> {
+  if (count < SHORTEST_TYPED) return compact(plainList(tokens, count));
+  const { run, allowance, at } = tokens;
   allowance.spend(Cost.typedList, at);
   let whole = 0;
   while (whole < count && Object.is(run[whole] | 0, run[whole])) whole++;

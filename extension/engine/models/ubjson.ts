@@ -35,7 +35,8 @@ class UbjsonParser {
 
   private value(marker: string, depth: number): unknown {
     if (depth > MAX_NESTING) throw pastLimit(this.file, "levels of nesting", depth, MAX_NESTING);
-    this.spend(Cost.slot);
+    // Twice, as a byte can be a value here, and growing a list leaves as much again behind.
+    this.spend(2 * Cost.slot);
     switch (marker) {
       case "{":
         return this.object(depth + 1);
@@ -93,11 +94,17 @@ class UbjsonParser {
     this.allowance.checkEntries(length);
     this.spend(Cost.object);
     const list = new PackedList(this.view, start, type, length);
-    if (marker !== "L" || length === 0) return list;
+    if (marker !== "L" || this.areSmall(start, length)) return list;
     const numbers = list.unpack();
     if (numbers.every(Number.isSafeInteger)) return list;
     this.spend(length * (Cost.slot + 2 * Cost.string));
     return Array.from(numbers, (number, i) => this.exactly(number, start + i * type.size));
+  }
+
+  /** Whether 64-bit integers all fit in their lower halves. */
+  private areSmall(start: number, length: number): boolean {
+    for (let i = 0; i < length; i++) if (this.view.getInt32(start + 8 * i) !== 0) return false;
+    return true;
   }
 
   private exactly(rounded: number, start: number): number | string {

@@ -54,7 +54,7 @@ export class TreeReader {
       cover: hasCovers(tree)
         ? this.column(tree, "sum_hessian", size)
         : new Float64Array(size).fill(1),
-      categories: readCategories(tree),
+      categories: this.categories(tree),
     };
     const defaultLeft = tree.numbers("default_left", size);
     const splitTypes = tree.has("split_type") ? tree.numbers("split_type", size) : undefined;
@@ -65,6 +65,26 @@ export class TreeReader {
     }
     if (width === 1) yield source;
     else yield* splitByOutput(tree, source, width, weight);
+  }
+
+  private categories(tree: Fields): Map<number, Float64Array> {
+    const byNode = new Map<number, Float64Array>();
+    if (!tree.has("categories_nodes") || tree.length("categories_nodes") === 0) return byNode;
+    const nodes = tree.numbers("categories_nodes");
+    const starts = tree.numbers("categories_segments", nodes.length);
+    const sizes = tree.numbers("categories_sizes", nodes.length);
+    const codes = this.column(tree, "categories", tree.length("categories"));
+    // Lists that overlap would let a small file fill any memory.
+    let unclaimed = codes.length;
+    for (let k = 0; k < nodes.length; k++) {
+      const end = starts[k] + sizes[k];
+      unclaimed -= sizes[k];
+      if (!(starts[k] >= 0 && sizes[k] >= 0 && end <= codes.length && unclaimed >= 0)) {
+        throw tree.fault(`categories_segments[${k}]`, "points outside its list of categories");
+      }
+      byNode.set(nodes[k], codes.subarray(starts[k], end));
+    }
+    return byNode;
   }
 
   private column(tree: Fields, key: string, size: number): Float64Array {
@@ -142,24 +162,4 @@ function* splitByOutput(
     for (const [node, start] of starts) value[node] = Math.fround(vectors[start + output]) * weight;
     yield { ...nodes, output };
   }
-}
-
-function readCategories(tree: Fields): Map<number, Float64Array> {
-  const byNode = new Map<number, Float64Array>();
-  if (!tree.has("categories_nodes")) return byNode;
-  const nodes = tree.numbers("categories_nodes");
-  const starts = tree.numbers("categories_segments", nodes.length);
-  const sizes = tree.numbers("categories_sizes", nodes.length);
-  const codes = tree.copyNumbers("categories", new Float64Array(tree.length("categories")));
-  // Lists that overlap would let a small file fill any memory.
-  let unclaimed = codes.length;
-  for (let k = 0; k < nodes.length; k++) {
-    const end = starts[k] + sizes[k];
-    unclaimed -= sizes[k];
-    if (!(starts[k] >= 0 && sizes[k] >= 0 && end <= codes.length && unclaimed >= 0)) {
-      throw tree.fault(`categories_segments[${k}]`, "points outside its list of categories");
-    }
-    byNode.set(nodes[k], codes.subarray(starts[k], end));
-  }
-  return byNode;
 }

@@ -27,7 +27,10 @@ export function readSavedWrapper(attributes: Fields | undefined): Wrapper | unde
   const classes = encoder.classes_ ?? settings.classes_;
   return {
     missing: number("missing"),
-    classes: Array.isArray(classes) ? classes.map(String) : undefined,
+    classes:
+      Array.isArray(classes) && classes.every((label) => typeof label !== "object")
+        ? classes.map(String)
+        : undefined,
     bestIteration: number("best_iteration"),
     bestTreeLimit: number("best_ntree_limit"),
   };
