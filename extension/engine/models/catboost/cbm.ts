@@ -2,7 +2,7 @@
 
 import { FlatTable } from "../../flatbuffer.js";
 import { quote, quoteSome } from "../../tables/messages.js";
-import { checkCount, truncatedModel, unsupportedModel } from "../faults.js";
+import { checkCount, damagedModel, truncatedModel, unsupportedModel } from "../faults.js";
 import { Fields } from "../fields.js";
 import { readCtrs } from "./cbm-ctrs.js";
 import { readTrees } from "./cbm-trees.js";
