@@ -8,8 +8,10 @@ import { Op } from "./opcodes.js";
 import { Stack } from "./stack.js";
 import { isCallOf, Malformed, PyDict, PyGlobal, PyInstance, type PyValue } from "./values.js";
 
-/** A scikit-learn tree of any size takes about 100 instructions and 20 objects. */
+/** A scikit-learn tree of any size takes up to 250 instructions and 60 objects. */
 export const PICKLE_LIMITS = { instructions: 16_000_000, objects: 3_000_000 } as const;
+/** The room that a list reserves for its first items, counted in objects. */
+const LIST_ROOM = 3;
 
 const SAVE_PLAINLY = "Save the model alone, with pickle.dump(model, file) or joblib.dump.";
 
@@ -91,8 +93,8 @@ class Machine {
     else if (op === Op.MARK) stack.mark();
     else if (op === Op.POP) stack.discard();
     else if (op === Op.POP_MARK) stack.popToMark();
-    else if (op === Op.APPEND) stack.append(stack.popSome(1));
-    else if (op === Op.APPENDS || op === Op.ADDITEMS) stack.append(stack.popToMark());
+    else if (op === Op.APPEND) this.append(stack, stack.popSome(1));
+    else if (op === Op.APPENDS || op === Op.ADDITEMS) this.append(stack, stack.popToMark());
     else if (op === Op.SETITEM) stack.setItems(stack.popSome(2));
     else if (op === Op.SETITEMS) stack.setItems(stack.popToMark());
     // Frames only help buffering, and joblib writes between them.
@@ -100,6 +102,10 @@ class Machine {
     else if (op === Op.PROTO) this.checkProtocol(cursor.byte());
     else return op === Op.READONLY_BUFFER;
     return true;
+  }
+
+  private append(stack: Stack, items: PyValue[]): void {
+    if (stack.append(items) === items.length) this.objects += LIST_ROOM;
   }
 
   private checkProtocol(protocol: number): void {

@@ -1,69 +1,35 @@
 import { pastLimit } from "../../limits.js";
 import { damagedModel } from "../faults.js";
 import { type Records, readField, readNumbers } from "./dtype.js";
-import { asBytes, asNdArray, elementsOf, type NdArray, numbersOf } from "./numpy.js";
+import { asBytes, elementsOf, type NdArray, numbersOf } from "./numpy.js";
+import { asScalar, type Scalar } from "./scalar.js";
 import { asSequence } from "./sequences.js";
 import type { Source } from "./source.js";
-import { Malformed, PyDict, PyGlobal, PyInstance, type PyValue } from "./values.js";
+import { Typed } from "./typed.js";
+import { Malformed, PyDict, PyInstance, type PyValue } from "./values.js";
 
-/** A bigint is an integer past 2^53. */
-export type Scalar = null | boolean | number | bigint | string;
+export type { Scalar };
 
 /** What listing an item costs, so that a list of references to itself runs out quickly. */
-const ITEM_BYTES = 16;
+const ITEM_BYTES = 32;
 const MOST_DEPTH = 200;
 
 /** A value of a pickle, and the path to it. Each reading checks the type, and names the path. */
-export class Pickled {
-  private readonly depth: number;
-
+export class Pickled extends Typed {
   constructor(
-    readonly value: PyValue,
+    value: PyValue,
     readonly source: Source,
     /** Such as "estimators_[3].tree_". Empty for the file's own object. */
     readonly path = "",
-    depth = 0,
+    private readonly depth = 0,
   ) {
+    super(value);
     // Also ends the reading of an object that holds itself.
     if (depth > MOST_DEPTH) throw pastLimit(source.file, "levels of objects", depth, MOST_DEPTH);
-    this.depth = depth;
   }
 
   get file(): string {
     return this.source.file;
-  }
-
-  /** Of an object, its class. Of a class or a function, itself. */
-  private get type(): PyGlobal | undefined {
-    const { value } = this;
-    return value instanceof PyInstance ? value.type : value instanceof PyGlobal ? value : undefined;
-  }
-
-  /** Such as "Pipeline", or "float64" for that class itself. Empty for a plain value. */
-  get className(): string {
-    return this.type?.name.slice(0, 200) ?? "";
-  }
-
-  get module(): string {
-    return this.type?.module.slice(0, 200) ?? "";
-  }
-
-  /** Whether the class is the package's own, as a user's class of the same name is not. */
-  isFrom(library: string): boolean {
-    return this.type?.isIn(library) ?? false;
-  }
-
-  /** Whether this is an object of one of the package's classes. Subclasses do not count. */
-  isA(library: string, ...classNames: string[]): boolean {
-    return this.isObject && this.isFrom(library) && classNames.includes(this.className);
-  }
-
-  get isObject(): boolean {
-    return this.value instanceof PyInstance;
-  }
-
-  get isNone(): boolean {
-    return this.value === null;
   }
 
   /** A list, tuple, set, range, NumPy array or pandas index. */
@@ -72,7 +38,7 @@ export class Pickled {
   }
 
   get isScalar(): boolean {
-    return this.attempt(() => asScalar(this.value, this.source)) !== undefined;
+    return this.attempt(() => asScalar(this.value, this.source.spend)) !== undefined;
   }
 
   /** An attribute, or a dict's entry. It may be None. */
@@ -144,9 +110,10 @@ export class Pickled {
 
   scalars(length?: number): Scalar[] {
     const array = this.paidArray(length);
-    return this.attempt(() => elementsOf(array)).map((item, at) =>
-      typeof item !== "object" ? item : this.child(item, `[${at}]`).scalar(),
-    );
+    return this.attempt(() => elementsOf(array)).map((item, at) => {
+      if (typeof item === "string") this.spend(item.length);
+      return typeof item !== "object" ? item : this.child(item, `[${at}]`).scalar();
+    });
   }
 
   strings(length?: number): string[] {
@@ -186,7 +153,7 @@ export class Pickled {
 
   /** NumPy's scalars become plain ones, and pandas' NA becomes None. */
   scalar(): Scalar {
-    const scalar = this.attempt(() => asScalar(this.value, this.source));
+    const scalar = this.attempt(() => asScalar(this.value, this.source.spend));
     if (scalar === undefined) throw this.fault("is not a number or a text");
     return scalar;
   }
@@ -269,14 +236,4 @@ export class Pickled {
 function stepTo(key: PyValue, position: number): string {
   if (typeof key === "string") return `[${JSON.stringify(key.slice(0, 60))}]`;
   return typeof key === "number" ? `[${key}]` : `[#${position}]`;
-}
-
-function asScalar(value: PyValue, source: Source): Scalar | undefined {
-  if (value === null || typeof value !== "object") return value;
-  if (value instanceof PyGlobal) return value.is("pandas", "NA") ? null : undefined;
-  const array = asNdArray(value);
-  if (array?.shape.length !== 0) return undefined;
-  source.spend(array.data.length);
-  const [element] = elementsOf(array);
-  return element === null || typeof element !== "object" ? element : undefined;
 }

@@ -58,11 +58,13 @@ export class Stack {
     return value;
   }
 
-  append(items: PyValue[]): void {
+  /** @returns The list's new length. */
+  append(items: PyValue[]): number {
     let list = this.top();
     if (list instanceof PyInstance) list = list.items ??= [];
     if (!Array.isArray(list)) throw new Malformed("items are added to something that is no list");
     for (const item of items) list.push(item);
+    return list.length;
   }
 
   setItems(flat: PyValue[]): void {

@@ -12,6 +12,7 @@ import {
   type Fitted,
   isClassifier,
   isFromRelease,
+  requireRelease,
 } from "./fitted.js";
 import { type Loss, readLoss } from "./losses.js";
 import { addWithLeaves, builderFor, readBranches, treesOf } from "./tree.js";
@@ -20,6 +21,7 @@ export const BOOSTING: Family = {
   classNames: ["GradientBoostingClassifier", "GradientBoostingRegressor"],
   fittedSign: "estimators_",
   read(object, options, readInner) {
+    requireRelease(object, 0, 21);
     const loss = readLoss(object);
     const outputCount = loss.outputs.length;
     const estimators = object.get("estimators_");

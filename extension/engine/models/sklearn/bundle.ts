@@ -51,7 +51,12 @@ function findObjects(bundle: Pickled): Pickled[] {
 
 function isPredictor(object: Pickled): boolean {
   if (!MODEL_LIBRARIES.some((library) => object.isFrom(library))) return false;
-  if (object.className !== "Pipeline") return !isTransformer(object);
+  if (!object.isFrom("sklearn") && object.className !== "Pipeline") {
+    return /(Classifier|Regressor|Ranker|Model|Booster|CatBoost)$/.test(object.className);
+  }
+  // Splitters and scorers are no estimators, and so record no release.
+  if (object.className !== "Pipeline")
+    return object.has("_sklearn_version") && !isTransformer(object);
   const last = object.get("steps").items().at(-1)?.items(2)[1];
   return (
     last?.isObject === true &&

@@ -1,6 +1,6 @@
 // What every scikit-learn estimator has in common, and the last step from one to a `Model`.
 import { copyOf, type DerivedColumn, rejectingMissing, withDerivedColumns } from "../derived.js";
-import { checkCount } from "../faults.js";
+import { checkCount, unsupportedModel } from "../faults.js";
 import type { Forest } from "../forest.js";
 import type { ReadOptions } from "../format.js";
 import type { Feature, Model, OutputMeaning } from "../model.js";
@@ -49,6 +49,12 @@ export function isFromRelease(object: Pickled, major: number, minor: number): bo
     .map((n) => Number.parseInt(n, 10));
   if (!(first >= 0 && second >= 0)) throw object.get("_sklearn_version").fault("is not a version");
   return (first - major || second - minor) >= 0;
+}
+
+export function requireRelease(object: Pickled, major: number, minor: number): void {
+  if (isFromRelease(object, major, minor)) return;
+  const what = `a pickled ${object.className} from before scikit-learn ${major}.${minor}`;
+  throw unsupportedModel(object.file, what, "Train it again with a later release.");
 }
 
 export function countFeatures(object: Pickled): number {

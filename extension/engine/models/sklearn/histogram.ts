@@ -12,7 +12,7 @@ import {
   hasBit,
   readEncodedFeatures,
 } from "./categories.js";
-import { countFeatures, type Family } from "./fitted.js";
+import { countFeatures, type Family, requireRelease } from "./fitted.js";
 import { readLoss } from "./losses.js";
 import { builderFor } from "./tree.js";
 
@@ -28,6 +28,7 @@ export const HISTOGRAM_BOOSTING: Family = {
   classNames: ["HistGradientBoostingClassifier", "HistGradientBoostingRegressor"],
   fittedSign: "_predictors",
   read(object, options) {
+    requireRelease(object, 0, 23);
     const loss = readLoss(object);
     const outputCount = loss.outputs.length;
     const featureCount = countFeatures(object);

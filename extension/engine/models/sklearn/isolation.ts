@@ -1,7 +1,12 @@
-import { unsupportedModel } from "../faults.js";
 import { linked } from "../outputs.js";
 import type { Pickled } from "../pickle/pickled.js";
-import { countFeatures, type Family, type Fitted, isFromRelease } from "./fitted.js";
+import {
+  countFeatures,
+  type Family,
+  type Fitted,
+  isFromRelease,
+  requireRelease,
+} from "./fitted.js";
 import { addWithLeaves, type Branches, builderFor, readBranches, treesOf } from "./tree.js";
 
 const EULER_GAMMA = 0.5772156649015329;
@@ -19,10 +24,7 @@ function typicalLength(rows: number): number {
 }
 
 function readIsolationForest(object: Pickled): Fitted {
-  if (!isFromRelease(object, 0, 22)) {
-    const what = "an IsolationForest from before scikit-learn 0.22";
-    throw unsupportedModel(object.file, what, "Train it again with a later release.");
-  }
+  requireRelease(object, 0, 22);
   const featureCount = countFeatures(object);
   const drawn = object.get("_max_features").integer();
   const trees = treesOf(object.get("estimators_").items(), drawn);

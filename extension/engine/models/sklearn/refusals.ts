@@ -35,10 +35,10 @@ export function refuseClass(object: Pickled): InputError {
     return notAModel(file, `it is a pickle that holds ${content}`, "Save the fitted model itself.");
   }
   if (object.module === DEFINED_IN_FILE || object.isFrom("cloudpickle") || object.isFrom("dill")) {
-    const what = object.module === DEFINED_IN_FILE ? className : "function or class";
+    const what = object.module === DEFINED_IN_FILE ? `"${className}"` : "a function or a class";
     return unsupportedModel(
       file,
-      `a pickle of the Python code of a ${what}`,
+      `a pickle of the Python code of ${what}`,
       `Code in a file is never run. ${NOTEBOOK}`,
     );
   }
