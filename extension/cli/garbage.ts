@@ -18,6 +18,8 @@ export function releaseBatch(count: number): void {
   if (numbers < NUMBERS_PER_COLLECTION || !isCheap) return;
   numbers = 0;
   if (!collect) {
+    // Freed on another thread, the buffers would still be there when the next batch is allocated.
+    setFlagsFromString("--no-concurrent-array-buffer-sweeping");
     setFlagsFromString("--expose-gc");
     collect = runInNewContext("gc") as () => void;
   }
