@@ -21,12 +21,13 @@ export class RecordBatch {
   constructor(
     private readonly source: Source,
     table: FlatTable,
-    private readonly body: { start: number; length: number },
+    private readonly body: { start: number; length: number; codec?: string },
   ) {
     this.length = table.long(0);
     if (this.length < 0) throw new Error(`a batch is said to have ${this.length} rows`);
     this.nodes = structsOf(table, 1, 16);
     this.regions = structsOf(table, 2, 16);
+    this.codec = body.codec;
     if (table.has(3)) this.codec = ["LZ4_FRAME", "ZSTD"][table.table(3, "a codec").byte(0)] ?? "";
     for (const count of table.numbers(4, BigInt64Array)) {
       this.viewBuffersBefore.push((this.viewBuffersBefore.at(-1) ?? 0) + Number(count));
@@ -92,7 +93,12 @@ function readMessage(source: Source, at: number) {
   const length = source.read(start - 4, 4).readInt32LE();
   if (length === 0) return undefined;
   const message = readMetadata(source, start, length);
-  const body = { start: start + length, length: message.long(3) };
+  // Arrow 0.17 had no field for the codec.
+  const note = message
+    .tables(4, "metadata")
+    .find((pair) => pair.string(0) === "ARROW:experimental_compression");
+  const codec = note?.string(1).toUpperCase().replace(/^LZ4$/, "LZ4_FRAME");
+  const body = { start: start + length, length: message.long(3), codec };
   const end = body.start + body.length;
   if (body.length < 0 || end > source.size)
     throw new Error("a batch ends past the end of the file");
