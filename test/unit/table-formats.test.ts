@@ -115,6 +115,14 @@ describe("a workbook's XML", () => {
     }
   });
 
+  test("text has a decimal comma only where its column shows it", async () => {
+    const row = (...cells: string[]) =>
+      `<row>${cells.map((cell) => `<c t="inlineStr"><is><t>${cell}</t></is></c>`).join("")}</row>`;
+    const rows = [row("a", "b"), row("1,250", "1,250"), row("0,5", "3")];
+    const table = await load(workbookOf(`<sheetData>${rows.join("")}</sheetData>`));
+    expect(cellsOf(table)).toEqual({ a: [1.25, 0.5], b: ["1,250", "3"] });
+  });
+
   test("entities are never expanded", () => {
     const laughing = `<!DOCTYPE x [<!ENTITY a "ha"><!ENTITY b "&a;&a;">]>${strings}`;
     return expectRefusal(() => load(workbookOf(sheet, laughing)), "damaged-table", "entities");

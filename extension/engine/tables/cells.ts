@@ -20,6 +20,8 @@ export function tidy(text: string): string {
 
 export type DecimalMark = "." | ",";
 
+export const MAY_GROUP_THOUSANDS = /^\s*[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}\s*$/;
+
 /** @returns NaN for a missing cell and undefined for one that is no number. */
 export function parseCell(text: string, mark: DecimalMark = "."): number | undefined {
   if (spellsMissing(text)) return Number.NaN;

@@ -18,10 +18,15 @@ export function isValue(cell: string): boolean {
   return !Number.isNaN(parseCellOrBoolean(cell) ?? parseCell(cell, ",") ?? Number.NaN);
 }
 
-/** Mostly words, or the 0, 1, 2 with which pandas heads a plain array. */
+/** The 0, 1, 2 with which pandas heads a plain array. */
+function isCounting(row: Row): boolean {
+  const names = row.filter(isFilled);
+  return names.length > 1 && names.every((name, position) => name === String(position));
+}
+
 export function couldBeNames(row: Row): boolean {
   const names = row.filter(isFilled);
-  if (names.length > 1 && names.every((name, position) => name === String(position))) return true;
+  if (isCounting(row)) return true;
   const words = names.filter((name) => parseCell(name) === undefined && !isValue(name));
   return words.length > names.length / 2;
 }
@@ -34,6 +39,14 @@ export function headsValues(rows: readonly Row[], at: number): boolean {
     return isFilled(name) && cells.length > 0 && cells.every(isValue);
   });
   return overValues.length > 0 && overValues.some((name) => !isValue(name) && !isMissing(name));
+}
+
+/** For a table of labels only: names are neither values nor among their column's cells. */
+function standsApart(rows: readonly Row[], at: number): boolean {
+  const below = rows.slice(at + 1);
+  const isCell = (name: string, column: number) =>
+    isFilled(name) && (isValue(name) || below.some((row) => row[column] === name));
+  return isCounting(rows[at]) || !rows[at].some(isCell);
 }
 
 const isMissing = (cell: string) => Number.isNaN(parseCell(cell));
@@ -74,7 +87,8 @@ export function findHeader(rows: readonly Row[]): number {
     const filled = countFilled(rows[at]);
     if (filled <= widest || /^\s*#[# ]/.test(rows[at][0] ?? "")) continue;
     if (!couldBeNames(rows[at]) || shareUnnamed(at) > 0.1) continue;
-    if (filledAbove === 0 || (onlyTitles && filled > 2) || headsValues(rows, at)) return at;
+    const followsTitle = filledAbove === 0 || (onlyTitles && filled > 2);
+    if (headsValues(rows, at) || (followsTitle && standsApart(rows, at))) return at;
   }
   return 0;
 }

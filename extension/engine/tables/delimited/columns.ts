@@ -1,11 +1,10 @@
 // What a column is can only be told from all of its cells, and its decimal mark from all columns.
-import { type DecimalMark, parseCell } from "../cells.js";
+import { type DecimalMark, MAY_GROUP_THOUSANDS, parseCell } from "../cells.js";
 import { COMMA, SEMICOLON } from "./dialect.js";
 import type { Grid } from "./grid.js";
 import { findMark, NO_MARK, NOT_PLAIN } from "./numbers.js";
 
 const POINT = 0x2e;
-const MAY_GROUP_THOUSANDS = /^\s*[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}\s*$/;
 
 export interface DoubtfulCell {
   readonly row: number;

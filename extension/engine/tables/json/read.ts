@@ -8,7 +8,7 @@ import type { Text, TextFile } from "../text/encoding.js";
 import { NESTED, RecordParser } from "./records.js";
 
 export function looksLikeJson(head: string): boolean {
-  return /^\s*(\[\s*)?(\{\s*\}\s*,?\s*)*\{\s*"([^"\\]|\\.)*"\s*:/.test(head);
+  return /^\s*(\[\s*)?(\{\s*\}[\s,]*)*\{\s*"([^"\\]|\\.)*"\s*:/.test(head);
 }
 
 /** @param useNames False matches the columns by position, in the order of first appearance. */
@@ -47,6 +47,7 @@ async function* parse(text: Text, parser: RecordParser, report: Report): AsyncGe
   let isFirst = true;
   const checked = (rows: Row[]) => {
     checkTableLimit(file, "columns", parser.columns.size);
+    checkTableLimit(file, "characters in one JSON record", parser.pending);
     if (isFirst && rows.length > 0) refuseColumnwise(rows[0], file);
     isFirst &&= rows.length === 0;
     return rows;
@@ -54,11 +55,6 @@ async function* parse(text: Text, parser: RecordParser, report: Report): AsyncGe
   let waiting = "";
   for await (const piece of text.pieces(report)) {
     waiting += decoder.write(piece);
-    checkTableLimit(
-      file,
-      "bytes in one row",
-      Math.min(parser.pending * 2, parser.pending + waiting.length),
-    );
     // Trying a long record again with every piece would take quadratic time.
     if (waiting.length < parser.pending) continue;
     yield checked(parser.parse(waiting, false));

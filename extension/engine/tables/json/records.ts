@@ -4,7 +4,7 @@ import { badLine, quote } from "../messages.js";
 import type { Cell } from "../rows/column.js";
 import type { Row } from "../rows/read.js";
 
-const SCALAR = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?|true|false|null|NaN|-?Infinity/y;
+const SCALAR = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null|NaN|-?Infinity/y;
 const WORDS = new Map<string, Cell | undefined>([
   // As pandas writes them to CSV.
   ["true", "True"],
@@ -12,8 +12,9 @@ const WORDS = new Map<string, Cell | undefined>([
   ["null", undefined],
   ["NaN", undefined],
 ]);
+/** Spelled as JavaScript would spell it again. */
+const PLAIN_NUMBER = /^-?(?:\d{1,15}|\d+\.\d*[1-9])$/;
 const LONGEST_SCALAR = 1024;
-const EXACT_DIGITS = 15;
 export const NESTED: Cell = {
   problem: "the cell holds a list or an object, which a model cannot read. Flatten the records.",
 };
@@ -110,16 +111,14 @@ export class RecordParser {
     if (first === '"') return this.string();
     if (first === "{" || first === "[") return this.nested();
     SCALAR.lastIndex = this.at;
-    const found = SCALAR.exec(this.text);
+    const length = SCALAR.test(this.text) ? SCALAR.lastIndex - this.at : 0;
     // "1.5" may be the start of "1.5e3".
-    const rest = this.pending - (found?.[0].length ?? 0);
-    if (!this.isFinal && rest < (found ? 3 : LONGEST_SCALAR)) throw UNFINISHED;
-    if (!found) throw this.unexpected("a value");
-    const [token, fraction, exponent] = found;
-    this.at += token.length;
+    if (!this.isFinal && this.pending - length < (length ? 3 : LONGEST_SCALAR)) throw UNFINISHED;
+    if (length === 0) throw this.unexpected("a value");
+    const token = this.text.slice(this.at, this.at + length);
+    this.at += length;
     if (first > "9" && WORDS.has(token)) return WORDS.get(token);
-    const isPlain = fraction ? !token.endsWith("0") : token.length <= EXACT_DIGITS;
-    return isPlain && !exponent ? Number(token) : token;
+    return PLAIN_NUMBER.test(token) ? Number(token) : token;
   }
 
   private string(): string {
@@ -132,12 +131,16 @@ export class RecordParser {
       if (code === 0x0a) throw this.unexpected("a string that ends on its line");
       if (code === 0x5c) [isPlain, end] = [false, end + 1];
     }
+    const value = isPlain ? text.slice(start + 1, end) : this.unescaped(text.slice(start, end + 1));
+    this.at = end + 1;
+    return value;
+  }
+
+  private unescaped(literal: string): string {
     try {
-      return isPlain ? text.slice(start + 1, end) : JSON.parse(text.slice(start, end + 1));
+      return JSON.parse(literal);
     } catch {
       throw this.unexpected("a string with valid escapes");
-    } finally {
-      this.at = end + 1;
     }
   }
 

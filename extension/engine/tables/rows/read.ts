@@ -1,11 +1,10 @@
 // Batches from formats whose cells each have their own type: JSON and workbooks.
-import { parseCell } from "../cells.js";
 import { checkTableLimit } from "../limits.js";
 import { noRows } from "../messages.js";
 import { type Report, rowsPerBatch, surveyedOnce } from "../reader.js";
 import { changedMeanwhile } from "../source.js";
 import type { Table } from "../table.js";
-import { type Cell, ColumnBuilder } from "./column.js";
+import { type Cell, CellSurvey, ColumnBuilder } from "./column.js";
 
 export interface Row {
   readonly line: number;
@@ -34,7 +33,7 @@ export function batchesOfRows(
   const { file } = source;
   const surveyed = surveyedOnce((report) => survey(source, report));
   return async function* (cells, wholeReport) {
-    const [{ heading, isText, isFilled, total, kept }, report] = await surveyed(wholeReport);
+    const [{ heading, surveys, total, kept }, report] = await surveyed(wholeReport);
     const { names, ...traits } = heading;
     const batchRows = Math.min(total, rowsPerBatch(cells, names.length));
     checkTableLimit(file, "cells held at once", batchRows * names.length);
@@ -47,13 +46,14 @@ export function batchesOfRows(
         if (firstRow === total || row.cells.length > names.length) throw changedMeanwhile(file);
         if (filled === 0) {
           lines = new Float64Array(Math.min(batchRows, total - firstRow));
-          builders = names.map((_, at) => new ColumnBuilder(lines.length, !isText[at]));
+          builders = surveys.map(({ mark }) => new ColumnBuilder(lines.length, mark));
         }
         for (let at = 0; at < row.cells.length; at++) builders[at].set(filled, row.cells[at]);
         lines[filled++] = row.line;
         if (filled < lines.length) continue;
         const columns = builders.map((builder, at) => {
-          const isPadding = !isFilled[at] && (!heading.hasHeader || names[at].trim() === "");
+          const isPadding =
+            !surveys[at].isFilled && (!heading.hasHeader || names[at].trim() === "");
           return builder.finish(names[at], isPadding ? "padding" : undefined);
         });
         yield { ...traits, file, rowCount: filled, firstRow, columns, lineOf: lookUpIn(lines) };
@@ -69,19 +69,13 @@ export function batchesOfRows(
 const lookUpIn = (lines: Float64Array) => (row: number) => lines[row];
 
 async function survey(source: RowSource, report: Report) {
-  const isText: boolean[] = [];
-  const isFilled: boolean[] = [];
+  const surveys: CellSurvey[] = [];
   let kept: (readonly Row[])[] | undefined = [];
-  let [total, width, cellCount] = [0, 0, 0];
+  let [total, cellCount] = [0, 0];
   for await (const rows of source.rows(report)) {
     for (const { cells } of rows) {
-      for (let at = 0; at < cells.length; at++) {
-        const cell = cells[at];
-        if (cell === undefined) continue;
-        isFilled[at] = true;
-        if (typeof cell === "string") isText[at] ||= parseCell(cell) === undefined;
-      }
-      width = Math.max(width, cells.length);
+      while (surveys.length < cells.length) surveys.push(new CellSurvey());
+      for (let at = 0; at < cells.length; at++) surveys[at].examine(cells[at]);
       cellCount += cells.length + 8;
     }
     total += rows.length;
@@ -89,5 +83,7 @@ async function survey(source: RowSource, report: Report) {
     kept?.push(rows);
   }
   if (total === 0) throw noRows(source.file);
-  return { heading: await source.heading(width), isText, isFilled, total, kept };
+  const heading = await source.heading(surveys.length);
+  while (surveys.length < heading.names.length) surveys.push(new CellSurvey());
+  return { heading, surveys, total, kept };
 }

@@ -28,13 +28,22 @@ export async function* scanXml(part: Content, visitor: XmlVisitor, report: Repor
   const decoder = new StringDecoder();
   const state = { file, visitor, depth: 0 };
   let rest = "";
+  let unfinished = 0;
+  const scan = () => {
+    rest = rest.slice(scanTokens(rest, state));
+    unfinished = rest.length;
+    checkTableLimit(file, "characters in one XML tag or text", unfinished);
+  };
   for await (const piece of openText(part, await headOf(part, 4)).provisional.pieces(report)) {
     rest += decoder.write(piece);
-    rest = rest.slice(scanTokens(rest, state));
-    checkTableLimit(file, "characters in one XML tag or text", rest.length);
+    // Trying a long token again with every piece would take quadratic time.
+    if (rest.length < 2 * unfinished) continue;
+    scan();
     yield;
   }
+  scan();
   if (state.depth !== 0 || rest.includes("<")) throw badWorkbook(file, "its XML ends early");
+  yield;
 }
 
 export async function readXml(part: Content, visitor: XmlVisitor, report = unreported) {
