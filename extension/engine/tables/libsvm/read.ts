@@ -16,6 +16,12 @@ import { readRows, type SparseRow } from "./lines.js";
 
 type Extent = Omit<SparseEntries, "column">;
 
+/**
+ * Only the indices that occur in a batch count as its columns, since matching a wide model costs as
+ * much for a few rows as for many. But bound to the model, the rows are dense.
+ */
+const MOST_BOUND_CELLS = 2 ** 23;
+
 export function readLibsvm(text: Content, head: string, options: LoadTableOptions): TableReader {
   // scikit-learn writes this when it is given a comment to write.
   const declared = /^# Column indices are (zero|one)-based/m.exec(head)?.[1];
@@ -32,14 +38,15 @@ export function readLibsvm(text: Content, head: string, options: LoadTableOption
     async *batches(cells, wholeReport) {
       const [{ total, indices, ...found }, report] = await surveyed(wholeReport);
       const extent = { ...found, firstIndex, absent: options.absent };
-      const batchRows = rowsPerBatch(cells, extent.highestIndex + 1);
+      const batchRows = rowsPerBatch(Math.max(cells, MOST_BOUND_CELLS), extent.highestIndex + 1);
       let batch = new Entries();
       let firstRow = 0;
       for await (const rows of readRows(text, report)) {
         for (const row of rows) {
           batch.add(row);
           const rowCount = batch.lines.length;
-          if (rowCount < batchRows && firstRow + rowCount !== total) continue;
+          const hasRoom = rowCount < Math.min(batchRows, rowsPerBatch(cells, batch.indexCount));
+          if (hasRoom && firstRow + rowCount !== total) continue;
           yield toTable(text.file, batch, firstRow, indices, extent);
           firstRow += rowCount;
           batch = new Entries();
@@ -81,6 +88,10 @@ class Entries {
   /** Per entry: its value, its row and where the entry before it is. */
   private store = new Float64Array(48);
   private used = 0;
+
+  get indexCount(): number {
+    return this.lastOf.size;
+  }
 
   add({ line, label, indices, values }: SparseRow): void {
     if (this.used + 3 * indices.length > this.store.length) {
