@@ -114,6 +114,12 @@ function addQuestion(
       "a workbook's sheet, by name or from 1 (default: the first with data)",
     )
     .option("--encoding <name>", "of a text table, such as windows-1252 (default: detected)")
+    .addOption(
+      new Option(
+        "--empty-rows <what>",
+        "CSV rows of separators alone (default: kept, unless several end the file)",
+      ).choices(["keep", "skip"]),
+    )
     .option(
       "--first-index <0|1>",
       "LIBSVM: the first feature's index (default: whichever fits the model)",

@@ -33,9 +33,9 @@ export function checkTableFlags(data: string, { background, backgroundSheet }: T
 
 /** Parts the flags that are about reading tables from the rest. */
 export function splitTableFlags<Flags extends TableFlags>(flags: Flags) {
-  const { header, sheet, encoding, firstIndex, absent, ...others } = flags;
+  const { header, sheet, encoding, emptyRows, firstIndex, absent, ...others } = flags;
   const { background: _background, backgroundSheet: _backgroundSheet, ...rest } = others;
-  return { options: { header, sheet, encoding, firstIndex, absent }, rest };
+  return { options: { header, sheet, encoding, emptyRows, firstIndex, absent }, rest };
 }
 
 export function openData(file: string, flags: TableFlags, work: WorkOptions): Promise<TableStream> {

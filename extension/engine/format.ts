@@ -49,6 +49,7 @@ export function describeMethod(method: Method): string {
     method.backgroundRows === undefined
       ? method.game
       : `${method.game} over ${formatCount(method.backgroundRows, "background row")}`,
+    ...(method.players ? ["one player for each raw column"] : []),
     `${method.kernel ?? method.name} on ${ISA_NAMES[method.isa]}`,
     `${method.precision} precision`,
     formatCount(method.threads, "thread"),

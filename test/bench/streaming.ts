@@ -1,29 +1,15 @@
 // Streams long CSV files to Parquet with the built command line, for its time and its peak memory.
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
 import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects } from "hyparquet";
-import { root } from "../../scripts/shell.mjs";
+import { type CliCost, costOfCli } from "./cli-cost.js";
 import { shaplens } from "./library.js";
 
-export interface StreamingRun {
+export interface StreamingRun extends CliCost {
   readonly rows: number;
-  /** Of the whole process, from its start to its exit. */
-  readonly seconds: number;
-  readonly peakBytes: number;
 }
-
-/** On Linux, `maxRSS` starts at the size of the process that forked this one, and `VmHWM` does not. */
-const PEAK_PROBE = `
-  import { existsSync, readFileSync, writeSync } from "node:fs";
-  process.on("exit", () => {
-    const status = existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
-    const kilobytes = /^VmHWM:\\s*(\\d+)/m.exec(status)?.[1] ?? process.resourceUsage().maxRSS;
-    writeSync(1, String(1024 * kilobytes));
-  });`;
 
 /**
  * @param tablePath A CSV file with a header and one line for each row. Its rows are repeated.
@@ -37,18 +23,15 @@ export async function measureStreaming(
   const [header, ...lines] = (await readFile(tablePath, "utf8")).trimEnd().split(/\r?\n/);
   const folder = await mkdtemp(join(tmpdir(), "shaplens-streaming-"));
   const [input, output] = [join(folder, "rows.csv"), join(folder, "values.parquet")];
-  const probe = `--import=data:text/javascript,${encodeURIComponent(PEAK_PROBE)}`;
-  const command = [probe, join(root, "dist", "cli.js"), "explain", modelPath, input, "-o", output];
   try {
     const runs: StreamingRun[] = [];
     for (const rows of sizes) {
       await writeFile(input, repeated(header, lines, rows));
-      const started = performance.now();
-      const { stdout } = await promisify(execFile)(process.execPath, command);
-      const seconds = (performance.now() - started) / 1000;
+      const cost = costOfCli(["explain", modelPath, input, "-o", output]);
+      assert.equal(cost.status, 0, cost.stderr);
       await checkOutput(output, rows, lines.length, modelPath, tablePath);
       await rm(output);
-      runs.push({ rows, seconds, peakBytes: Number(stdout) });
+      runs.push({ rows, ...cost });
     }
     return runs;
   } finally {

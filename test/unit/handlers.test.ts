@@ -38,3 +38,18 @@ test("a view of a model with linear leaves points to the command line", async ()
     /linear leaves.*the panel.*shaplens explain .* --background/,
   );
 });
+
+test("a source's options reach its reader", async () => {
+  const text = lightgbmText({ tree_sizes: "300 300" }).replace(
+    /Tree=0.*(?=end of trees)/s,
+    (tree) => tree + tree.replace("Tree=0", "Tree=1"),
+  );
+  const [model, gaps] = [source("two.txt", text), source("gaps.csv", "a,b\n,\n1,3\n")];
+  const handlers = createHandlers();
+  const whole = await handlers.explain({ model, table: gaps }, {});
+  const part = await handlers.explain(
+    { model: { ...model, rounds: 1 }, table: { ...gaps, emptyRows: "skip" } },
+    {},
+  );
+  expect([[...whole.arrays.margin], [...part.arrays.margin]]).toEqual([[-2, 10], [5]]);
+});

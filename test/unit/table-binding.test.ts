@@ -168,6 +168,18 @@ describe("categories", () => {
     expect(await codesOf(flags, "TRUE", "False", "1")).toEqual([1, 0, 1]);
   });
 
+  test("whole numbers past 2^53 match by every digit", async () => {
+    const model = withCategory({
+      labels: ["9007199254740993", "9007199254740992"],
+      labelType: "number",
+    });
+    expect(
+      await codesOf(model, "9007199254740992", "9007199254740993.0", " 9007199254740993"),
+    ).toEqual([1, 0, 0]);
+    const one = withCategory({ labels: ["9007199254740992"], labelType: "number" });
+    await expectRefusal(() => codesOf(one, "9007199254740993"), "bad-value", "never saw");
+  });
+
   test("an unseen label is an error for XGBoost, in the chosen rows", async () => {
     const model = withCategory({ labels: ["Adelie", "Gentoo"] });
     const text = column("Gentoo", "gentoo");

@@ -131,6 +131,20 @@ test.each(["0x10", "0b1", "1_000", "1e", "-", "1.2.3", "1 2", "12abc"])(
   async (text) => expect(cells(await load(`x\n1\n${text}\n`)).x).toEqual(["1", text]),
 );
 
+test.each([
+  [undefined, [1, Number.NaN, 3], /1 row of empty cells.*line 3.*skipped 2 rows.*line 5/],
+  ["keep", [1, Number.NaN, 3, Number.NaN, Number.NaN], /has 3 rows of empty cells/],
+  ["skip", [1, 3], /skipped 3 rows of empty cells only, the first on line 3/],
+] as const)(
+  "empty rows within a table and at its end, when the wish is %s",
+  async (emptyRows, a, warning) => {
+    const path = write("a;b\r\n1;2\r\n;\r\n3;4\r\n;\r\n;\r\n");
+    const table = await loadTable(path, { emptyRows });
+    expect([cellsOf(table).a, table.warnings?.join()]).toEqual([a, expect.stringMatching(warning)]);
+    await expectBatchesEqualWhole(path, 2, { emptyRows });
+  },
+);
+
 test("a row of empty cells stays, with a warning", async () => {
   const table = await load("a,b\n1,2\n,\n");
   expect(cells(table)).toEqual({ a: [1, Number.NaN], b: [2, Number.NaN] });

@@ -45,9 +45,12 @@ function sendable<Result extends { arrays: object }>(result: Result) {
 }
 
 export function createHandlers(): Handlers {
-  const models = new FileCache(async ({ path }: ModelSource) => loadModel(path), CACHED_FILES);
+  const models = new FileCache(
+    async ({ path, ...options }: ModelSource) => loadModel(path, options),
+    CACHED_FILES,
+  );
   const tables = new FileCache(
-    async ({ path, header }: TableSource) => loadTable(path, { header }),
+    async ({ path, ...options }: TableSource) => loadTable(path, options),
     CACHED_FILES,
   );
 

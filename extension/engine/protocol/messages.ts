@@ -9,12 +9,24 @@ import type { Heatmaps, Overview, Subject, TableFit, Waterfalls } from "../views
 /** Rises when a change would break an existing client. */
 export const PROTOCOL_VERSION = 1;
 
-const path = v.pipe(v.string(), v.nonEmpty());
+// A table named "-" would be read from standard input, which carries the protocol itself.
+const path = v.pipe(v.string(), v.nonEmpty(), v.notValue("-"));
 const position = v.pipe(v.number(), v.integer(), v.minValue(0));
 const count = v.pipe(v.number(), v.integer(), v.minValue(1));
 
-const model = v.strictObject({ path });
-const table = v.strictObject({ path, header: v.optional(v.boolean()) });
+const model = v.strictObject({
+  path,
+  rounds: v.optional(v.union([v.picklist(["best", "all"]), count])),
+});
+const table = v.strictObject({
+  path,
+  header: v.optional(v.boolean()),
+  encoding: v.optional(v.string()),
+  emptyRows: v.optional(v.picklist(["keep", "skip"])),
+  sheet: v.optional(v.union([v.string(), count])),
+  firstIndex: v.optional(v.picklist([0, 1])),
+  absent: v.optional(v.picklist(["zero", "missing"])),
+});
 export type ModelSource = v.InferOutput<typeof model>;
 export type TableSource = v.InferOutput<typeof table>;
 

@@ -1,9 +1,9 @@
 // Some files do not say which values are usual. Without a background, the explained table does.
-import { setImmediate } from "node:timers/promises";
 import { formatCount } from "../format.js";
 import { type Forest, SplitFlag, ZERO_BAND } from "../models/forest.js";
 import type { Model } from "../models/model.js";
-import { type BindOptions, bindTable } from "../tables/bind.js";
+import type { BindOptions } from "../tables/bind.js";
+import { bindInSteps } from "../tables/bind-steps.js";
 import type { Table } from "../tables/table.js";
 import type { QuestionOptions } from "./options.js";
 
@@ -17,7 +17,6 @@ export interface ReferencedModel extends Model {
   };
 }
 
-const CELLS_PER_STEP = 2 ** 20;
 const FEW_ROWS = 300;
 
 const known = new WeakMap<Model, WeakMap<Table, { target?: string; model: ReferencedModel }>>();
@@ -46,17 +45,11 @@ export async function withReference(
   const { forest, lacks } = model;
   const sums = new Float64Array(lacks === "covers" ? forest.left.length : forest.featureCount);
   const gather = lacks === "covers" ? countVisits : addColumns;
-  const widest = Math.max(forest.featureCount, forest.treeOutput.length);
-  const size = Math.max(64, Math.floor(CELLS_PER_STEP / widest));
   let file = "";
   let rowCount = 0;
   for await (const table of batches) {
-    for (let first = 0; first < table.rowCount; first += size) {
-      const length = Math.min(size, table.rowCount - first);
-      const rows = Array.from({ length }, (_, row) => first + row);
-      gather(forest, bindTable(model, table, { rows, target, survey }).forestValues, length, sums);
-      await setImmediate();
-      signal?.throwIfAborted();
+    for await (const step of bindInSteps(model, table, { target, signal, survey })) {
+      gather(forest, step.forestValues, step.rowCount, sums);
     }
     file = table.file;
     rowCount += table.rowCount;

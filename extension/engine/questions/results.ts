@@ -14,6 +14,8 @@ export interface Method {
   readonly backgroundRows?: number;
   /** With the path-dependent game, where covers were counted from the table and not stored. */
   readonly countedRows?: number;
+  /** For a pipeline: all that its steps make of one column is one player. */
+  readonly players?: "raw columns";
   readonly index: IndexName;
   /** With the Banzhaf index. */
   readonly weight?: number;

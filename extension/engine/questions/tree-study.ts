@@ -246,6 +246,7 @@ export class TreeStudy {
         game: background ? "interventional" : "path-dependent",
         backgroundRows: background && (model.reference?.rowCount ?? background.rows.count),
         countedRows: background ? undefined : model.reference?.rowCount,
+        players: model.origin.steps && "raw columns",
         index: index.name,
         weight: index.weight,
         additive: isAdditive(index),

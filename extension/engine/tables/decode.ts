@@ -24,10 +24,11 @@ export function decodeAsLabels(
   { labels, labelType }: LabelList,
   others?: OtherLabels,
 ): Decoding {
-  const cells = distinctCells(column, labelType === "text");
+  const hasLongIntegers = labels.some((label) => typeof numberKey(label) === "bigint");
+  const cells = distinctCells(column, labelType === "text" || hasLongIntegers);
   const exact = new Map(labels.map((label, code) => [label, code]));
-  const key = labelType === "text" ? tidy : parseCellOrBoolean;
-  const loose = new Map<string | number | undefined, number | undefined>();
+  const key = labelType === "text" ? tidy : numberKey;
+  const loose = new Map<string | number | bigint | undefined, number | undefined>();
   labels.forEach((label, code) => {
     // Where tidying makes two labels one, a cell must spell its label exactly.
     loose.set(key(label), loose.has(key(label)) ? UNKNOWN : code);
@@ -43,6 +44,13 @@ export function decodeAsLabels(
     return seen === false ? UNKNOWN : otherCodes?.[at];
   };
   return { cells, numbers: cells.labels.map(lookUp), otherCodes };
+}
+
+/** Identifiers past 2^53 differ in digits that a double drops. */
+function numberKey(text: string): number | bigint | undefined {
+  const number = parseCellOrBoolean(text);
+  if (!Number.isInteger(number) || Number.isSafeInteger(number)) return number;
+  return BigInt(/^\s*([+-]?\d+)([.,]0*)?\s*$/.exec(text)?.[1] ?? (number as number));
 }
 
 function distinctCells(column: Column, keepSpelling: boolean): TextColumn {

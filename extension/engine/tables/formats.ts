@@ -86,12 +86,15 @@ export async function chooseReader(source: Source, options: ChoiceOptions): Prom
   const start = textHead.toString("latin1", 0, HEAD_BYTES);
   if (looksLikeJson(start)) return readJson(text, useNames);
   if (looksLikeLibsvm(start)) return readLibsvm(text.provisional, start, options);
-  return readDelimited(text, useNames);
+  return readDelimited(text, useNames, options.emptyRows);
 }
 
 const isZip = (head: Buffer) => head.toString("latin1", 0, 4) === "PK\x03\x04";
 
-function checkOptions({ firstIndex, absent }: LoadTableOptions): void {
+function checkOptions({ firstIndex, absent, emptyRows }: LoadTableOptions): void {
+  if (![undefined, "keep", "skip"].includes(emptyRows)) {
+    throw new InputError("bad-option", `Empty rows must be "keep" or "skip", not ${emptyRows}.`);
+  }
   if (![undefined, 0, 1].includes(firstIndex)) {
     throw new InputError("bad-option", `The first index must be 0 or 1, not ${firstIndex}.`);
   }

@@ -7,6 +7,8 @@ export interface LoadTableOptions extends WorkOptions {
   header?: boolean;
   /** A text file's encoding, such as "windows-1250", in place of a guess. A byte-order mark wins. */
   encoding?: string;
+  /** CSV rows of separators alone. Default: they are kept, unless several end the file. */
+  emptyRows?: "keep" | "skip";
   /** A workbook's sheet: its name, or else its number from 1. Default: the first visible with data. */
   sheet?: string | number;
   /** The index of a LIBSVM file's first feature. Default: whichever fits the model. */

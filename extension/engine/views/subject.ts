@@ -4,7 +4,8 @@ import { withJointsShared } from "../questions/joints.js";
 import type { QuestionOptions } from "../questions/options.js";
 import { playersOf } from "../questions/players.js";
 import { referencedBy } from "../questions/reference.js";
-import { bindTable } from "../tables/bind.js";
+import { bindInSteps } from "../tables/bind-steps.js";
+import { Tally } from "../tables/bind-tally.js";
 import type { Table } from "../tables/table.js";
 import type { Subject } from "./data.js";
 
@@ -25,7 +26,11 @@ export async function subject(
   table: Table,
   options: QuestionOptions,
 ): Promise<Subject> {
-  const { warnings } = bindTable(model, table, { target: options.target });
+  const tally = new Tally();
+  let warnings: readonly string[] = [];
+  for await (const matrix of bindInSteps(model, table, { ...options, tally })) {
+    warnings = matrix.warnings;
+  }
   const referenced = model.lacks ? await referencedBy(model, table, options) : model;
   return {
     origin: model.origin,
@@ -39,6 +44,7 @@ export async function subject(
       ...referenced.warnings,
       ...withJointsShared(playersOf(model, undefined)).warnings,
       ...warnings,
+      ...tally.warnings(),
     ],
   };
 }

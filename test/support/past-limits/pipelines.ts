@@ -1,13 +1,13 @@
+import { pickleOf } from "../pickles.js";
 import type { PastLimit } from "./sample.js";
 
+const IN_ITSELF = "csklearn.pipeline\nPipeline\n)\x81q\0}Vsteps\n]Va\nh\0\x86asb";
+
 export const PAST_LIMITS: PastLimit[] = [
+  { name: "Pipeline: its own step", role: "model", make: () => pickleOf(IN_ITSELF) },
   {
-    name: "Pipeline: its own first step",
+    name: "Pipeline: its own step, in a list",
     role: "model",
-    make: () =>
-      Buffer.from(
-        "\x80\x02csklearn.pipeline\nPipeline\n)\x81q\0}Vsteps\n]Va\nh\0\x86asb.",
-        "latin1",
-      ),
+    make: () => pickleOf("]", IN_ITSELF, "a"),
   },
 ];

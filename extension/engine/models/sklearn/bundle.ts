@@ -11,7 +11,7 @@ const MOST_LISTED = 8;
 export function findInBundle(bundle: Pickled): { model: Pickled; note: string } | undefined {
   if (!bundle.members()) return undefined;
   const objects = findObjects(bundle);
-  const models = objects.filter(isPredictor);
+  const models = objects.filter((object) => isPredictor(object));
   if (models.length > 1) {
     throw new InputError(
       "unsupported-model",
@@ -49,7 +49,7 @@ function findObjects(bundle: Pickled): Pickled[] {
   return objects;
 }
 
-function isPredictor(object: Pickled): boolean {
+function isPredictor(object: Pickled, depth = 0): boolean {
   if (!MODEL_LIBRARIES.some((library) => object.isFrom(library))) return false;
   if (!object.isFrom("sklearn") && object.className !== "Pipeline") {
     return /(Classifier|Regressor|Ranker|Model|Booster|CatBoost)$/.test(object.className);
@@ -60,7 +60,9 @@ function isPredictor(object: Pickled): boolean {
   const last = object.get("steps").items().at(-1)?.items(2)[1];
   return (
     last?.isObject === true &&
-    (last.className === "Pipeline" ? isPredictor(last) : !isTransformer(last))
+    (last.className === "Pipeline"
+      ? depth === MOST_LEVELS || isPredictor(last, depth + 1)
+      : !isTransformer(last))
   );
 }
 

@@ -21,7 +21,8 @@ const DELIMITERS = ["\t", ";", ",", "|"].map((delimiter) => delimiter.charCodeAt
 /** A delimiter fits if this many records agree. A ragged one further down is reported as such. */
 const AGREEING_RECORDS = 50;
 
-export interface Layout extends Required<Shape> {
+export interface Layout extends Shape {
+  readonly width: NonNullable<Shape["width"]>;
   /** One for each column. Without a header, the first row's cells. */
   readonly names: readonly string[];
   /** Where the first row of data is looked for. */

@@ -18,6 +18,8 @@ export interface Shape {
   readonly delimiter: number;
   /** The cells that each record has, and the line that shows it. Undefined takes any one record. */
   readonly width?: { readonly cells: number; readonly line: number };
+  /** From this line on, a record of separators alone is passed over. */
+  readonly skipsEmptyFrom?: number;
 }
 
 /** Consecutive records. */
@@ -26,6 +28,7 @@ export class Grid {
   recordCount = 0;
   /** The lines that were passed over as comments. */
   readonly comments: number[] = [];
+  readonly skippedEmpty: number[] = [];
   /** Per record: its line, the offset before its first cell and then the end of each cell. */
   private bounds: Int32Array;
   private boundCount = 0;
@@ -119,8 +122,12 @@ export class Grid {
     } while (at < length && bytes[at] === delimiter);
 
     if (!shape.width) this.columnCount = cells;
-    if (!shape.width || cells === shape.width.cells) this.recordCount++;
-    else if (at - offset === cells - 1) this.boundCount = boundCount;
+    const isEmpty = at - offset === cells - 1;
+    if (isEmpty && line >= (shape.skipsEmptyFrom ?? Number.POSITIVE_INFINITY)) {
+      this.skippedEmpty.push(line);
+      this.boundCount = boundCount;
+    } else if (!shape.width || cells === shape.width.cells) this.recordCount++;
+    else if (isEmpty) this.boundCount = boundCount;
     else throw raggedRecord(shape.file, line, cells, shape.width);
     this.passLineEnd(at);
     return true;

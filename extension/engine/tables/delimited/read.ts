@@ -5,6 +5,7 @@ import { deferredText, encodeText, once } from "../cells.js";
 import { PIECE_BYTES } from "../content.js";
 import { badLine } from "../messages.js";
 import {
+  type LoadTableOptions,
   type Report,
   reportPart,
   rowsPerBatch,
@@ -25,6 +26,8 @@ import { readHead } from "./sample.js";
 const MOST_BATCH_BYTES = 2 ** 25;
 const CELLS_PER_REPORT = 2 ** 18;
 
+type EmptyRows = LoadTableOptions["emptyRows"];
+
 interface Findings {
   readonly text: Text;
   readonly layout: Layout;
@@ -35,8 +38,8 @@ interface Findings {
   readonly warnings: readonly string[];
 }
 
-export function readDelimited(file: TextFile, hasHeader: boolean): TableReader {
-  const surveyed = surveyedOnce((report) => survey(file, hasHeader, report));
+export function readDelimited(file: TextFile, hasHeader: boolean, wish: EmptyRows): TableReader {
+  const surveyed = surveyedOnce((report) => survey(file, hasHeader, wish, report));
   return {
     names: async () => [...findLayout(await readHead(await file.decodeByHead()), true).names],
     async *batches(cells, wholeReport) {
@@ -66,13 +69,21 @@ export function readDelimited(file: TextFile, hasHeader: boolean): TableReader {
   };
 }
 
-async function survey(file: TextFile, hasHeader: boolean, report: Report): Promise<Findings> {
+async function survey(
+  file: TextFile,
+  hasHeader: boolean,
+  wish: EmptyRows,
+  report: Report,
+): Promise<Findings> {
   // What is wrong with the first lines is said before a long file is read to its end.
   findLayout(await readHead(file.provisional), hasHeader);
   const text = await file.decode(reportPart(report, 0, 0.1));
-  const layout = findLayout(await readHead(text), hasHeader);
+  const skipsEmptyFrom = wish === "skip" ? 1 : undefined;
+  const layout = { ...findLayout(await readHead(text), hasHeader), skipsEmptyFrom };
   const columns = layout.names.map(() => new ColumnSurvey());
   const emptyRows = new LineTally();
+  let skipped = new LineTally();
+  let trailing = new LineTally();
   const comments = new LineTally();
   const size = { records: 2 ** 31, bytes: 1, expectedRecords: 1, expectedBytes: 0 };
   let [rowCount, byteCount] = [0, 0];
@@ -82,12 +93,21 @@ async function survey(file: TextFile, hasHeader: boolean, report: Report): Promi
     checkSurplus(grid, layout, columns);
     const last = columns.length - 1;
     for (let row = 0; row < grid.recordCount; row++) {
-      if (grid.end(row, last) - grid.start(row, 0) === last) emptyRows.add(grid.lineOf(row));
+      if (grid.end(row, last) - grid.start(row, 0) === last) {
+        for (const tally of [emptyRows, trailing]) tally.add(grid.lineOf(row));
+      } else if (trailing.count > 0) trailing = new LineTally();
     }
+    for (const line of grid.skippedEmpty) skipped.add(line);
     for (const line of grid.comments) comments.add(line);
     rowCount += grid.recordCount;
     byteCount += grid.offset;
     size.expectedRecords = Math.ceil(1.1 * grid.recordCount);
+  }
+  // One such row may be pandas' row of missing values. Several at the end are a spreadsheet's litter.
+  if (wish === undefined && trailing.count > 1 && trailing.count < rowCount) {
+    [skipped, layout.skipsEmptyFrom] = [trailing, trailing.first];
+    emptyRows.count -= trailing.count;
+    rowCount -= trailing.count;
   }
   if (rowCount === 0) {
     const remedy = "Add rows, or pass --no-header if that line is data.";
@@ -100,7 +120,12 @@ async function survey(file: TextFile, hasHeader: boolean, report: Report): Promi
     ...emptyRows.describe(
       (count, line) =>
         `${text.file} has ${formatCount(count, "row")} of empty cells only, the first on line ` +
-        `${line}. Such a row is explained as one with every value missing.`,
+        `${line}. Such a row is explained as one with every value missing. To leave them out, set ` +
+        'the option "emptyRows" to "skip".',
+    ),
+    ...skipped.describe(
+      (count, line) =>
+        `${text.file}: skipped ${formatCount(count, "row")} of empty cells only, the first on line ${line}.`,
     ),
     ...comments.describe(
       (count, line) =>
@@ -112,8 +137,8 @@ async function survey(file: TextFile, hasHeader: boolean, report: Report): Promi
 }
 
 class LineTally {
-  private count = 0;
-  private first = 0;
+  count = 0;
+  first = 0;
 
   add(line: number): void {
     if (this.count++ === 0) this.first = line;
