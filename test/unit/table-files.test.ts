@@ -4,7 +4,11 @@ import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { loadTable, readColumnNames } from "../../extension/engine/tables/load.js";
 import { expectRefusal, lightgbmText } from "../support/model-files.js";
-import { cellsOf as cells, scratchTables } from "../support/table-files.js";
+import {
+  cellsOf as cells,
+  expectBatchesEqualWhole,
+  scratchTables,
+} from "../support/table-files.js";
 import { zipOf } from "../support/workbook-files.js";
 
 const write = scratchTables();
@@ -140,7 +144,7 @@ test.each([
   async (emptyRows, a, warning) => {
     const path = write("a;b\r\n1;2\r\n;\r\n3;4\r\n;\r\n;\r\n");
     const table = await loadTable(path, { emptyRows });
-    expect([cellsOf(table).a, table.warnings?.join()]).toEqual([a, expect.stringMatching(warning)]);
+    expect([cells(table).a, table.warnings?.join()]).toEqual([a, expect.stringMatching(warning)]);
     await expectBatchesEqualWhole(path, 2, { emptyRows });
   },
 );
