@@ -1,11 +1,12 @@
 // The jobs that measure reading and writing: large models, long tables and files past a limit.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/shell.mjs";
 import { pastLimits } from "../support/past-limits/sample.js";
 import { costOfCli } from "./cli-cost.js";
-import { shaplens } from "./library.js";
 import { median, type Report } from "./results.js";
 import { measureStreaming } from "./streaming.js";
 import { alternate } from "./timing.js";
@@ -28,6 +29,13 @@ const LARGE_MODELS = [
   ["json", 560e6],
 ] as const;
 
+const OPEN = `
+  import { loadModel } from ${JSON.stringify(pathToFileURL(join(root, "dist", "index.js")))};
+  const started = performance.now();
+  const nodes = (await loadModel(process.argv[1])).forest.left.length;
+  console.log(JSON.stringify({ nodes, seconds: (performance.now() - started) / 1000 }));`;
+
+/** Each run is a new process on both sides, as a user's is. Imports are not timed. */
 async function opening({ worker, table, runs }: Conditions): Promise<Report> {
   const source = await worker.model(table, "sparse", undefined);
   const rows = [];
@@ -35,14 +43,16 @@ async function opening({ worker, table, runs }: Conditions): Promise<Report> {
     const path = await worker.call<string>("large_model", { source: source.path, size, suffix });
     let [rounds, nodes] = [0, 0];
     const theirs = async () => {
+      worker.stop();
       const opened = await worker.call<{ seconds: number; rounds: number }>("open_model", { path });
       rounds = opened.rounds;
       return opened.seconds;
     };
     const ours = async () => {
-      const started = performance.now();
-      nodes = (await shaplens.loadModel(path)).forest.left.length;
-      return (performance.now() - started) / 1000;
+      const printed = execFileSync(process.execPath, ["--input-type=module", "-e", OPEN, path]);
+      const opened = JSON.parse(printed.toString());
+      nodes = opened.nodes;
+      return opened.seconds;
     };
     const sides = [theirs, ours].map((time) => ({ side: { time }, calls: 1 }));
     const [peer, own] = (await alternate(sides, runs)).map(median);
@@ -58,7 +68,7 @@ async function opening({ worker, table, runs }: Conditions): Promise<Report> {
     rmSync(path);
   }
   return {
-    title: `Opening a model: the trees of ${table}-sparse, repeated, with XGBoost on every core`,
+    title: `Opening a model in a new process: the trees of ${table}-sparse, repeated, with XGBoost on every core`,
     header: ["file", "nodes", "XGBoost", "ShapLens", "ratio"],
     rows,
   };

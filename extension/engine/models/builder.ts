@@ -14,8 +14,8 @@ export interface SourceTree {
   readonly flags: ArrayLike<number>;
   readonly value: ArrayLike<number>;
   readonly cover: ArrayLike<number>;
-  /** The codes that go left, by node, in any order. */
-  readonly categories: ReadonlyMap<number, ArrayLike<number>>;
+  /** The codes that go left, by node, in any order. They need last only until the next are got. */
+  readonly categories: Pick<ReadonlyMap<number, ArrayLike<number>>, "get">;
   /** The leaves that have a formula, by node. Their `value` is for a missing regressor. */
   readonly linear?: ReadonlyMap<number, SourceLinearLeaf>;
 }
@@ -257,7 +257,7 @@ export class ForestBuilder {
     let end = start + codes.length;
     if (end > this.categories.length) {
       checkLimit(this.file, "category codes", end);
-      const longer = new Int32Array(Math.min(2 * end, LIMITS["category codes"]));
+      const longer = new Int32Array(Math.min(4 * end, LIMITS["category codes"]));
       longer.set(this.categories);
       this.categories = longer;
     }

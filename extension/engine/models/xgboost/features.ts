@@ -28,15 +28,15 @@ export function readFeatures(
   const encodings = cats ? perFeature(cats, "enc", cats.objects("enc")) : [];
 
   // Files that kept no feature types still show them in their splits.
-  const splitByCategory = new Set<number>();
+  const splitFlags = new Uint8Array(count);
   const { flags, feature } = forest;
   for (let node = 0; node < flags.length; node++) {
-    if (flags[node] & SplitFlag.categorical) splitByCategory.add(feature[node]);
+    splitFlags[Math.max(0, feature[node])] |= flags[node];
   }
 
   const features = Array.from({ length: count }, (_, f): Feature => {
     const list = encodings[f] && readLabels(encodings[f], version);
-    const categorical = list || types[f] === "c" || splitByCategory.has(f);
+    const categorical = list || types[f] === "c" || splitFlags[f] & SplitFlag.categorical;
     return { name: names[f] ?? `f${f}`, kind: categorical ? "categorical" : "numeric", ...list };
   });
 

@@ -5,6 +5,7 @@ import { boundOfSingleLessThan } from "../thresholds.js";
 
 const NUMERIC = 0;
 const CATEGORICAL = 1;
+const NO_CATEGORIES = new Map<number, never>();
 
 /** How many outputs a tree's leaves hold. Older releases write 0 for one. */
 export function leafWidth(tree: Fields): number {
@@ -34,6 +35,9 @@ function leafVectorKey(tree: Fields): string {
 export class TreeReader {
   private readonly arrays = new Map<string, Float64Array>();
   private flags = new Uint8Array(0);
+  /** By node: which of the tree's lists of categories is its own, or -1. */
+  private listOf = new Int32Array(0);
+  private readonly shortLists = Array.from({ length: 48 }, (_, length) => new Float64Array(length));
 
   /**
    * Each tree is valid until the next is read.
@@ -54,7 +58,7 @@ export class TreeReader {
       cover: hasCovers(tree)
         ? this.column(tree, "sum_hessian", size)
         : new Float64Array(size).fill(1),
-      categories: this.categories(tree),
+      categories: this.categories(tree, size),
     };
     const defaultLeft = tree.numbers("default_left", size);
     const splitTypes = tree.has("split_type") ? tree.numbers("split_type", size) : undefined;
@@ -67,24 +71,40 @@ export class TreeReader {
     else yield* splitByOutput(tree, source, width, weight);
   }
 
-  private categories(tree: Fields): Map<number, Float64Array> {
-    const byNode = new Map<number, Float64Array>();
-    if (!tree.has("categories_nodes") || tree.length("categories_nodes") === 0) return byNode;
-    const nodes = tree.numbers("categories_nodes");
-    const starts = tree.numbers("categories_segments", nodes.length);
-    const sizes = tree.numbers("categories_sizes", nodes.length);
+  private categories(tree: Fields, size: number): SourceTree["categories"] {
+    const count = tree.has("categories_nodes") ? tree.length("categories_nodes") : 0;
+    if (count === 0) return NO_CATEGORIES;
+    const nodes = this.column(tree, "categories_nodes", count);
+    const starts = this.column(tree, "categories_segments", count);
+    const sizes = this.column(tree, "categories_sizes", count);
     const codes = this.column(tree, "categories", tree.length("categories"));
+    if (this.listOf.length < size) this.listOf = new Int32Array(2 * size);
+    const listOf = this.listOf.fill(-1, 0, size);
     // Lists that overlap would let a small file fill any memory.
     let unclaimed = codes.length;
-    for (let k = 0; k < nodes.length; k++) {
+    for (let k = 0; k < count; k++) {
       const end = starts[k] + sizes[k];
       unclaimed -= sizes[k];
-      if (!(starts[k] >= 0 && sizes[k] >= 0 && end <= codes.length && unclaimed >= 0)) {
+      const isWhole = starts[k] >>> 0 === starts[k] && sizes[k] >>> 0 === sizes[k];
+      if (!(isWhole && end <= codes.length && unclaimed >= 0)) {
         throw tree.fault(`categories_segments[${k}]`, "points outside its list of categories");
       }
-      byNode.set(nodes[k], codes.subarray(starts[k], end));
+      listOf[nodes[k]] = k;
     }
-    return byNode;
+    return {
+      get: (node) => {
+        const k = listOf[node];
+        return k < 0 ? undefined : this.slice(codes, starts[k] | 0, sizes[k] | 0);
+      },
+    };
+  }
+
+  /** Copying a short list is quicker than making a view of it. */
+  private slice(codes: Float64Array, start: number, length: number): Float64Array {
+    if (length >= this.shortLists.length) return codes.subarray(start, start + length);
+    const list = this.shortLists[length];
+    for (let at = 0; at < length; at++) list[at] = codes[start + at];
+    return list;
   }
 
   private column(tree: Fields, key: string, size: number): Float64Array {
