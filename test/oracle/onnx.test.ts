@@ -8,6 +8,7 @@ import { loadModel, readModel } from "../../extension/engine/models/load.js";
 import { inspect } from "../../extension/engine/models/summary.js";
 import { loadTable } from "../../extension/engine/tables/load.js";
 import { caseNames, compareWithLibrary, relativeError } from "../support/library-case.js";
+import { expectRefusal } from "../support/model-files.js";
 import { expectSurvivesMutation } from "../support/mutation.js";
 import { runPython } from "../support/python.js";
 
@@ -55,7 +56,9 @@ describe("what a model says of itself", () => {
     ["xgboost-poisson", ["prediction"], "log target units", "target units"],
     ["catboost-binary", ["class yes"], "log-odds", "probability"],
   ])("%s names its outputs and units", async (name, outputs, scale, predictionScale) => {
-    expect(await modelOf(name)).toMatchObject({ outputs, scale, predictionScale, warnings: [] });
+    const isBooster = /^(xgboost|catboost)/.test(name);
+    const warnings = isBooster ? [expect.stringContaining("converter changes some models")] : [];
+    expect(await modelOf(name)).toMatchObject({ outputs, scale, predictionScale, warnings });
   });
 
   test("one input has no names, and one input for each column has", async () => {
@@ -83,9 +86,31 @@ describe("what a model says of itself", () => {
     ["operator-lone-logistic", /LOGISTIC on a single score, which onnxruntime ignores/],
     ["operator-sets-softmax", /reads as SOFTMAX, and the specification as LOGISTIC/],
     ["operator-binary-0-0-LOGISTIC-+", /Older releases of onnxruntime/],
-    ["catboost-biased", /second class with the first one's weights.*reverses the sign/],
   ])("%s warns of onnxruntime's own rule", async (name, warning) => {
     expect((await modelOf(name)).warnings).toEqual([expect.stringMatching(warning)]);
+  });
+});
+
+describe("a converter's known mistake", () => {
+  test.each([
+    ["biased", /reverses every tree.*boost_from_average=False/],
+    ["forest-5", /forest of 5 trees by 100.*0\.05 times.*"denominator" to 5\./],
+    ["forest-6", /forest of 6 trees by 100.*0\.06 times/],
+  ])("is refused in %s", async (name, message) => {
+    await expectRefusal(
+      () => loadModel(join(scratch, `${name}.onnx`)),
+      "unsupported-model",
+      message,
+    );
+  });
+
+  test("spares a forest of 100 trees, which gives LightGBM's predictions", async () => {
+    const table = await loadTable(join(scratch, "forest-100.csv"));
+    const model = await loadModel(join(scratch, "forest-100.onnx"));
+    const { prediction } = await explain(model, table, { target: "forest" });
+    const lines = readFileSync(table.file, "utf8").trim().split("\n").slice(1);
+    const own = lines.map((line) => Number(line.split(",").at(-1)));
+    expect(relativeError(prediction.flat(), own)).toBeLessThan(1e-5);
   });
 });
 

@@ -115,11 +115,11 @@ def record_operators(folder):
     record("sets-logistic", indexed(np.float32, 2, post_transform=1), "logistic")
 
     for ids, bases, is_positive, transform in itertools.product(
-        ([0], [1], [0, 1]), (0, 1, 2), (True, False), ("NONE", "LOGISTIC", "SOFTMAX")
+        ([0], [1], [0, 1]), (0, 1), (True, False), ("NONE", "LOGISTIC", "SOFTMAX")
     ):
-        if (bases == 2 and len(ids) == 1) or (is_positive and ids != [0]):
+        if is_positive and ids != [0]:
             continue
-        settings = {"base_values": [0.125, -0.5][:bases]} if bases else {}
+        settings = {"base_values": [0.125]} if bases else {}
         settings.update(classlabels_int64s=[3, 8], post_transform=transform)
         node = keyed(
             "Classifier", ids, weights=(0, 0.25) if is_positive else (-0.5, 0.5), **settings

@@ -13,6 +13,7 @@ import numpy as np
 import onnx
 import shap
 import xgboost
+from onnx_games import runner
 from onnx_operators import record_operators, record_steps
 from onnx_record import record_onnx
 from onnx_samples import (
@@ -169,42 +170,59 @@ def record_boosters():
     coded = xgboost.XGBRegressor(**SMALL, enable_categorical=True, feature_types=["q", "q", "c"])
     xgb("categories", coded, CODED_Y, table=CODED, by_source=True)
 
-    def lgb(name, model, y, link="identity", table=GAPPY, split=None, by_source=True, **fitting):
+    def lgb(name, model, y, link="identity", table=GAPPY, split=None, **fitting):
         model.set_params(
             **SMALL, verbose=-1, min_child_samples=5, min_data_per_group=3, cat_smooth=1
         )
         model.fit(table.to_numpy(), y, **fitting)
         converted = onnxmltools.convert_lightgbm(model, initial_types=types(table), split=split)
-        source = model.predict(table.to_numpy(), pred_contrib=True) if by_source else None
+        source = model.predict(table.to_numpy(), pred_contrib=True)
         record_onnx(FOLDER / f"lightgbm-{name}", converted, table, link, source=source)
 
     lgb("binary", lightgbm.LGBMClassifier(), WORDS, "logistic")
     lgb("classes", lightgbm.LGBMClassifier(), Y["classes"], "raw")
     lgb("split", lightgbm.LGBMRegressor(objective="poisson"), Y["count"], "exp", split=2)
-    forest = lightgbm.LGBMRegressor(boosting_type="rf", colsample_bytree=0.7)
-    # onnxmltools divides by 100, however many trees there are.
-    lgb("forest", forest, Y["real"], by_source=False)
     lgb("categories", lightgbm.LGBMRegressor(), CODED_Y, table=CODED, categorical_feature=[2])
 
-    def cat(name, kind, y, link="identity", by_source=True, **settings):
+    def cat(name, kind, y, link="identity", **settings):
         model = kind(iterations=3, depth=3, thread_count=1, allow_writing_files=False, **settings)
         path = FOLDER / "catboost.onnx"
         model.fit(GAPPY, y, verbose=False).save_model(str(path), format="onnx")
         pool = catboost.Pool(GAPPY)
-        source = model.get_feature_importance(pool, "ShapValues") if by_source else None
+        source = model.get_feature_importance(pool, "ShapValues")
         record_onnx(FOLDER / f"catboost-{name}", onnx.load(path), GAPPY, link, source=source)
 
     cat("regression", catboost.CatBoostRegressor, Y["real"])
     cat("missing-high", catboost.CatBoostRegressor, Y["real"], nan_mode="Max")
     cat("binary", catboost.CatBoostClassifier, WORDS, "logistic")
-    # With a base value for each class, onnxruntime turns CatBoost's trees round.
-    biased = {"boost_from_average": True, "by_source": False}
-    cat("biased", catboost.CatBoostClassifier, Y["binary"], "logistic", **biased)
     cat("classes", catboost.CatBoostClassifier, Y["classes"], "raw")
+
+
+def write_misconverted():
+    """Fails once a converter is mended, since its files should then be read again."""
+    for trees, split in ((5, None), (6, 2), (100, None)):
+        forest = lightgbm.LGBMRegressor(
+            boosting_type="rf", colsample_bytree=0.7, n_estimators=trees, max_depth=2, verbose=-1
+        ).fit(GAPPY.to_numpy(), Y["real"])
+        columns = [("x", FloatTensorType([None, GAPPY.shape[1]]))]
+        converted = onnxmltools.convert_lightgbm(forest, initial_types=columns, split=split)
+        own = forest.predict(GAPPY.to_numpy())
+        assert np.allclose(runner(converted)(GAPPY)[:, 0], own * trees / 100, atol=1e-5)
+        onnx.save(converted, FOLDER / f"forest-{trees}.onnx")
+    GAPPY.assign(forest=own).to_csv(FOLDER / "forest-100.csv", index=False)
+
+    biased = catboost.CatBoostClassifier(
+        iterations=3, depth=3, boost_from_average=True, thread_count=1, allow_writing_files=False
+    ).fit(GAPPY, Y["binary"], verbose=False)
+    biased.save_model(str(FOLDER / "biased.onnx"), format="onnx")
+    chance = runner(onnx.load(FOLDER / "biased.onnx"))(GAPPY)[:, 1]
+    own = biased.predict(GAPPY, "RawFormulaVal")
+    assert np.corrcoef(np.log(chance / (1 - chance)), own)[0, 1] < -0.999
 
 
 record_scikit()
 record_pipelines()
 record_boosters()
+write_misconverted()
 record_operators(FOLDER)
 record_steps(FOLDER)

@@ -1,6 +1,7 @@
 // onnxruntime's two scores for two classes, on which the specification is silent.
 import type { Ensemble } from "./ensemble.js";
 import { alwaysWeighs } from "./leaves.js";
+import { reversedClasses } from "./misconverted.js";
 import { marginOf, scaled } from "./scores.js";
 import type { Step } from "./step.js";
 import { transformed, transformOf, warnOfIgnoredTransform } from "./transforms.js";
@@ -54,12 +55,6 @@ export function binaryTreeScores(
   if (!alwaysWeighs(ensemble, 1)) {
     throw operator.refusal("whose second class has weights for some rows only", NO_RULE);
   }
-  if (base.length < 2) return transformed(step, [first, marginOf(predictor, 1, 0)]);
-  findings.warnings.add(
-    `${operator.file} has weights and base values for both classes. onnxruntime then scores the ` +
-      "second class with the first one's weights, and so does ShapLens. For a CatBoost export, " +
-      "that reverses the sign of every value: explain CatBoost's own file instead.",
-  );
-  const margin = marginOf(predictor, 0, base[1]);
-  return transformed(step, [scaled(margin, -1), margin]);
+  if (base.length === 2) throw reversedClasses(operator);
+  return transformed(step, [first, marginOf(predictor, 1, 0)]);
 }

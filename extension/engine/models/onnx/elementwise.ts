@@ -1,6 +1,7 @@
 // Operators that work cell by cell, on either side of a predictor.
 import { combine, ROUNDINGS, stageOf } from "./columns.js";
 import { unknownType } from "./constants.js";
+import { checkForestDivisor } from "./misconverted.js";
 import {
   added,
   affine,
@@ -186,7 +187,10 @@ export const ELEMENTWISE: Readonly<Record<string, Rule>> = {
   Add: arithmetic((a, b) => a + b, plus),
   Sub: arithmetic((a, b) => a - b, minus),
   Mul: arithmetic((a, b) => a * b, times),
-  Div: arithmetic((a, b) => a / b, over),
+  Div(step) {
+    checkForestDivisor(step);
+    return arithmetic((a, b) => a / b, over)(step);
+  },
   Sum: sum,
   Neg: unary(
     (x) => -x,

@@ -10,6 +10,7 @@ import { follow, refuseNetwork } from "./follow.js";
 import { readGraph } from "./graph.js";
 import { readInputs } from "./inputs.js";
 import { checkOnnxLimit } from "./limits.js";
+import { conversionWarnings } from "./misconverted.js";
 import { USE_A_NOTEBOOK } from "./operator.js";
 import { readPrediction } from "./outputs.js";
 import { Slots } from "./slots.js";
@@ -68,7 +69,7 @@ export function readOnnx(content: Buffer, file: string): Model {
     intercept,
     forest,
     lacks: isLinear ? "means" : "covers",
-    warnings: [...warnings],
+    warnings: [...warnings, ...(isLinear ? [] : conversionWarnings(graph))],
   };
   if (isLinear) {
     const columns = slots.columns.map((column) => rejectingMissing(column, "a linear model"));
