@@ -20,6 +20,8 @@ export function releaseBatch(count: number): void {
   if (!collect) {
     // Freed on another thread, the buffers would still be there when the next batch is allocated.
     setFlagsFromString("--no-concurrent-array-buffer-sweeping");
+    // The space for young objects would double by steps, to 32 MB, for as long as the run lasts.
+    setFlagsFromString("--semi-space-growth-factor=1");
     setFlagsFromString("--expose-gc");
     collect = runInNewContext("gc") as () => void;
   }

@@ -29,24 +29,34 @@ const MOST_ROWS_IN_FULL = PREVIEW_ROWS;
 const ROWS_BEFORE_SUMMARY = 3;
 const RIVALS_NAMED = 4;
 
-/** From the largest to the smallest. `position` counts within the result's rows. */
+/**
+ * Lines for the `top` largest, and the values of the rest, of which a wide model has too many to label.
+ * @param position Counts within the result's rows.
+ */
 function playerLines(
   result: ExplanationData,
   features: readonly Feature[],
   position: number,
   output: number,
-): ChartLine[] {
+  top: number,
+): { named: ChartLine[]; rest: number[] } {
   const { inputs } = result.arrays;
   const rowCount = result.rows.length;
   const names = playerNames(result);
-  const lines = featurePositions(result, features).map((feature, player) => {
+  const positions = featurePositions(result, features);
+  const values = names.map((_, player) => cellOf(result, position, player, output).value);
+  const ranked = rankByMagnitude(values);
+  // "1 other feature" would take the line on which that feature could be named.
+  const rest = ranked.length > top + 1 ? ranked.splice(top) : [];
+  const named = ranked.map((player) => {
+    const feature = positions[player];
     const label = [names[player]];
     if (feature !== undefined) {
       label.push(formatInput(features[feature], inputs[feature * rowCount + position]));
     }
     return { label, ...cellOf(result, position, player, output) };
   });
-  return rankByMagnitude(lines.map(({ value }) => value)).map((player) => lines[player]);
+  return { named, rest: rest.map((player) => values[player]) };
 }
 
 /** The margin and the prediction, or one line where they are the same. */
@@ -71,9 +81,7 @@ function rowChart(
   { screen, top = DEFAULT_TOP }: ViewOptions,
 ): string[] {
   const draw = (lines: ChartLine[]) => drawChart({ lines, separator: " = ", signed: true }, screen);
-  const named = playerLines(result, features, position, output);
-  // "1 other feature" would take the line on which that feature could be named.
-  const rest = named.length > top + 1 ? named.splice(top) : [];
+  const { named, rest } = playerLines(result, features, position, output, top);
   const others = formatCount(rest.length, "other feature");
 
   if (!result.method.additive) {
@@ -83,7 +91,7 @@ function rowChart(
     const outcome = `The prediction is ${formatNumber(prediction)} (${result.predictionScale}).`;
     return [...draw(named), ...note(hidden + outcome, screen)];
   }
-  const restValue = rest.reduce((sum, { value }) => sum + value, 0);
+  const restValue = rest.reduce((sum, value) => sum + value, 0);
   return draw([
     { label: ["base"], value: result.base[output], isTotal: true },
     ...named,

@@ -1,10 +1,19 @@
 // Text measured in terminal cells.
-import stringWidth from "string-width";
+import measure from "string-width";
 import { formatNumber } from "../../engine/format.js";
+import { once } from "../../engine/tables/cells.js";
 
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
-const graphemes = new Intl.Segmenter();
 const MOST_LISTED = 8;
+/** ASCII and what charts are drawn with. */
+const ONE_CELL_EACH = /^[ -~±×…\u2500-\u259f]*$/;
+
+const graphemes = once(() => new Intl.Segmenter());
+
+/** The general method's first use takes longer than explaining a small table. */
+function stringWidth(text: string): number {
+  return ONE_CELL_EACH.test(text) ? text.length : measure(text);
+}
 
 /** Spells out what could move the cursor, recolour the terminal or reorder a line. */
 export function printable(text: string): string {
@@ -25,7 +34,7 @@ export function padEnd(text: string, width: number): string {
 
 function splitAt(text: string, width: number): [string, string] {
   let used = 0;
-  for (const { segment, index } of graphemes.segment(text)) {
+  for (const { segment, index } of graphemes().segment(text)) {
     used += stringWidth(segment);
     if (used > width) return [text.slice(0, index), text.slice(index)];
   }
@@ -36,7 +45,7 @@ function splitAt(text: string, width: number): [string, string] {
 export function shorten(text: string, width: number): string {
   if (stringWidth(text) <= width) return text;
   const [head] = splitAt(text, Math.ceil((width - 1) / 2));
-  const tail = Array.from(graphemes.segment(text), ({ segment }) => segment).slice(-width);
+  const tail = Array.from(graphemes().segment(text), ({ segment }) => segment).slice(-width);
   while (tail.length > 0 && stringWidth(`${head}…${tail.join("")}`) > width) tail.shift();
   return `${head}…${tail.join("")}`;
 }

@@ -15,6 +15,10 @@ function startOf(
   return series < 0 ? -1 : series * rows.length;
 }
 
+export function isUsed(result: ValuesSource, feature: number, output: number): boolean {
+  return startOf(result, feature, output) >= 0;
+}
+
 /** One feature's value in every row, without a copy. */
 export function valuesOf(result: ValuesSource, feature: number, output = 0): Float64Array {
   const start = startOf(result, feature, output);

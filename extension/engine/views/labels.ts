@@ -24,6 +24,10 @@ export function labelledFeatures(
   );
 }
 
+export function isLabelledByCells({ labels, possibleLabels, otherLabels }: Feature): boolean {
+  return Boolean(possibleLabels || (otherLabels && !labels));
+}
+
 /** @param textOf A feature's cell in a row of `inputs`, or undefined to pass over that row. */
 export function labelledByCells(
   model: Model,
@@ -31,9 +35,9 @@ export function labelledByCells(
   textOf: (feature: number, place: number) => string | undefined,
 ): Feature[] {
   const rowCount = inputs.length / model.features.length;
-  return model.features.map(({ name, kind, labels, possibleLabels, otherLabels }, position) => {
-    const isHashed = otherLabels && !labels;
-    if (!possibleLabels && !isHashed) return { name, kind, labels };
+  return model.features.map((feature, position) => {
+    const { name, kind, labels } = feature;
+    if (!isLabelledByCells(feature)) return { name, kind, labels };
     const cells = new Map<number, string>();
     for (const [place, code] of seriesAt(inputs, position, rowCount).entries()) {
       const text = Number.isNaN(code) ? undefined : textOf(position, place);

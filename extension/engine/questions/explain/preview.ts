@@ -3,7 +3,7 @@ import type { Feature, Model } from "../../models/model.js";
 import { selectColumns } from "../../tables/match.js";
 import type { TableStream } from "../../tables/stream.js";
 import type { Table } from "../../tables/table.js";
-import { cellAt, labelledByCells } from "../../views/labels.js";
+import { cellAt, isLabelledByCells, labelledByCells } from "../../views/labels.js";
 import type { WorkOptions } from "../../work.js";
 import { MeanAbsolute } from "../importance/mean-abs.js";
 import type { BatchOptions, ExplainOptions } from "../options.js";
@@ -54,6 +54,7 @@ function watchFirstRows(model: Model, table: TableStream, { rows, target }: Expl
     .slice(0, PREVIEW_ROWS)
     .flatMap(([first]) => Array.from({ length: PREVIEW_ROWS }, (_, at) => first + at));
   const cells = new Map<number, string[]>();
+  if (!model.features.some(isLabelledByCells)) return { watched: table, cells };
   function see(batch: Table): Table {
     const { firstRow = 0, rowCount } = batch;
     const own = wanted.filter((row) => row >= firstRow && row < firstRow + rowCount);

@@ -1,7 +1,7 @@
 import { Moments } from "../../stats/moments.js";
 import { cautionIfFew } from "../bands.js";
 import type { Importance, RowsResult } from "../results.js";
-import { type ValuesSource, valuesOf } from "../values.js";
+import { isUsed, type ValuesSource, valuesOf } from "../values.js";
 
 /** Collects the mean absolute value of each feature, with a band over rows. */
 export class MeanAbsolute {
@@ -23,10 +23,12 @@ export class MeanAbsolute {
     const rowCount = source.rows.length;
     const magnitudes = new Float64Array(rowCount);
     const sums = new Float64Array(rowCount);
+    // Most features of a wide model are unused, and an array for each would take most of the time.
+    const zeros = new Float64Array(rowCount);
     for (const [feature, overall] of this.overall.entries()) {
       sums.fill(0);
       for (const [output, moments] of this.byOutput.entries()) {
-        const values = valuesOf(source, feature, output);
+        const values = isUsed(source, feature, output) ? valuesOf(source, feature, output) : zeros;
         for (let row = 0; row < rowCount; row++) {
           magnitudes[row] = Math.abs(values[row]);
           sums[row] += magnitudes[row];
