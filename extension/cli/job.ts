@@ -105,10 +105,10 @@ export function runnerOf<Options extends GameOptions>(
     const output = flags.class === undefined ? undefined : findOutput(model.outputs, flags.class);
     const working: Job<Options>["working"] = (activity, run) =>
       withProgress(activity, (onProgress) => run({ signal, onProgress }));
-    const table = await working("Reading", (work) => openData(dataFile, flags, work));
+    const table = await working("Reading", (work) => openData(dataFile, flags, { ...work, model }));
     try {
       const background = await working("Reading the background", (work) =>
-        loadBackground(flags, work),
+        loadBackground(flags, { ...work, model }),
       );
       const options = { ...engineOptions(flags), background };
       const { file, screen } = destination;

@@ -11,7 +11,7 @@ import {
 
 export const STANDARD_INPUT = "-";
 
-export interface TableFlags extends Omit<LoadTableOptions, keyof WorkOptions> {
+export interface TableFlags extends Omit<LoadTableOptions, keyof WorkOptions | "model"> {
   background?: string;
   backgroundSheet?: string;
 }
@@ -38,15 +38,17 @@ export function splitTableFlags<Flags extends TableFlags>(flags: Flags) {
   return { options: { header, sheet, encoding, emptyRows, firstIndex, absent }, rest };
 }
 
-export function openData(file: string, flags: TableFlags, work: WorkOptions): Promise<TableStream> {
-  return openTable(file, { ...splitTableFlags(flags).options, ...work });
+type Context = WorkOptions & Pick<LoadTableOptions, "model">;
+
+export function openData(file: string, flags: TableFlags, context: Context): Promise<TableStream> {
+  return openTable(file, { ...splitTableFlags(flags).options, ...context });
 }
 
 export async function loadBackground(
   flags: TableFlags,
-  work: WorkOptions,
+  context: Context,
 ): Promise<Table | undefined> {
   const { background, backgroundSheet: sheet = flags.sheet } = flags;
   if (background === undefined) return undefined;
-  return loadTable(background, { ...splitTableFlags(flags).options, sheet, ...work });
+  return loadTable(background, { ...splitTableFlags(flags).options, sheet, ...context });
 }

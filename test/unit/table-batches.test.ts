@@ -98,6 +98,15 @@ test.runIf(process.platform !== "win32")("a named pipe is read", async () => {
   expect(cellsOf(table)).toEqual({ a: [1] });
 });
 
+test.runIf(process.platform === "linux")(
+  "waiting for a pipe's writer can be cancelled",
+  async () => {
+    const path = `${write("")}.pipe`;
+    execFileSync("mkfifo", [path]);
+    await expect(loadTable(path, { signal: AbortSignal.timeout(50) })).rejects.toThrow("timeout");
+  },
+);
+
 test("standard input is read, and leaves no file behind", async () => {
   const temporary = `${write("")}.folder`;
   mkdirSync(temporary);

@@ -4,7 +4,7 @@ import { RejectedCell } from "../models/derived.js";
 import type { Feature, LabelList, Model } from "../models/model.js";
 import { LabelChoice, type Survey, wantsWords } from "./bind-survey.js";
 import { type Oddities, Tally } from "./bind-tally.js";
-import { parseCell } from "./cells.js";
+import { type DecimalMark, parseCell } from "./cells.js";
 import {
   cellsAmong,
   type Decoding,
@@ -18,6 +18,7 @@ import {
 import { selectColumns } from "./match.js";
 import { badCell, nameColumn, quote, quoteSome } from "./messages.js";
 import { nearestName } from "./near-names.js";
+import { parseGrouped } from "./notation.js";
 import type { Column, Matrix, Table } from "./table.js";
 
 export { matchColumns } from "./match.js";
@@ -144,15 +145,7 @@ function planFor(model: Model, table: Table, { target, survey }: BindOptions): P
   return plan;
 }
 
-function requireReadable({ table, column }: Source): void {
-  if (!column.fault) return;
-  const { row, problem } = column.fault;
-  if (row !== undefined) throw badCell(table, column, row, problem);
-  throw new InputError("bad-value", `${table.file}, ${nameColumn(table, column)}: ${problem}`);
-}
-
 function read(source: Source): Reading {
-  requireReadable(source);
   const { labels, labelType = "text", possibleLabels, otherLabels } = source.feature;
   const list =
     labels || otherLabels
@@ -217,11 +210,15 @@ function notANumber(
   decoding: Decoding,
   words: number[],
 ): InputError {
-  // In a column with decimal commas, those are not what spoiled it.
-  const row = words.find((r) => parseCell(textAt(decoding, r), ",") === undefined) ?? words[0];
+  // In a column with decimal commas or thousands separators, those are not what spoiled it.
+  const spoils = (parse: typeof parseGrouped, marks: DecimalMark[]) =>
+    words.find((r) => marks.every((mark) => parse(textAt(decoding, r), mark) === undefined));
+  const row = spoils(parseGrouped, [".", ","]) ?? spoils(parseCell, [","]) ?? words[0];
   const text = textAt(decoding, row);
   let remedy = "Correct the cell, or leave it empty if the value is missing.";
-  if (/^\s*[$€£(-]?\d[\d.,'\s]*([%€)-]|\s\p{L}+)?\s*$/u.test(text)) {
+  if (/\d\s*%\s*$/.test(text)) {
+    remedy = "Write it without units, on the scale of training: 30% may be 0.3 or 30.";
+  } else if (/^\s*[$€£(-]?\d[\d.,'\s]*([€)-]|\s\p{L}+)?\s*$/u.test(text)) {
     remedy = "Write it like -1234.5, without units or thousands separators.";
   } else if (words.length === table.rowCount && table.rowCount > 1) {
     remedy = "The model reads this column as numbers, so encode it as it was for training.";

@@ -64,7 +64,7 @@ export function encodeText(
 
 /** Encodes the cells when they are first read: most text in a table is no model's feature. */
 export function deferredText(
-  traits: Pick<TextColumn, "name" | "role" | "fault">,
+  traits: Pick<TextColumn, "name" | "role" | "fault" | "asNumbers">,
   encode: () => TextColumn,
 ): TextColumn {
   const encoded = once(encode);

@@ -86,7 +86,7 @@ export async function chooseReader(source: Source, options: ChoiceOptions): Prom
   const start = textHead.toString("latin1", 0, HEAD_BYTES);
   if (looksLikeJson(start)) return readJson(text, useNames);
   if (looksLikeLibsvm(start)) return readLibsvm(text.provisional, start, options);
-  return readDelimited(text, useNames, options.emptyRows);
+  return readDelimited(text, options);
 }
 
 const isZip = (head: Buffer) => head.toString("latin1", 0, 4) === "PK\x03\x04";

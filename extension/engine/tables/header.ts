@@ -42,7 +42,7 @@ export function headsValues(rows: readonly Row[], at: number): boolean {
 }
 
 /** For a table of labels only: names are neither values nor among their column's cells. */
-function standsApart(rows: readonly Row[], at: number): boolean {
+export function standsApart(rows: readonly Row[], at: number): boolean {
   const below = rows.slice(at + 1);
   const isCell = (name: string, column: number) =>
     isFilled(name) && (isValue(name) || below.some((row) => row[column] === name));
@@ -87,6 +87,10 @@ export function findHeader(rows: readonly Row[]): number {
     const filled = countFilled(rows[at]);
     if (filled <= widest || /^\s*#[# ]/.test(rows[at][0] ?? "")) continue;
     if (!couldBeNames(rows[at]) || shareUnnamed(at) > 0.1) continue;
+    // A header may leave a column unnamed, and a row may have a word among numbers.
+    const rivalsFirst = 2 * countFilled(rows[0]) > filled && filledAbove > 0 && !onlyTitles;
+    const followsHeading = at === 1 || startsComment(above);
+    if (rivalsFirst && !(followsHeading && standsApart(rows, at))) continue;
     const followsTitle = filledAbove === 0 || (onlyTitles && filled > 2);
     if (headsValues(rows, at) || (followsTitle && standsApart(rows, at))) return at;
   }

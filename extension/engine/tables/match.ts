@@ -6,8 +6,8 @@ import { isIndexName, looksLikeData, selectByPosition } from "./match-position.j
 import { selectSparse } from "./match-sparse.js";
 import { badCell, nameColumn, quote, quoteSome } from "./messages.js";
 import { nearestName } from "./near-names.js";
+import { respell } from "./respell.js";
 import type { Column, Table } from "./table.js";
-import { withTruthWords } from "./truth-words.js";
 
 /** How well a table's names fit a model. A model without names fits by the count of columns. */
 export function matchColumns(
@@ -32,12 +32,10 @@ export function selectColumns(
   const { columns: found, warnings } = findColumns(model, table, target);
   const columns = found.map((column, f) => {
     if (column.fault) throw unreadable(table, column, column.fault);
-    const translated = withTruthWords(column, model.features[f]);
-    if (translated) {
-      const place = `${table.file}, ${nameColumn(table, column)}`;
-      warnings.push(`${place}: words for yes or true were read as 1, and for no or false as 0.`);
-    }
-    return translated ?? column;
+    const respelled = respell(column, model.features[f]);
+    if (respelled)
+      warnings.push(`${table.file}, ${nameColumn(table, column)}: ${respelled.warning}`);
+    return respelled?.column ?? column;
   });
   return { columns, warnings };
 }

@@ -1,4 +1,5 @@
 // What every format's reader is given and gives.
+import type { Model } from "../models/model.js";
 import type { WorkOptions } from "../work.js";
 import type { Table } from "./table.js";
 
@@ -15,6 +16,8 @@ export interface LoadTableOptions extends WorkOptions {
   firstIndex?: 0 | 1;
   /** What an entry is that a LIBSVM row leaves out. Default: what the model's library takes it for. */
   absent?: "zero" | "missing";
+  /** The model that the table is for. It settles which sheet is meant, and whether "1 2" is one cell. */
+  model?: Model;
 }
 
 /** Tells the share that is done, and lets a cancellation arrive. */

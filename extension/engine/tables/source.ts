@@ -1,7 +1,8 @@
 // A table's bytes, wherever they come from, readable at any place and any number of times.
 import { randomUUID } from "node:crypto";
-import { createReadStream, readSync } from "node:fs";
+import { constants, createReadStream, openSync, readSync } from "node:fs";
 import { type FileHandle, open, stat, unlink } from "node:fs/promises";
+import { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { addAbortSignal, type Readable } from "node:stream";
@@ -28,6 +29,7 @@ export async function openSource(path: string, signal?: AbortSignal): Promise<Op
     // By its name, standard input cannot be opened when it is a socket, as under a Node parent.
     if (path === "-" || path === "/dev/stdin") return await spool(standardInput, file, signal);
     const stats = await stat(path);
+    if (stats.isFIFO()) return await spool(() => namedPipe(path), file, signal);
     if (!stats.isFile()) return await spool(() => createReadStream(path), file, signal);
     return sourceOfHandle(await open(path), stats.size, file);
   } catch (error) {
@@ -45,6 +47,14 @@ export function sourceOfBytes(bytes: Buffer, file: string): Source {
       return bytes.subarray(start, start + length);
     },
   };
+}
+
+/** A file stream that waits for a pipe's writer cannot be cancelled. */
+function namedPipe(path: string): Readable {
+  // Only Linux is relied on to tell a writer that has not come yet from one that has gone.
+  if (process.platform !== "linux") return createReadStream(path);
+  const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  return new Socket({ fd, readable: true, writable: false });
 }
 
 function standardInput(): Readable {

@@ -24,6 +24,8 @@ export interface TextColumn extends NamedColumn {
   /** Positions in `labels`; -1 is an empty cell. */
   readonly codes: Int32Array;
   readonly labels: readonly string[];
+  /** Where all cells spell numbers in one spreadsheet's way, such as "1,234.50": those numbers. */
+  readonly asNumbers?: () => Float64Array;
 }
 
 export type Column = NumberColumn | TextColumn;

@@ -1,5 +1,6 @@
 // What a column is can only be told from all of its cells, and its decimal mark from all columns.
 import { type DecimalMark, MAY_GROUP_THOUSANDS, parseCell } from "../cells.js";
+import { NotationSurvey } from "../notation.js";
 import { COMMA, SEMICOLON } from "./dialect.js";
 import type { Grid } from "./grid.js";
 import { findMark, NO_MARK, NOT_PLAIN } from "./numbers.js";
@@ -16,10 +17,12 @@ export interface DoubtfulCell {
 export class ColumnSurvey {
   isText = false;
   isEmpty = true;
-  /** Some cell, such as "0,5", shows that the mark is decimal. */
-  isMarkProven = false;
-  /** Otherwise, the first cell in which it may as well group thousands. */
+  /** The first cell whose mark may as well group thousands, unless one such as "0,5" settles it. */
   doubtfulCell: DoubtfulCell | undefined;
+  /** For text that spells numbers in a spreadsheet's way: their decimal mark. */
+  textMark: DecimalMark | undefined;
+  readonly notation = new NotationSurvey();
+  private isMarkProven = false;
   private markByte = NO_MARK;
 
   get mark(): DecimalMark {
@@ -27,7 +30,8 @@ export class ColumnSurvey {
   }
 
   examine(grid: Grid, column: number, firstRow: number, delimiter: number): void {
-    for (let row = 0; row < grid.recordCount && !this.isText; row++) {
+    const { notation } = this;
+    for (let row = 0; row < grid.recordCount && notation.marks.length > 0; row++) {
       const start = grid.start(row, column);
       const end = grid.end(row, column);
       if (start === end) continue;
@@ -40,14 +44,17 @@ export class ColumnSurvey {
       this.isEmpty = false;
       if (mark === NO_MARK || (mark === this.markByte && this.isMarkProven)) continue;
       this.markByte ||= mark;
-      this.isText = mark === NOT_PLAIN || mark !== this.markByte || mark === delimiter;
+      this.isText ||= mark === NOT_PLAIN || mark !== this.markByte || mark === delimiter;
       const text = grid.text(row, column);
-      if (delimiter === COMMA || !MAY_GROUP_THOUSANDS.test(text)) {
-        this.isMarkProven = true;
-        this.doubtfulCell = undefined;
-      } else {
-        this.doubtfulCell ??= { row: firstRow + row, line: grid.lineOf(row), text };
-      }
+      const isDoubtful = MAY_GROUP_THOUSANDS.test(text);
+      // After the first, doubtful cells have nothing new to show.
+      if (isDoubtful && this.doubtfulCell && !this.isText) continue;
+      notation.examine(text);
+      if (this.isText) continue;
+      this.isMarkProven = !isDoubtful;
+      this.doubtfulCell = isDoubtful
+        ? { row: firstRow + row, line: grid.lineOf(row), text }
+        : undefined;
     }
   }
 }
@@ -60,11 +67,31 @@ function findMarkInText(text: string): number {
 
 /** A column of cells like "1,250" follows the file's other columns, if they agree on a mark. */
 export function settleMarks(columns: readonly ColumnSurvey[], delimiter: number): void {
-  const numeric = columns.filter(({ isText }) => !isText);
-  const proven = new Set(numeric.filter((column) => column.isMarkProven).map(({ mark }) => mark));
+  const provenBy = (some: readonly ColumnSurvey[]) =>
+    new Set(some.flatMap(({ notation }) => notation.provenMark ?? []));
+  const only = (marks: Set<DecimalMark>) => (marks.size === 1 ? [...marks][0] : undefined);
+  // Text such as "1,2" may be a list, and says nothing about plain numbers. "1.234,50" does.
+  const witnesses = columns.filter(({ isText, notation }) => !isText || notation.showsBoth);
+  const proven = provenBy(witnesses);
+  const groupsThousands = provenBy(witnesses.filter(({ isText }) => isText)).size > 0;
   // Semicolons come from places that write decimal commas, so there a point cannot be presumed.
-  if (proven.size === 0 && delimiter !== SEMICOLON) proven.add(".");
-  for (const column of numeric) {
-    if (proven.size === 1 && proven.has(column.mark)) column.doubtfulCell = undefined;
+  const presumesPoint = proven.size === 0 && delimiter !== SEMICOLON;
+  const fileMark = presumesPoint ? "." : only(proven);
+  const textMark = only(provenBy(columns));
+  const restsOnPresumption =
+    presumesPoint && columns.some((one) => !one.isText && one.doubtfulCell && one.mark === ".");
+
+  for (const column of columns) {
+    const { isText, doubtfulCell, notation } = column;
+    if (isText) {
+      const mark = notation.mark ?? notation.marks.find((fitting) => fitting === textMark);
+      // Were commas decimal, the points that were presumed to be might group thousands.
+      if (mark !== "," || !restsOnPresumption) column.textMark = mark;
+    } else if (column.mark === fileMark || (delimiter === COMMA && proven.has("."))) {
+      column.doubtfulCell = undefined;
+    } else if (doubtfulCell && fileMark && groupsThousands) {
+      column.isText = true;
+      column.textMark = fileMark;
+    }
   }
 }

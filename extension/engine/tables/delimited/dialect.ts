@@ -7,9 +7,12 @@ import {
   isFilled,
   isValue,
   MOST_TITLE_ROWS,
+  standsApart,
   startsComment,
   titleWarnings,
 } from "../header.js";
+import { matchColumns } from "../match.js";
+import type { LoadTableOptions } from "../reader.js";
 import type { Shape } from "./grid.js";
 import { type Head, type SampleRecord, sampleRecords } from "./sample.js";
 
@@ -39,7 +42,10 @@ interface Trial {
   readonly hasHeader: boolean;
 }
 
-export function findLayout(head: Head, hasHeader: boolean): Layout {
+export function findLayout(
+  head: Head,
+  { header: hasHeader = true, model }: LoadTableOptions,
+): Layout {
   const { file, bytes } = head;
   // Excel obeys such a first line, and some programs write one for it.
   const declared = /^"?sep=([\t;,|])"?(\r\n?|\n)/i.exec(bytes.toString("latin1", 0, 9));
@@ -47,7 +53,8 @@ export function findLayout(head: Head, hasHeader: boolean): Layout {
   const attempt = (delimiter: number): Trial => {
     return { file, delimiter, hasHeader, records: sampleRecords(head, delimiter, start) };
   };
-  const trials = (declared ? [declared[1].charCodeAt(0)] : DELIMITERS).map(attempt);
+  const present = DELIMITERS.filter((one) => one === COMMA || bytes.includes(one));
+  const trials = (declared ? [declared[1].charCodeAt(0)] : present).map(attempt);
   if (trials[0].records.length === 0) {
     const remedy = "Choose a table with a header and at least one row.";
     throw new InputError("damaged-table", `${file} is empty. ${remedy}`);
@@ -55,17 +62,27 @@ export function findLayout(head: Head, hasHeader: boolean): Layout {
 
   const byCommas = trials.find(({ delimiter }) => delimiter === COMMA) ?? trials[0];
   const isOneColumn = agree(byCommas.records, 1);
+  const hasColumns = ({ records }: Trial) =>
+    model !== undefined && matchColumns(model, records[0].cells).missing.length === 0;
   for (const trial of trials) {
     const layout = asRectangle(trial);
+    // A first line that names all of the model's features is no title, whatever lies below it.
+    if (layout && model?.hasFeatureNames && hasColumns(trial)) return layoutAt(trial, 0);
     if (layout) return layout;
   }
-  for (const trial of trials) {
+  const fitsAsOne = isOneColumn && hasColumns(byCommas);
+  for (const trial of fitsAsOne ? [] : trials) {
     const layout = asIrregular(trial);
     // One column of labels such as "a|b" is not two below a title.
     const mayBeLabels = isOneColumn && !trial.records.some(({ cells }) => cells.some(isValue));
     if (layout && !(mayBeLabels && layout.width.cells === 2)) return layout;
   }
-  const spaced = declared ? undefined : asSpacedNumbers(attempt(SPACE));
+  // Cells such as "1 2" or "030 1234" may be one column of labels.
+  const needsColumns = model
+    ? !fitsAsOne && (hasHeader || model.features.length > 1)
+    : byCommas.records.some(({ cells }) => /\d\.\d/.test(cells[0]));
+  const maySplit = !declared && (needsColumns || !isOneColumn);
+  const spaced = maySplit ? asSpacedNumbers(attempt(SPACE)) : undefined;
   if (spaced) return spaced;
 
   // Where none fits, the likeliest one gives the most useful error.
@@ -116,15 +133,37 @@ function asIrregular(trial: Trial): Layout | undefined {
     if (!onlyComments && !couldBeNames(names)) continue;
     if (names.length === width) {
       const rest = records.slice(at).filter(({ cells }) => cells.length === width);
-      return layoutAt(trial, records.indexOf(rest[findHeader(cellsOf(rest))]));
+      const header = findHeader(cellsOf(rest));
+      if (header === 0 && mayBeRowOfRaggedTable(records.slice(0, at), rest)) return undefined;
+      return layoutAt(trial, records.indexOf(rest[header]));
     }
     // A title is as short of cells as a header can be, but has the real header below it.
     const isTitle = couldBeNames(rows[0]?.cells ?? []) && headsValues(cellsOf(rows), 0);
     if (isComment || isTitle || rows.length === 0) continue;
     const layout = withUnequalHeader(trial, at, rows);
-    if (layout) return layout;
+    const isRow = mayBeRowOfRaggedTable(records.slice(0, at), [records[at], ...rows]);
+    if (layout) return isRow ? undefined : layout;
   }
   return undefined;
+}
+
+/** Lines of several cells may be a header and a ragged row, unless a plain header follows them. */
+function mayBeRowOfRaggedTable(
+  above: readonly SampleRecord[],
+  rest: readonly SampleRecord[],
+): boolean {
+  const rows = cellsOf(rest);
+  // "#id,size" may be a header, if it is as wide as the rows.
+  const isProse = ({ cells }: SampleRecord) =>
+    cells.length === 1 ||
+    /^\s*#[# ]/.test(cells[0]) ||
+    (startsComment(cells) && cells.length !== rows.at(-1)?.length);
+  if (above.every(isProse)) return false;
+  const last = above[above.length - 1];
+  const followsGap = rest[0].line > last.next.line || !last.cells.some(isFilled);
+  const isSetOff = followsGap && standsApart(rows, 0);
+  // A row may have one word, such as "unknown", among its numbers.
+  return !isSetOff && !(headsValues(rows, 0) && (followsGap || !rows[0].some(isValue)));
 }
 
 function withUnequalHeader(

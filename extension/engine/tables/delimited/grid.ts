@@ -123,11 +123,11 @@ export class Grid {
 
     if (!shape.width) this.columnCount = cells;
     const isEmpty = at - offset === cells - 1;
-    if (isEmpty && line >= (shape.skipsEmptyFrom ?? Number.POSITIVE_INFINITY)) {
+    const fits = !shape.width || cells === shape.width.cells;
+    if (isEmpty && (!fits || line >= (shape.skipsEmptyFrom ?? Number.POSITIVE_INFINITY))) {
       this.skippedEmpty.push(line);
       this.boundCount = boundCount;
-    } else if (!shape.width || cells === shape.width.cells) this.recordCount++;
-    else if (isEmpty) this.boundCount = boundCount;
+    } else if (fits) this.recordCount++;
     else throw raggedRecord(shape.file, line, cells, shape.width);
     this.passLineEnd(at);
     return true;

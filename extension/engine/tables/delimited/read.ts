@@ -1,9 +1,10 @@
 // CSV and TSV. A first pass settles what the columns are and a second converts their cells.
 import { InputError } from "../../errors.js";
 import { formatCount } from "../../format.js";
-import { deferredText, encodeText, once } from "../cells.js";
+import { type DecimalMark, deferredText, encodeText, once } from "../cells.js";
 import { PIECE_BYTES } from "../content.js";
 import { badLine } from "../messages.js";
+import { parseGrouped } from "../notation.js";
 import {
   type LoadTableOptions,
   type Report,
@@ -26,8 +27,6 @@ import { readHead } from "./sample.js";
 const MOST_BATCH_BYTES = 2 ** 25;
 const CELLS_PER_REPORT = 2 ** 18;
 
-type EmptyRows = LoadTableOptions["emptyRows"];
-
 interface Findings {
   readonly text: Text;
   readonly layout: Layout;
@@ -38,10 +37,10 @@ interface Findings {
   readonly warnings: readonly string[];
 }
 
-export function readDelimited(file: TextFile, hasHeader: boolean, wish: EmptyRows): TableReader {
-  const surveyed = surveyedOnce((report) => survey(file, hasHeader, wish, report));
+export function readDelimited(file: TextFile, options: LoadTableOptions): TableReader {
+  const surveyed = surveyedOnce((report) => survey(file, options, report));
   return {
-    names: async () => [...findLayout(await readHead(await file.decodeByHead()), true).names],
+    names: async () => [...findLayout(await readHead(await file.decodeByHead()), options).names],
     async *batches(cells, wholeReport) {
       const [findings, report] = await surveyed(wholeReport);
       const { text, layout, columns, rowCount, byteCount } = findings;
@@ -71,18 +70,18 @@ export function readDelimited(file: TextFile, hasHeader: boolean, wish: EmptyRow
 
 async function survey(
   file: TextFile,
-  hasHeader: boolean,
-  wish: EmptyRows,
+  options: LoadTableOptions,
   report: Report,
 ): Promise<Findings> {
+  const { header: hasHeader = true, emptyRows: wish } = options;
   // What is wrong with the first lines is said before a long file is read to its end.
-  findLayout(await readHead(file.provisional), hasHeader);
+  findLayout(await readHead(file.provisional), options);
   const text = await file.decode(reportPart(report, 0, 0.1));
   const skipsEmptyFrom = wish === "skip" ? 1 : undefined;
-  const layout = { ...findLayout(await readHead(text), hasHeader), skipsEmptyFrom };
+  const layout = { ...findLayout(await readHead(text), options), skipsEmptyFrom };
   const columns = layout.names.map(() => new ColumnSurvey());
   const emptyRows = new LineTally();
-  let skipped = new LineTally();
+  const skipped = new LineTally();
   let trailing = new LineTally();
   const comments = new LineTally();
   const size = { records: 2 ** 31, bytes: 1, expectedRecords: 1, expectedBytes: 0 };
@@ -105,7 +104,9 @@ async function survey(
   }
   // One such row may be pandas' row of missing values. Several at the end are a spreadsheet's litter.
   if (wish === undefined && trailing.count > 1 && trailing.count < rowCount) {
-    [skipped, layout.skipsEmptyFrom] = [trailing, trailing.first];
+    layout.skipsEmptyFrom = trailing.first;
+    skipped.first = Math.min(skipped.first || trailing.first, trailing.first);
+    skipped.count += trailing.count;
     emptyRows.count -= trailing.count;
     rowCount -= trailing.count;
   }
@@ -159,6 +160,14 @@ function checkSurplus(grid: Grid, layout: Layout, columns: readonly ColumnSurvey
   }
 }
 
+function readGrouped(file: string, grid: Grid, column: number, mark: DecimalMark): Float64Array {
+  return Float64Array.from({ length: grid.recordCount }, (_, row) => {
+    const value = parseGrouped(grid.text(row, column), mark);
+    if (value === undefined) throw changedMeanwhile(file);
+    return value;
+  });
+}
+
 async function toTable(
   { layout, hasHeader, columns: surveys, warnings }: Findings,
   grid: Grid,
@@ -168,13 +177,15 @@ async function toTable(
   const rowCount = grid.recordCount;
   const doubtfulLines = new Map<number, number>();
   const columns: Column[] = [];
-  for (const [at, { isText, isEmpty, mark, doubtfulCell: doubt }] of surveys.entries()) {
+  for (const [at, survey] of surveys.entries()) {
+    const { isText, isEmpty, mark, textMark, doubtfulCell: doubt } = survey;
     if (report && at % Math.ceil(CELLS_PER_REPORT / rowCount) === 0)
       await report(at / surveys.length);
     const name = hasHeader ? layout.names[at] : String(at);
     const asText = once(() => encodeText(name, rowCount, (row) => grid.text(row, at) || null));
     if (isText) {
-      columns.push(deferredText({ name }, asText));
+      const asNumbers = textMark && once(() => readGrouped(layout.file, grid, at, textMark));
+      columns.push(deferredText({ name, asNumbers }, asText));
       continue;
     }
     const values = readNumbers(grid, at, mark);

@@ -26,6 +26,7 @@ export function readJson(source: TextFile, useNames: boolean): TableReader {
     },
     batches: batchesOfRows({
       file,
+      hasPointsOnly: true,
       async *rows(report) {
         text ??= await source.decode(reportPart(report, 0, 0.1));
         const parser = new RecordParser(file);

@@ -24,6 +24,8 @@ export interface SparseRow {
 
 /** The first line that has more than a label must have entries. */
 export function looksLikeLibsvm(head: string): boolean {
+  // A TSV with times such as 12:30 shows itself by an empty cell, or by a header such as "#id".
+  if (/^\t\S|\t\t\S|^#[^\s#]*\t/m.test(head)) return false;
   const line = head
     .split(/[\r\n]+/)
     .map((text) => text.split("#", 1)[0].trimEnd())

@@ -4,7 +4,7 @@ import { noRows } from "../messages.js";
 import { type Report, rowsPerBatch, surveyedOnce } from "../reader.js";
 import { changedMeanwhile } from "../source.js";
 import type { Table } from "../table.js";
-import { type Cell, CellSurvey, ColumnBuilder } from "./column.js";
+import { type Cell, CellSurvey, ColumnBuilder, settleTextMarks } from "./column.js";
 
 export interface Row {
   readonly line: number;
@@ -19,6 +19,8 @@ export type Heading = Pick<Table, "hasHeader" | "headerMayBeData" | "lineName" |
 
 export interface RowSource {
   readonly file: string;
+  /** Set where a number such as 1.250 comes as text, and so a point never groups thousands. */
+  readonly hasPointsOnly?: boolean;
   rows(report: Report): AsyncIterable<readonly Row[]>;
   /** @param width That of the longest row. */
   heading(width: number): Promise<Heading>;
@@ -46,7 +48,7 @@ export function batchesOfRows(
         if (firstRow === total || row.cells.length > names.length) throw changedMeanwhile(file);
         if (filled === 0) {
           lines = new Float64Array(Math.min(batchRows, total - firstRow));
-          builders = surveys.map(({ mark }) => new ColumnBuilder(lines.length, mark));
+          builders = surveys.map((one) => new ColumnBuilder(lines.length, one));
         }
         for (let at = 0; at < row.cells.length; at++) builders[at].set(filled, row.cells[at]);
         lines[filled++] = row.line;
@@ -85,5 +87,6 @@ async function survey(source: RowSource, report: Report) {
   if (total === 0) throw noRows(source.file);
   const heading = await source.heading(surveys.length);
   while (surveys.length < heading.names.length) surveys.push(new CellSurvey());
+  settleTextMarks(surveys, source.hasPointsOnly ?? false);
   return { heading, surveys, total, kept };
 }

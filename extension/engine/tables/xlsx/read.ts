@@ -1,7 +1,9 @@
 // Finds the table in a workbook: its sheet, its header and its first column.
 import { InputError } from "../../errors.js";
 import { formatCount } from "../../format.js";
+import type { Model } from "../../models/model.js";
 import { findHeader, SAMPLE_ROWS, titleWarnings } from "../header.js";
+import { matchColumns } from "../match.js";
 import { noRows, quote, quoteSome } from "../messages.js";
 import { type LoadTableOptions, type TableReader, unreported } from "../reader.js";
 import { batchesOfRows, type Row } from "../rows/read.js";
@@ -12,12 +14,12 @@ import { readWorkbook, type Sheet, type Workbook } from "./workbook.js";
 export async function readXlsx(
   archive: Archive,
   file: string,
-  { header: hasHeader = true, sheet: wanted }: LoadTableOptions,
+  { header: hasHeader = true, sheet: wanted, model }: LoadTableOptions,
 ): Promise<TableReader> {
   const book = await readWorkbook(archive, file);
   const { sheet, warnings } =
     wanted === undefined
-      ? await firstWithData(book, hasHeader ? 2 : 1)
+      ? await chooseSheet(book, hasHeader, model)
       : { sheet: findSheet(book, wanted), warnings: [] };
   const sample = await firstRows(book, sheet, SAMPLE_ROWS);
   if (sample.length === 0) throw noRows(`${file}, sheet ${quote(sheet.name)},`);
@@ -99,19 +101,30 @@ async function firstRows(book: Workbook, sheet: Sheet, count: number): Promise<R
   return found;
 }
 
-async function firstWithData(book: Workbook, fewestRows: number) {
+/** The first visible sheet that has the model's columns, or else the first with data. */
+async function chooseSheet(book: Workbook, hasHeader: boolean, model: Model | undefined) {
   const { file, sheets } = book;
-  for (const [at, sheet] of sheets.entries()) {
-    if (!sheet.isVisible || (await firstRows(book, sheet, fewestRows)).length < fewestRows)
-      continue;
-    const others: string[] = [];
-    for (const other of sheets.slice(at + 1, at + 1 + MOST_OTHER_SHEETS)) {
-      if (other.isVisible && (await firstRows(book, other, 1)).length > 0) others.push(other.name);
-    }
+  const filled: Sheet[] = [];
+  let first: Sheet | undefined;
+  let fitting: Sheet | undefined;
+  const goesByNames = hasHeader && model?.hasFeatureNames;
+  for (const sheet of sheets.filter(({ isVisible }) => isVisible)) {
+    if (first && filled.length > MOST_OTHER_SHEETS) break;
+    const rows = await firstRows(book, sheet, goesByNames && !fitting ? SAMPLE_ROWS : 2);
+    if (rows.length > 0) filled.push(sheet);
+    if (rows.length < (hasHeader ? 2 : 1)) continue;
+    first ??= sheet;
+    if (!goesByNames || fitting) continue;
+    const { texts } = withGaps(rows);
+    if (matchColumns(model, texts[findHeader(texts)]).missing.length === 0) fitting = sheet;
+  }
+  const chosen = fitting ?? first;
+  if (chosen) {
+    const others = filled.filter((sheet) => sheet !== chosen).map(({ name }) => name);
     const warning =
-      `${file}: the sheet ${quote(sheet.name)} was read, and not ${quoteSome(others)}. ` +
+      `${file}: the sheet ${quote(chosen.name)} was read, and not ${quoteSome(others)}. ` +
       "Choose one with --sheet.";
-    return { sheet, warnings: others.length > 0 ? [warning] : [] };
+    return { sheet: chosen, warnings: others.length > 0 ? [warning] : [] };
   }
   const hidden = sheets.filter(({ isVisible }) => !isVisible).map(({ name }) => name);
   throw new InputError(
