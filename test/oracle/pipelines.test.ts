@@ -65,6 +65,40 @@ describe.each([
   });
 });
 
+describe("training rows that lie on thresholds", () => {
+  const exact = [
+    "imputed",
+    "min-max",
+    "max-abs",
+    "robust",
+    "bins",
+    "standard",
+    "standard-histogram",
+    "quantile",
+  ];
+  const inexact = ["power", "log", "standard-forest"];
+  const load = (name: string) => loadModel(join(scratch, "precisions", name, "model.joblib"));
+
+  test.each([
+    ...exact.map((name) => `${name}-float32`),
+    ...[...exact, ...inexact].map((name) => `${name}-float64`),
+  ])("%s", async (name) => {
+    const folder = join(scratch, "precisions", name);
+    const expected = JSON.parse(readFileSync(join(folder, "expected.json"), "utf8"));
+    const model = await load(name);
+    for (const file of ["rows.csv", "rows.parquet"]) {
+      const { prediction } = await explain(model, await loadTable(join(folder, file)));
+      expect(relativeError(prediction.flat(), expected), file).toBeLessThan(1e-5);
+    }
+    expect(model.warnings.join().includes("fitted on float32")).toBe(name.endsWith("32"));
+  });
+
+  test.each(inexact)("%s warns that float32 cannot be replayed", async (name) => {
+    const { warnings } = await load(`${name}-float32`);
+    expect(warnings.join()).toContain("can get another prediction than");
+  });
+});
+
 const person = (changes = {}) =>
   tableFromColumns({ age: [20], city: ["Oslo"], income: [1], rooms: [1], member: [1], ...changes });
 
@@ -134,6 +168,9 @@ test.each([
   ["pca", "the step PCA, which ShapLens does not support. Explain it from a notebook"],
   ["function", "the step FunctionTransformer that calls __main__.plus_one"],
   ["subclass", "the step __main__.OwnScaler"],
+  ["half", "the step MinMaxScaler that was fitted on float16"],
+  ["voter", "a VotingRegressor of this Ridge"],
+  ["outcome", "a TransformedTargetRegressor with the transformer PowerTransformer"],
 ])("the step in %s is named", (name, message) =>
   expectRefusal(
     () => loadModel(join(scratch, "refused", `${name}.joblib`)),
@@ -149,11 +186,15 @@ test.each([
   expect(loadModel(join(scratch, "refused", `${name}.joblib`))).rejects.toThrow(message),
 );
 
-test.each(["infrequent-ridge", "selected-by-position", "normal", "nested-frames"])(
-  "%s survives mutation",
-  async (name) => {
-    const { table } = await open(join(cases, name));
-    const bytes = inflateSync(readFileSync(join(cases, name, "model.joblib")));
-    await expectSurvivesMutation(bytes, (mutant) => explain(readModel(mutant, "mutant"), table));
-  },
-);
+test.each([
+  "infrequent-ridge",
+  "selected-by-position",
+  "normal",
+  "nested-frames",
+  "bagging",
+  "from-forest",
+])("%s survives mutation", async (name) => {
+  const { table } = await open(join(cases, name));
+  const bytes = inflateSync(readFileSync(join(cases, name, "model.joblib")));
+  await expectSurvivesMutation(bytes, (mutant) => explain(readModel(mutant, "mutant"), table));
+});

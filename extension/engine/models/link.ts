@@ -1,6 +1,6 @@
 /** How a row's margins become its predictions. */
 export type Link =
-  | { readonly kind: "identity" | "exp" | "softplus" | "signed-square" | "step" }
+  | { readonly kind: "identity" | "exp" | "expm1" | "softplus" | "signed-square" | "step" }
   | { readonly kind: "logistic"; readonly slope: number }
   /** The normal quantile, by the approximation that onnxruntime uses. */
   | { readonly kind: "probit" }
@@ -24,6 +24,8 @@ export function applyLink(link: Link, margin: Float64Array, outputCount: number)
       return margin.slice();
     case "exp":
       return margin.map(Math.exp);
+    case "expm1":
+      return margin.map(Math.expm1);
     case "softplus":
       return margin.map(softplus);
     case "signed-square":

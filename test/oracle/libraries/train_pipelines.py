@@ -15,10 +15,10 @@ import pandas as pd
 import sklearn
 from games import memberships, shapley_values
 from scipy import sparse
-from sklearn import feature_selection, impute, preprocessing
+from sklearn import compose, ensemble, feature_selection, impute, preprocessing
 from sklearn.compose import ColumnTransformer, make_column_selector, make_column_transformer
 from sklearn.ensemble import GradientBoostingRegressor, RandomForestRegressor
-from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.linear_model import Lasso, LogisticRegression, Ridge
 from sklearn.pipeline import FeatureUnion, Pipeline, make_pipeline
 
 NUMBERS = ["age", "income"]
@@ -75,6 +75,11 @@ def margin_of(pipeline, rows):
         "lightgbm": {"raw_score": True},
         "catboost": {"prediction_type": "RawFormulaVal"},
     }
+    if isinstance(pipeline[-1], compose.TransformedTargetRegressor) and pipeline[-1].func:
+        return pipeline[-1].func(pipeline.predict(rows))[:, None]
+    if isinstance(pipeline[-1], (ensemble.BaggingClassifier, ensemble.VotingClassifier)):
+        shares = pipeline.predict_proba(rows)
+        return shares[:, 1:] if shares.shape[1] == 2 else shares
     if hasattr(pipeline, "decision_function") and library not in raw:
         return pipeline.decision_function(rows).reshape(len(rows), -1)
     return pipeline.predict(rows, **raw.get(library, {})).reshape(len(rows), -1).astype(float)
@@ -124,7 +129,9 @@ def path_dependent_games(pipeline, rows, table, players, given):
     return np.array([[np.mean([expectation(t, 0, row) for t in trees], axis=0)] for row in cells])
 
 
-def record(folder, pipeline, *, strangers=False, classes=0, players=None, edit=None, named=True):
+def record(
+    folder, pipeline, *, strangers=False, classes=0, players=None, edit=None, named=True, shift=0
+):
     table, outcome = raw_table()
     rows = rows_to_explain(table, strangers)
     if edit:
@@ -133,7 +140,7 @@ def record(folder, pipeline, *, strangers=False, classes=0, players=None, edit=N
     if classes:
         outcome = np.digitize(outcome, [0, 2][: classes - 1])
     given = (lambda frame: frame) if named else pd.DataFrame.to_numpy
-    pipeline.fit(given(table), outcome)
+    pipeline.fit(given(table), outcome + shift)
     background = table.iloc[-5:]
     games = interventional_games(pipeline, rows, background, players, given)
     prediction = (pipeline.predict_proba if classes else pipeline.predict)(given(rows))
@@ -290,8 +297,85 @@ def structures(folder):
         "variance": feature_selection.VarianceThreshold(0.1),
         "best": feature_selection.SelectKBest(feature_selection.f_regression, k=9),
         "eliminated": feature_selection.RFE(Ridge(), n_features_to_select=12),
+        "percentile": feature_selection.SelectPercentile(
+            feature_selection.f_regression, percentile=70
+        ),
+        "from-forest": feature_selection.SelectFromModel(forest(), threshold="0.5 * median"),
+        "from-boosting": feature_selection.SelectFromModel(
+            GradientBoostingRegressor(n_estimators=9, random_state=0),
+            threshold=-np.inf,
+            max_features=8,
+        ),
+        "from-lasso": feature_selection.SelectFromModel(Lasso(0.03)),
     }.items():
         record(folder(name), make_pipeline(usual_steps(), selector, Ridge()))
+
+
+def wrapped(folder):
+    for name, options in {
+        "log": {"func": np.log, "inverse_func": np.exp},
+        "log1p": {"func": np.log1p, "inverse_func": np.expm1},
+        "standard": {"transformer": preprocessing.StandardScaler()},
+        "robust": {"transformer": preprocessing.RobustScaler()},
+        "min-max": {"transformer": preprocessing.MinMaxScaler()},
+    }.items():
+        inner = Ridge() if name in ("log", "robust") else forest()
+        last = compose.TransformedTargetRegressor(inner, **options)
+        record(folder(f"outcome-{name}"), make_pipeline(usual_steps(), last), shift=20)
+    subsets = {
+        "n_estimators": 3,
+        "max_features": 0.8,
+        "bootstrap_features": True,
+        "random_state": 0,
+    }
+    boosting = GradientBoostingRegressor(n_estimators=3, random_state=0)
+    regressors = [("a", forest()), ("b", "drop"), ("c", boosting)]
+    classifiers = [
+        ("a", ensemble.RandomForestClassifier(2, max_depth=4, random_state=0)),
+        ("b", ensemble.ExtraTreesClassifier(3, max_depth=4, random_state=0)),
+    ]
+    for name, last, classes in [
+        ("bagging", ensemble.BaggingRegressor(**subsets), 0),
+        ("bagging-classes", ensemble.BaggingClassifier(**subsets), 3),
+        ("voting", ensemble.VotingRegressor(regressors, weights=[1, 5, 3]), 0),
+        ("voting-classes", ensemble.VotingClassifier(classifiers, voting="soft"), 2),
+    ]:
+        record(folder(name), make_pipeline(usual_steps(), last), classes=classes)
+
+
+def precisions(folder):
+    """Predictions for the training rows, many of which lie on a threshold."""
+    from xgboost import XGBRegressor
+
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(
+        {"latitude": rng.uniform(32, 42, 600).round(2), "rooms": rng.integers(1, 900, 600) / 1}
+    )
+    outcome = np.sin(9 * table["latitude"]) + np.sin(table["rooms"])
+    xgboost = XGBRegressor(n_estimators=10, n_jobs=1)
+    histogram = ensemble.HistGradientBoostingRegressor(max_iter=10)
+    standard = preprocessing.StandardScaler()
+    for name, steps in {
+        "imputed": [Imputer(), standard, xgboost],
+        "min-max": [preprocessing.MinMaxScaler(), xgboost],
+        "max-abs": [preprocessing.MaxAbsScaler(), xgboost],
+        "robust": [preprocessing.RobustScaler(), xgboost],
+        "bins": [preprocessing.KBinsDiscretizer(40, encode="ordinal"), histogram],
+        "standard": [standard, xgboost],
+        "standard-histogram": [standard, histogram],
+        "quantile": [preprocessing.QuantileTransformer(n_quantiles=50), xgboost],
+        "standard-forest": [standard, forest()],
+        "power": [preprocessing.PowerTransformer(), xgboost],
+        "log": [preprocessing.FunctionTransformer(np.log1p), standard, xgboost],
+    }.items():
+        for dtype in "float32", "float64":
+            case, typed = folder / f"{name}-{dtype}", table.astype(dtype)
+            case.mkdir(parents=True)
+            pipeline = sklearn.clone(make_pipeline(*steps)).fit(typed, outcome)
+            joblib.dump(pipeline, case / "model.joblib")
+            typed.to_csv(case / "rows.csv", index=False)
+            typed.to_parquet(case / "rows.parquet")
+            (case / "expected.json").write_text(json.dumps(pipeline.predict(typed).tolist()))
 
 
 def boosters(folder):
@@ -352,6 +436,14 @@ def refused(folder):
     }.items():
         pipeline = make_pipeline(usual_steps(step), Ridge()).fit(table, outcome)
         joblib.dump(pipeline, folder / f"{name}.joblib")
+    for name, last in {
+        "voter": ensemble.VotingRegressor([("a", forest()), ("b", Ridge())]),
+        "outcome": compose.TransformedTargetRegressor(transformer=preprocessing.PowerTransformer()),
+    }.items():
+        pipeline = make_pipeline(usual_steps(), last).fit(table, outcome)
+        joblib.dump(pipeline, folder / f"{name}.joblib")
+    halves = make_pipeline(preprocessing.MinMaxScaler(), forest())
+    joblib.dump(halves.fit(table[["income"]].astype("float16"), outcome), folder / "half.joblib")
     joblib.dump(make_pipeline(usual_steps(), Ridge()), folder / "unfitted.joblib")
     joblib.dump(make_pipeline(usual_steps()).fit(table), folder / "no-model.joblib")
 
@@ -369,9 +461,10 @@ def main(folder, *flags):
     if "old" in flags:
         every_release(lambda name: Path(folder) / f"{sklearn.__version__}-{name}")
         return
-    for cases in every_release, encoders, scalers, structures, boosters:
+    for cases in every_release, encoders, scalers, structures, wrapped, boosters:
         cases(lambda name: Path(folder) / "cases" / name)
     refused(Path(folder) / "refused")
+    precisions(Path(folder) / "precisions")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 // GradientBoostingClassifier and GradientBoostingRegressor.
-import type { ForestBuilder } from "../builder.js";
 import { unsupportedModel } from "../faults.js";
-import type { Forest } from "../forest.js";
 import type { ReadOptions } from "../format.js";
 import type { Pickled } from "../pickle/pickled.js";
 import { type ChosenRounds, chooseRounds } from "../rounds.js";
@@ -15,7 +13,7 @@ import {
   requireRelease,
 } from "./fitted.js";
 import { type Loss, readLoss } from "./losses.js";
-import { addWithLeaves, builderFor, readBranches, treesOf } from "./tree.js";
+import { addForest, addWithLeaves, builderFor, readBranches, treesOf } from "./tree.js";
 
 export const BOOSTING: Family = {
   classNames: ["GradientBoostingClassifier", "GradientBoostingRegressor"],
@@ -123,35 +121,4 @@ function readVaryingStart(
     "Its starting score differs from row to row, and is no sum of trees. Train with the default " +
       "init, or explain the model from a notebook.",
   );
-}
-
-/** For a forest of one output and no categories. */
-function addForest(builder: ForestBuilder, forest: Forest): void {
-  const { treeStart, linear } = forest;
-  for (let tree = 0; tree + 1 < treeStart.length; tree++) {
-    const [root, end] = treeStart.subarray(tree);
-    const local = (children: Int32Array) =>
-      children.subarray(root, end).map((child) => (child < 0 ? child : child - root));
-    const terms = (of: Int32Array | Float64Array) => [
-      ...of.subarray(linear?.start[root], linear?.start[root + 1]),
-    ];
-    // Only a linear model has formulas here, and each of its trees is one leaf.
-    const formula = linear &&
-      end - root === 1 && {
-        constant: linear.constant[root],
-        features: terms(linear.feature),
-        weights: terms(linear.weight),
-      };
-    builder.add({
-      output: 0,
-      left: local(forest.left),
-      right: local(forest.right),
-      feature: forest.feature.subarray(root, end),
-      flags: forest.flags.subarray(root, end),
-      value: forest.value.subarray(root, end),
-      cover: forest.cover.subarray(root, end),
-      categories: new Map(),
-      linear: formula ? new Map([[0, formula]]) : undefined,
-    });
-  }
 }

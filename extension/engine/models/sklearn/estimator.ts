@@ -5,6 +5,7 @@ import type { Model } from "../model.js";
 import type { Pickled } from "../pickle/pickled.js";
 import { BOOSTING } from "./boosting.js";
 import { findInBundle } from "./bundle.js";
+import { ENSEMBLES } from "./ensembles.js";
 import { type Fitted, toModel } from "./fitted.js";
 import { FORESTS, TREES } from "./forests.js";
 import { HISTOGRAM_BOOSTING } from "./histogram.js";
@@ -12,9 +13,10 @@ import { ISOLATION } from "./isolation.js";
 import { LINEAR } from "./linear.js";
 import { isPipeline, readPipeline } from "./pipeline/read.js";
 import { refuseClass, refuseUnfitted } from "./refusals.js";
+import { withTargetRestored } from "./target.js";
 import { readWrapper, withNames } from "./wrappers.js";
 
-const FAMILIES = [TREES, FORESTS, BOOSTING, HISTOGRAM_BOOSTING, ISOLATION, LINEAR];
+const FAMILIES = [TREES, FORESTS, BOOSTING, HISTOGRAM_BOOSTING, ISOLATION, LINEAR, ENSEMBLES];
 
 /** Estimators that score as another does, and the attribute that holds it. */
 const DELEGATES = new Map([
@@ -42,6 +44,10 @@ export function readEstimator(object: Pickled, file: string, options: ReadOption
   const fitted = readFitted(object, options);
   if (fitted) return toModel(object, fitted);
   if (object.isA("sklearn", ...DELEGATES.keys())) return readDelegate(object, file, options);
+  if (object.isA("sklearn", "TransformedTargetRegressor")) {
+    if (!object.has("regressor_")) throw refuseUnfitted(object);
+    return withTargetRestored(object, readEstimator(object.get("regressor_"), file, options));
+  }
   const model = readWrapper(object, options);
   if (!model) throw refuseClass(object);
   return model;

@@ -5,7 +5,7 @@ import { DEFINED_IN_FILE } from "../pickle/names.js";
 import type { Pickled } from "../pickle/pickled.js";
 
 export const MODEL_LIBRARIES = ["sklearn", "xgboost", "lightgbm", "catboost", "imblearn"];
-const NOTEBOOK = "Explain it from a notebook, where Python can call its predict.";
+export const NOTEBOOK = "Explain it from a notebook, where Python can call its predict.";
 
 /** Such as "a pickled SVC", or with its place in the file. */
 function describe({ className, module, path }: Pickled, withModule = false): string {

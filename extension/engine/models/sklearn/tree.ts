@@ -1,7 +1,7 @@
 // The `tree_` that decision trees, forests and gradient boosting are all made of.
 import { pastLimit } from "../../limits.js";
 import { ForestBuilder, type SourceTree } from "../builder.js";
-import { SplitFlag } from "../forest.js";
+import { type Forest, SplitFlag } from "../forest.js";
 import type { Records } from "../pickle/dtype.js";
 import type { Pickled } from "../pickle/pickled.js";
 import { boundOfSingleAtMost } from "../thresholds.js";
@@ -130,4 +130,45 @@ export function addWithLeaves(
   const { left, value } = branches;
   for (let node = 0; node < left.length; node++) if (left[node] < 0) value[node] = leafValue(node);
   builder.add({ ...branches, output });
+}
+
+/**
+ * For a forest without categories, and with formulas only if it is added as it is.
+ * @param places Where each of its features lies among the builder's.
+ */
+export function addForest(
+  builder: ForestBuilder,
+  forest: Forest,
+  share = 1,
+  places?: Float64Array,
+): void {
+  const { treeStart, linear } = forest;
+  for (let tree = 0; tree + 1 < treeStart.length; tree++) {
+    const [root, end] = treeStart.subarray(tree);
+    const local = (children: Int32Array) =>
+      children.subarray(root, end).map((child) => (child < 0 ? child : child - root));
+    const terms = (of: Int32Array | Float64Array) => [
+      ...of.subarray(linear?.start[root], linear?.start[root + 1]),
+    ];
+    // Only a linear model has formulas here, and each of its trees is one leaf.
+    const formula = linear &&
+      end - root === 1 && {
+        constant: linear.constant[root],
+        features: terms(linear.feature),
+        weights: terms(linear.weight),
+      };
+    builder.add({
+      output: forest.treeOutput[tree],
+      left: local(forest.left),
+      right: local(forest.right),
+      feature: forest.feature.subarray(root, end).map((at) => places?.[at] ?? at),
+      flags: forest.flags.subarray(root, end),
+      value: forest.value
+        .subarray(root, end)
+        .map((value, at) => (forest.left[root + at] < 0 ? share * value : value)),
+      cover: forest.cover.subarray(root, end),
+      categories: new Map(),
+      linear: formula ? new Map([[0, formula]]) : undefined,
+    });
+  }
 }

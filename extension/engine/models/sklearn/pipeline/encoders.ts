@@ -9,6 +9,7 @@ import {
   rejection,
   type Step,
 } from "./frame.js";
+import { typeCode } from "./precision.js";
 import type { Unseen } from "./raw-column.js";
 
 const UNKNOWN = -1;
@@ -72,13 +73,10 @@ function readInputs(
     });
 }
 
-function writesSingle(step: Pickled): boolean {
+function typeWritten(step: Pickled): Pick<Frame, "isSingle" | "isHalf"> {
   const dtype = step.optional("dtype");
-  if (!dtype) return false;
-  const spelled = dtype.isObject ? dtype.args()[0] : dtype;
-  return /^(float(16|32)|[<=]?f[24]|single|half)$/.test(
-    spelled?.isScalar ? spelled.string() : dtype.className,
-  );
+  const code = dtype && typeCode(dtype);
+  return { isSingle: code === "f4", isHalf: code === "f2" };
 }
 
 /** One lane for each of `count` groups, but for a dropped one. */
@@ -119,7 +117,7 @@ const oneHot: Step = (step, frame) => {
     const groupOf = (raw: Cell) => groups[positionOf(raw)] ?? ifUnknown;
     return indicators(lane, groupOf, { count: groupCount, dropped, isSparse });
   });
-  return { lanes, isSparse, isSingle: writesSingle(step) };
+  return { lanes, isSparse, ...typeWritten(step) };
 };
 
 const ordinal: Step = (step, frame) => {
@@ -143,7 +141,7 @@ const ordinal: Step = (step, frame) => {
       },
     }),
   );
-  return { lanes, isSingle: writesSingle(step) };
+  return { lanes, ...typeWritten(step) };
 };
 
 const target: Step = (step, frame) => {
@@ -157,7 +155,7 @@ const target: Step = (step, frame) => {
       return { raw: lane.raw, isRaw: false, of: (raw) => encoding[positionOf(raw)] ?? mean };
     }),
   );
-  return { lanes };
+  return { lanes, isSingle: false };
 };
 
 export const ENCODERS: Record<string, Step> = {

@@ -24,13 +24,19 @@ export interface Lane {
   /** Whether cells that are not missing are still the table's own. */
   readonly isRaw: boolean;
   readonly of: (raw: Cell) => Cell;
+  /** The path of the step that computed on the table's numbers, if nothing records in what type. */
+  readonly untypedStep?: string;
+  /** A step whose float32 results depend on the machine in their last digit. */
+  readonly inexactStep?: string;
 }
 
 export interface Frame {
   readonly lanes: readonly Lane[];
   readonly isSparse?: boolean;
-  /** An encoder wrote float32, in which NumPy would go on computing. */
+  /** Whether it held float32 in training, in which NumPy goes on computing. Undefined if unknown. */
   readonly isSingle?: boolean;
+  /** An encoder wrote float16, in which nothing is replayed. */
+  readonly isHalf?: boolean;
 }
 
 /** Reads one fitted transformer. */
@@ -47,13 +53,13 @@ export function numberOf(cell: Cell): number {
 }
 
 /** The lane after arithmetic. A sparse matrix keeps its gaps. */
-export function computed({ raw, isRaw, of }: Lane, compute: (x: number) => number): Lane {
-  if (isRaw) raw.useAsNumber();
+export function computed(lane: Lane, compute: (x: number) => number): Lane {
+  if (lane.isRaw) lane.raw.useAsNumber();
   return {
-    raw,
+    ...lane,
     isRaw: false,
     of(given) {
-      const cell = of(given);
+      const cell = lane.of(given);
       return cell === ABSENT ? cell : compute(numberOf(cell));
     },
   };
@@ -74,7 +80,9 @@ export function stacked(frames: readonly Frame[], isSparse: boolean): Frame {
       ? frame.lanes
       : frame.lanes.map((lane) => withZerosAs(lane, isSparse ? ABSENT : 0)),
   );
-  return { lanes, isSparse, isSingle: frames.length > 0 && frames.every((one) => one.isSingle) };
+  const types = new Set(frames.map(({ isSingle }) => isSingle));
+  const isHalf = frames.length > 0 && frames.every((one) => one.isHalf);
+  return { lanes, isSparse, isHalf, isSingle: types.size === 1 ? frames[0].isSingle : undefined };
 }
 
 /** For a lane to throw. The column that runs the lane knows the row. */

@@ -33,14 +33,15 @@ const simple: Step = (step, frame) => {
     if (!keepsAll && Number.isNaN(fills[at])) return [];
     const of = (raw: Cell) => {
       const cell = lane.of(raw);
-      return isMissing(cell) ? fills[at] : cell;
+      const filled = isMissing(cell) ? fills[at] : cell;
+      return frame.isSingle && typeof filled === "number" ? Math.fround(filled) : filled;
     };
     return [{ ...lane, of }];
   });
   const filled = { ...frame, lanes };
   if (!step.optional("add_indicator")?.boolean()) return filled;
   const flags = flagsOf(step.get("indicator_"), frame, isMissing);
-  return stacked([filled, { ...flags, isSingle: true }], Boolean(frame.isSparse));
+  return stacked([filled, { ...flags, isSingle: frame.isSingle }], Boolean(frame.isSparse));
 };
 
 export const IMPUTERS: Record<string, Step> = {

@@ -6,6 +6,7 @@ import type { Model } from "../../model.js";
 import type { Pickled } from "../../pickle/pickled.js";
 import { fittedNames, fittedWidth } from "./columns.js";
 import type { Lane } from "./frame.js";
+import { lanesInSingle } from "./landing.js";
 import { columnOf, intakeOf } from "./last-step.js";
 import { RawColumn } from "./raw-column.js";
 import { type DelegateOf, Trace } from "./trace.js";
@@ -36,14 +37,20 @@ export function readPipeline(
     { length: width },
     (_, at) => new RawColumn(file, names?.[at] ?? `x${at}`),
   );
-  const { lanes } = trace.through(steps, {
-    lanes: raws.map((raw): Lane => ({ raw, isRaw: true, of: (cell) => cell })),
-  });
-  if (lanes.length !== model.features.length) {
+  const table = { lanes: raws.map((raw): Lane => ({ raw, isRaw: true, of: (cell) => cell })) };
+  const traced = trace.through(steps, table).lanes;
+  if (traced.length !== model.features.length) {
     throw last.fault(
-      `was fitted on ${model.features.length} columns, but is given ${lanes.length}`,
+      `was fitted on ${model.features.length} columns, but is given ${traced.length}`,
     );
   }
+  const inSingle = lanesInSingle(
+    last,
+    model,
+    traced,
+    () => new Trace(delegateOf).through(steps, { ...table, isSingle: true }).lanes,
+  );
+  const lanes = traced.map((lane, at) => inSingle.get(at) ?? lane);
   const intakes = lanes.map((lane, at) => intakeOf(model, model.features[at], lane));
 
   // A column that the pipeline drops need not be in the table, unless columns go by position.
@@ -65,6 +72,31 @@ export function readPipeline(
     origin: { ...model.origin, steps: [...trace.classNames] },
     hasFeatureNames: names !== undefined,
     namesLostSpaces: false,
-    warnings: [...model.warnings, ...readings.flatMap(({ warnings }) => warnings)],
+    warnings: [
+      ...model.warnings,
+      ...readings.flatMap(({ warnings }) => warnings),
+      // Without thresholds, the last digit changes nothing that shows.
+      ...(model.lacks === "means" ? [] : aboutSingle(lanes, trace, inSingle.size > 0)),
+    ],
   };
+}
+
+function aboutSingle(lanes: readonly Lane[], trace: Trace, isInferred: boolean): string[] {
+  if (!trace.hasSingle && !isInferred) {
+    const doubt =
+      "The means of the pipeline's StandardScaler suggest that it was fitted on float32 cells, but " +
+      "it is replayed in float64. Rows that lie on a threshold can get another prediction than " +
+      "they got in float32. To avoid that, fit it on float64.";
+    return trace.hasSingleCells ? [doubt] : [];
+  }
+  const sign = trace.hasSingle
+    ? "The pipeline was fitted on float32"
+    : "The model's thresholds suggest that the pipeline was fitted on float32";
+  const inexact = new Set(lanes.flatMap(({ inexactStep }) => inexactStep ?? []));
+  const consequence =
+    inexact.size === 0
+      ? "Given float64, scikit-learn can predict otherwise for a row that lies on a threshold."
+      : `The last digit of ${[...inexact].join(" and ")} then depends on the machine, so rows that ` +
+        "lie on a threshold can get another prediction than the pipeline's. To avoid that, fit it on float64.";
+  return [`${sign}, so cells are read as float32. ${consequence}`];
 }

@@ -2,6 +2,7 @@
 // every threshold.
 import normalQuantile from "@stdlib/stats-base-dists-normal-quantile";
 import type { Pickled } from "../../pickle/pickled.js";
+import { isFromRelease } from "../fitted.js";
 import { indicators } from "./encoders.js";
 import {
   ABSENT,
@@ -13,12 +14,29 @@ import {
   type Step,
   withZerosAs,
 } from "./frame.js";
+import { roundingOf } from "./precision.js";
 
 type Formula = (x: number) => number;
 
 function eachColumn(step: Pickled, frame: Frame, formulaOf: (at: number) => Formula): Frame {
-  if (frame.isSingle) throw refuseStep(step, "after an encoder that writes float32");
-  return { ...frame, lanes: frame.lanes.map((lane, at) => computed(lane, formulaOf(at))) };
+  if (frame.isHalf) throw refuseStep(step, "after an encoder that writes float16");
+  const lanes = frame.lanes.map((lane, at) => {
+    const formula = formulaOf(at);
+    const result = computed(
+      lane,
+      frame.isSingle ? (x) => Math.fround(formula(Math.fround(x))) : formula,
+    );
+    return frame.isSingle === undefined && lane.isRaw
+      ? { ...result, untypedStep: step.path }
+      : result;
+  });
+  return { ...frame, lanes };
+}
+
+/** NumPy's float32 logarithms and powers are not rounded correctly, nor alike on every processor. */
+function inexact(step: Pickled, frame: Frame): Frame {
+  if (!frame.isSingle) return frame;
+  return { ...frame, lanes: frame.lanes.map((lane) => ({ ...lane, inexactStep: step.className })) };
 }
 
 function clipped(formula: Formula, low: number, high: number): Formula {
@@ -30,8 +48,16 @@ function isOn(step: Pickled, name: string): boolean {
 }
 
 /** A sparse matrix is multiplied by the reciprocal, which can differ in the last digit. */
-function divided({ isSparse }: Frame, centre: number, scale: number): Formula {
-  return isSparse ? (x) => x * (1 / scale) : (x) => (x - centre) / scale;
+function divided(step: Pickled, frame: Frame, centre: number, scale: number): Formula {
+  const round = roundingOf(frame);
+  if (frame.isSparse) {
+    const factor = step.optional("scale_")?.dtypeName === "f4" ? round(1 / scale) : 1 / scale;
+    return (x) => x * factor;
+  }
+  const narrows =
+    frame.isSingle && step.className === "StandardScaler" && isFromRelease(step, 1, 8);
+  const [shift, divisor] = narrows ? [round(centre), round(scale)] : [centre, scale];
+  return (x) => round(x - shift) / divisor;
 }
 
 function centring(centreName: string, withCentre: string, withScale: string): Step {
@@ -39,7 +65,9 @@ function centring(centreName: string, withCentre: string, withScale: string): St
     const read = (name: string, flag: string) =>
       isOn(step, flag) ? step.get(name).numbers(frame.lanes.length) : undefined;
     const [centres, scales] = [read(centreName, withCentre), read("scale_", withScale)];
-    return eachColumn(step, frame, (at) => divided(frame, centres?.[at] ?? 0, scales?.[at] ?? 1));
+    return eachColumn(step, frame, (at) =>
+      divided(step, frame, centres?.[at] ?? 0, scales?.[at] ?? 1),
+    );
   };
 }
 
@@ -52,13 +80,16 @@ const minMax: Step = (step, frame) => {
   const [low, high] = isOn(step, "clip")
     ? step.get("feature_range").numbers(2)
     : [-Infinity, Infinity];
-  return eachColumn(step, frame, (at) => clipped((x) => x * scales[at] + shifts[at], low, high));
+  const round = roundingOf(frame);
+  return eachColumn(step, frame, (at) =>
+    clipped((x) => round(x * scales[at]) + shifts[at], low, high),
+  );
 };
 
 const maxAbs: Step = (step, frame) => {
   const scales = step.get("scale_").numbers(frame.lanes.length);
   const most = isOn(step, "clip") ? 1 : Infinity;
-  return eachColumn(step, frame, (at) => clipped(divided(frame, 0, scales[at]), -most, most));
+  return eachColumn(step, frame, (at) => clipped(divided(step, frame, 0, scales[at]), -most, most));
 };
 
 function raised(logarithm: number, power: number): number {
@@ -68,7 +99,7 @@ function raised(logarithm: number, power: number): number {
 const power: Step = (step, frame) => {
   const powers = step.get("lambdas_").numbers(frame.lanes.length);
   const isBoxCox = step.get("method").string() === "box-cox";
-  const result = eachColumn(step, frame, (at) => (x) => {
+  const result = eachColumn(step, inexact(step, frame), (at) => (x) => {
     if (!isBoxCox)
       return x >= 0 ? raised(Math.log1p(x), powers[at]) : -raised(Math.log1p(-x), 2 - powers[at]);
     if (x <= 0)
@@ -105,17 +136,18 @@ const quantile: Step = (step, frame) => {
   const levelsBack = mirrored(levels);
   const isNormal = step.get("output_distribution").string() === "normal";
   const tail = QUANTILE_MARGIN - Number.EPSILON;
-  return eachColumn(step, frame, (at) => {
+  const round = roundingOf(frame);
+  return eachColumn(step, isNormal ? inexact(step, frame) : frame, (at) => {
     const cuts = levels.map((_, level) => all[level * frame.lanes.length + at]);
     const cutsBack = mirrored(cuts);
     const [least, most] = [cuts[0], cuts[cuts.length - 1]];
     const levelOf = (x: number) => {
-      if (isNormal ? x - QUANTILE_MARGIN < least : x === least) return 0;
-      if (isNormal ? x + QUANTILE_MARGIN > most : x === most) return 1;
+      if (isNormal ? round(x - QUANTILE_MARGIN) < least : x === least) return 0;
+      if (isNormal ? round(x + QUANTILE_MARGIN) > most : x === most) return 1;
       // From both sides, so that a repeated quantile gets the middle of its levels.
       return 0.5 * (interpolate(cuts, levels, x) - interpolate(cutsBack, levelsBack, -x));
     };
-    const share = clipped(levelOf, tail, 1 - tail);
+    const share = clipped((x) => round(levelOf(x)), tail, 1 - tail);
     return (x) => {
       if (Number.isNaN(x)) return x;
       return isNormal ? normalQuantile(share(x), 0, 1) : levelOf(x);
@@ -132,7 +164,7 @@ function needingValue(step: Pickled, formula: Formula): Formula {
 }
 
 const binarizer: Step = (step, frame) => {
-  const threshold = step.get("threshold").number();
+  const threshold = roundingOf(frame)(step.get("threshold").number());
   const { lanes } = eachColumn(step, frame, () => needingValue(step, (x) => Number(x > threshold)));
   return {
     ...frame,
@@ -155,7 +187,7 @@ const bins: Step = (step, frame) => {
   const lanes = binned.lanes.flatMap((lane, at) =>
     indicators(lane, (raw) => numberOf(lane.of(raw)), { count: edges[at].length + 1, isSparse }),
   );
-  return { lanes, isSparse };
+  return { lanes, isSparse, isSingle: frame.isSingle };
 };
 
 const NUMPY_FUNCTIONS = new Map<string, Formula>([
@@ -170,19 +202,25 @@ const NUMPY_FUNCTIONS = new Map<string, Formula>([
   ["square", (x) => x * x],
 ]);
 
+/** Empty for a function that is not NumPy's, or that is given further arguments. */
+export function numpyFunctionName(stored: Pickled, keywords: Pickled | undefined): string {
+  if (!stored.isFrom("numpy") || (keywords?.entries()?.length ?? 0) > 0) return "";
+  // NumPy 1.19 and earlier pickled its functions as a call with their name.
+  const isIndirect = stored.isA("numpy", "_ufunc_reconstruct");
+  return isIndirect ? (stored.args()[1]?.string() ?? "") : stored.className;
+}
+
 /** The file holds a function's name. NumPy's own are known by it, and no other is ever called. */
 const namedFunction: Step = (step, frame) => {
   const stored = step.optional("func");
   if (!stored) return frame;
-  // NumPy 1.19 and earlier pickled its functions as a call with their name.
-  const isIndirect = stored.isA("numpy", "_ufunc_reconstruct");
-  const name = isIndirect ? (stored.args()[1]?.string() ?? "") : stored.className;
-  const formula = stored.isFrom("numpy") ? NUMPY_FUNCTIONS.get(name) : undefined;
-  const hasArguments = (step.optional("kw_args")?.entries()?.length ?? 0) > 0;
-  if (!formula || hasArguments || (frame.isSparse && formula(0) !== 0)) {
-    throw refuseStep(step, `that calls ${stored.module}.${name}`);
+  const name = numpyFunctionName(stored, step.optional("kw_args"));
+  const formula = NUMPY_FUNCTIONS.get(name);
+  if (!formula || (frame.isSparse && formula(0) !== 0)) {
+    throw refuseStep(step, `that calls ${stored.module}.${name || stored.className}`);
   }
-  return eachColumn(step, frame, () => formula);
+  const isExact = ["sqrt", "sign", "floor", "ceil", "absolute", "square"].includes(name);
+  return eachColumn(step, isExact ? frame : inexact(step, frame), () => formula);
 };
 
 export const SCALERS: Record<string, Step> = {

@@ -4,6 +4,7 @@ import { fittedWidth, selectedColumns } from "./columns.js";
 import { ENCODERS } from "./encoders.js";
 import { computed, type Frame, refuseStep, stacked } from "./frame.js";
 import { IMPUTERS } from "./imputers.js";
+import { hasMeansOfSingles, roundingOf, wasFittedOnSingle } from "./precision.js";
 import { SCALERS } from "./scalers.js";
 import { SELECTORS } from "./selectors.js";
 
@@ -33,6 +34,10 @@ function partsOf(list: Pickled, length: number): Pickled[][] {
 export class Trace {
   /** The classes of the steps that change columns, in order of first use. */
   readonly classNames = new Set<string>();
+  /** Whether a step shows that it was fitted on float32. */
+  hasSingle = false;
+  /** Whether one shows that cells were float32, whatever it computed in. */
+  hasSingleCells = false;
   private visits = 0;
 
   constructor(private readonly delegateOf: DelegateOf) {}
@@ -58,16 +63,26 @@ export class Trace {
   }
 
   through(steps: readonly Pickled[], frame: Frame): Frame {
-    return steps.reduce((before, step) => {
-      const width = fittedWidth(step) ?? before.lanes.length;
-      if (width !== before.lanes.length) {
-        throw step.fault(`was fitted on ${width} columns, but is given ${before.lanes.length}`);
+    const records = steps.map(wasFittedOnSingle);
+    this.hasSingle ||= records.includes(true);
+    let now = frame;
+    for (const [at, step] of steps.entries()) {
+      const width = fittedWidth(step) ?? now.lanes.length;
+      if (width !== now.lanes.length) {
+        throw step.fault(`was fitted on ${width} columns, but is given ${now.lanes.length}`);
       }
-      const after = this.apply(step, before);
-      checkLimit(step.file, "features", after.lanes.length);
-      step.spend(LANE_BYTES * after.lanes.length);
-      return after;
-    }, frame);
+      // No arithmetic narrows its input, so float32 at a later step was float32 here too.
+      const isSingle = records[at] ?? now.isSingle ?? (records.includes(true, at) || undefined);
+      const isTyped = records[at] !== undefined;
+      const lanes = isTyped
+        ? now.lanes.map((lane) => ({ ...lane, untypedStep: undefined }))
+        : now.lanes;
+      this.hasSingleCells ||= hasMeansOfSingles(step);
+      now = this.apply(step, { ...now, lanes, isSingle });
+      checkLimit(step.file, "features", now.lanes.length);
+      step.spend(LANE_BYTES * now.lanes.length);
+    }
+    return now;
   }
 
   private apply(step: Pickled, frame: Frame): Frame {
@@ -107,8 +122,9 @@ export class Trace {
     const after = this.through(this.flatten(inner), frame);
     const weight = owner.optional("transformer_weights")?.optional(name)?.number();
     if (weight === undefined) return [after];
-    if (after.isSingle) throw refuseStep(owner, "that weights columns of float32");
-    return [{ ...after, lanes: after.lanes.map((lane) => computed(lane, (x) => x * weight)) }];
+    const round = roundingOf(after);
+    const weighted = (x: number) => round(round(x) * round(weight));
+    return [{ ...after, lanes: after.lanes.map((lane) => computed(lane, weighted)) }];
   }
 
   private visit({ file }: Pickled): void {
