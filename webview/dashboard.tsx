@@ -1,5 +1,7 @@
+import { useMemo } from "preact/hooks";
 import { describeMethod } from "../extension/engine/format.js";
 import type { Subject } from "../extension/engine/views/data.js";
+import { overviewByColumn, waterfallsByColumn } from "./column-names.js";
 import { Card } from "./parts/card.js";
 import { RowPicker } from "./parts/row-picker.js";
 import type { Selection, Source } from "./source.js";
@@ -25,7 +27,14 @@ export function Dashboard({ source, subject, selection, select }: Props) {
   const axes = overview.answer?.byOutput.map(({ ranking }) =>
     ranking.slice(0, HEATMAP_FEATURES).map(({ feature }) => feature),
   );
-  const heatmap = useAnswer(source, axes && { view: "heatmap", axes });
+  const isLinear = subject.treeCount === 0;
+  const heatmap = useAnswer(source, axes && !isLinear ? { view: "heatmap", axes } : undefined);
+  // The beeswarm is painted again whenever it is given another object.
+  const swarms = useMemo(
+    () => overview.answer && overviewByColumn(subject, overview.answer),
+    [subject, overview.answer],
+  );
+  const shown = { ...subject, features: subject.columns ?? subject.features };
   // The heatmap takes its order from the ranking, and until then shares that job's fate.
   const pairs = overview.state === "ready" ? heatmap : { ...overview, answer: undefined };
 
@@ -36,7 +45,7 @@ export function Dashboard({ source, subject, selection, select }: Props) {
     onAsTable: (asTable: boolean) =>
       select({ tables: [...tables.filter((other) => other !== id), ...(asTable ? [id] : [])] }),
   });
-  const view = (id: string) => ({ subject, output, asTable: tables.includes(id) });
+  const view = (id: string) => ({ subject: shown, output, asTable: tables.includes(id) });
   const onRow = (chosen: number) => select({ row: chosen });
   const method = (overview.answer ?? waterfall.answer)?.method;
   const isSampled = overview.answer && overview.answer.sample.count < subject.rowCount;
@@ -54,7 +63,7 @@ export function Dashboard({ source, subject, selection, select }: Props) {
           {waterfall.answer && (
             <WaterfallView
               {...view("waterfall")}
-              data={waterfall.answer}
+              data={waterfallsByColumn(subject, waterfall.answer)}
               onOutput={(chosen) => select({ output: chosen })}
             />
           )}
@@ -73,21 +82,22 @@ export function Dashboard({ source, subject, selection, select }: Props) {
           job={overview}
           doing="Explaining rows"
         >
-          {overview.answer && (
-            <BeeswarmView {...view("beeswarm")} data={overview.answer} row={row} onRow={onRow} />
-          )}
+          {swarms && <BeeswarmView {...view("beeswarm")} data={swarms} row={row} onRow={onRow} />}
         </Card>
-        <Card
-          {...card("heatmap")}
-          title="What works together?"
-          job={pairs}
-          doing={axes ? "Measuring pairs" : "Explaining rows"}
-        >
-          {pairs.answer && <HeatmapView {...view("heatmap")} data={pairs.answer} />}
-        </Card>
+        {!isLinear && (
+          <Card
+            {...card("heatmap")}
+            title="What works together?"
+            job={pairs}
+            doing={axes ? "Measuring pairs" : "Explaining rows"}
+          >
+            {pairs.answer && <HeatmapView {...view("heatmap")} data={pairs.answer} />}
+          </Card>
+        )}
       </div>
       <footer>
         These values describe what the model does, not what causes the outcome.
+        {isLinear && " A linear model adds up its features, so no two work together."}
         {method && ` Method: ${describeMethod(method)}. `}
         {isSampled && source.act && (
           <button type="button" class="link" onClick={() => source.act?.("openSettings")}>

@@ -1,10 +1,7 @@
 // What goes to standard error, in the command line's own terms.
+import { flagOf } from "../engine/format.js";
 import { clearProgress } from "./progress.js";
 import { printable } from "./views/text.js";
-
-function flagOf(option: string): string {
-  return `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
-}
 
 /** The engine names options as the library does, such as `The option "tableMemory"`. */
 function withFlags(message: string): string {

@@ -33,6 +33,11 @@ export function formatCount(count: number, noun: string, plural = `${noun}s`): s
   return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
 }
 
+/** The command line's name for one of the library's options. */
+export function flagOf(option: string): string {
+  return `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+}
+
 export const INDEX_NAMES: Record<IndexName, string> = {
   shapley: "Shapley",
   banzhaf: "Banzhaf",

@@ -6,6 +6,7 @@ import type { WorkOptions } from "../engine/work.js";
 import { type Inputs, shortenPaths } from "./inputs.js";
 import type { Services } from "./services.js";
 import { readSettings } from "./settings.js";
+import { inEditorTerms } from "./wording.js";
 
 type Answer = Revised<ViewAnswers[keyof ViewAnswers]>;
 
@@ -52,13 +53,15 @@ export class Answers {
     const { options, rowLimit } = this.#settings;
     const about = {
       model: { path: model.fsPath },
-      table: { path: table.fsPath, header: layout.header },
+      table: { path: table.fsPath, header: layout.header, sheet: layout.sheet },
       options: { ...options, target: layout.target },
     };
     switch (request.view) {
       case "subject": {
         const subject = await engine.request("view/subject", about, work);
-        const warnings = subject.warnings.map((text) => shortenPaths(text, [model, table]));
+        const warnings = subject.warnings.map((text) =>
+          inEditorTerms(shortenPaths(text, [model, table])),
+        );
         return { ...subject, warnings };
       }
       case "waterfall":

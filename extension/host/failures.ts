@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import { InputError } from "../engine/errors.js";
 import { EngineStopped } from "../engine/protocol/client.js";
 import { shortenPaths } from "./inputs.js";
+import { inEditorTerms } from "./wording.js";
 
 /** Logs a failure and returns what to tell the user, with the files' paths shortened. */
 export function describeFailure(
@@ -12,7 +13,7 @@ export function describeFailure(
   if (error instanceof InputError) {
     // The message may quote a cell, so it stays out of the log.
     log.warn(`Bad input (${error.code}): ${files.map((file) => file.fsPath).join(", ")}`);
-    return shortenPaths(error.message, files);
+    return inEditorTerms(shortenPaths(error.message, files));
   }
   if (error instanceof EngineStopped) {
     log.error(error.message);

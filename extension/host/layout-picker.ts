@@ -1,34 +1,56 @@
-// Asks what `--no-header` and `--target` say on the command line.
+// Asks what `--sheet`, `--no-header` and `--target` say on the command line.
 import * as vscode from "vscode";
 import type { Layout } from "../engine/protocol/panel.js";
 import type { Services } from "./services.js";
 
 export async function pickLayout(
   { engine }: Services,
-  table: vscode.Uri,
+  { fsPath: path }: vscode.Uri,
 ): Promise<Layout | undefined> {
-  const cells = await engine.request("files/columns", { path: table.fsPath });
-  const firstLine = await vscode.window.showQuickPick(
-    [
-      { label: "Column names", header: true },
-      { label: "Data", description: "--no-header: columns are matched by position", header: false },
-    ],
-    { title: "ShapLens: Table Layout (1/2)", placeHolder: "What does the first line hold?" },
-  );
+  const sheets = await engine.request("files/sheets", { path });
+  const asksForSheet = sheets.length > 1;
+  let step = 0;
+  const ask = <Item extends vscode.QuickPickItem>(
+    placeHolder: string,
+    items: Item[] | Promise<Item[]>,
+  ) =>
+    vscode.window.showQuickPick(items, {
+      title: `ShapLens: Table Layout (${++step}/${asksForSheet ? 3 : 2})`,
+      placeHolder,
+      // The webview takes the focus back when a step closes, sometimes after the next has opened.
+      ignoreFocusOut: true,
+    });
+
+  let sheet: string | undefined;
+  if (asksForSheet) {
+    const chosen = await ask(
+      "Which sheet holds the rows (--sheet)?",
+      sheets.map(({ name, isVisible }) => ({
+        label: name,
+        description: isVisible ? "" : "hidden",
+      })),
+    );
+    if (!chosen) return undefined;
+    sheet = chosen.label;
+  }
+
+  const firstLine = await ask("What does the first line hold?", [
+    { label: "Column names", header: true },
+    { label: "Data", description: "--no-header: columns are matched by position", header: false },
+  ]);
   if (!firstLine) return undefined;
 
   const { header } = firstLine;
-  const columns = cells.map((cell, position) =>
-    header
-      ? { label: cell, target: cell }
-      : { label: `Column ${position}`, description: cell, target: String(position) },
-  );
-  const outcome = await vscode.window.showQuickPick(
-    [{ label: "None", description: "every column is a feature", target: undefined }, ...columns],
-    {
-      title: "ShapLens: Table Layout (2/2)",
-      placeHolder: "Which column holds the outcome (--target)?",
-    },
-  );
-  return outcome && { header, target: outcome.target };
+  const outcomes = engine
+    .request("files/columns", { path, sheet })
+    .then((cells) => [
+      { label: "None", description: "no column needs to be left out", target: undefined },
+      ...cells.map((cell, position) =>
+        header
+          ? { label: cell, target: cell }
+          : { label: `Column ${position}`, description: cell, target: String(position) },
+      ),
+    ]);
+  const outcome = await ask("Which column holds the outcome (--target)?", outcomes);
+  return outcome && { header, target: outcome.target, sheet };
 }

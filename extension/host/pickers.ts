@@ -12,7 +12,7 @@ const MODEL_EXTENSIONS = [
 ];
 export const TABLE_EXTENSIONS = [
   ...["csv", "tsv", "xlsx", "xlsm", "parquet", "pq", "arrow", "feather", "ipc", "jsonl", "ndjson"],
-  ...["npy", "libsvm", "svm", ...COMPRESSED],
+  ...["npy", "libsvm", "svm", "svmlight", ...COMPRESSED],
 ];
 const MOST_FILES = 2000;
 const NAMED_MISSING = 3;
@@ -99,7 +99,10 @@ export async function pickModel({ engine }: Services): Promise<vscode.Uri | unde
   return choose("ShapLens: Model", search, { filters });
 }
 
-function describeFit({ found, missing, columnCount }: TableFit): string {
+function describeFit(fit: TableFit): string {
+  const { found, missing, columnCount } = fit;
+  if (fit.isUnchecked) return "Too large to look into before it is chosen";
+  if (fit.isByPosition) return `Fits the model's ${formatCount(found, "column")} by position`;
   if (found === 0) return `Has ${columnCount} columns, and fits by position if one is the outcome`;
   if (missing.length === 0) return `Has the model's ${formatCount(found, "column")}`;
   const more = missing.length - NAMED_MISSING;
@@ -113,17 +116,20 @@ export function pickTable({ engine }: Services, model: vscode.Uri) {
     const params = { model: { path: model.fsPath }, paths };
     const fits = await engine.request("files/tables", params, { signal });
     const whole = fits.filter(({ missing }) => missing.length === 0);
-    const partial = fits.filter(({ missing }) => missing.length > 0);
+    const partial = fits.filter((fit) => fit.missing.length > 0 && !fit.isUnchecked);
+    const unchecked = fits.filter(({ isUnchecked }) => isUnchecked);
     const choicesOf = (tables: TableFit[], icon: string) =>
       tables.map((fit) => choiceOf(fit.path, icon, describeFit(fit)));
     return {
       choices: [
         ...heading("fits the model", choicesOf(whole, "table")),
+        ...heading("not checked", choicesOf(unchecked, "question")),
         ...heading("does not fit as it is", choicesOf(partial, "warning")),
       ],
-      placeholder: whole.length
-        ? "Choose the rows to explain"
-        : "No table in the workspace has all of the model's columns",
+      placeholder:
+        whole.length + unchecked.length
+          ? "Choose the rows to explain"
+          : "No table in the workspace has all of the model's columns",
     };
   }
   return choose(`ShapLens: Table for ${basename(model.fsPath)}`, search, {

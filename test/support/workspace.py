@@ -1,6 +1,9 @@
-"""Fills a folder with models and tables, sound and broken, and prints XGBoost's own answers."""
+"""Fills a folder with models and tables, sound and broken, and prints the right answers."""
 
+import itertools
 import json
+import math
+import pickle
 import shutil
 import sys
 from pathlib import Path
@@ -8,6 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xgboost
+from sklearn.compose import make_column_transformer
+from sklearn.impute import SimpleImputer
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import OneHotEncoder, StandardScaler
+from sklearn.tree import DecisionTreeClassifier
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "penguins"
 MARKUP_NAME = "a &amp; b, with a name that is far too long for any label to show in full"
@@ -75,6 +83,7 @@ def write_nameless(folder: Path, penguins: pd.DataFrame) -> dict[str, object]:
     booster = xgboost.train({"max_depth": 3, "nthread": 1}, rows, num_boost_round=10)
     booster.save_model(folder / "nameless.json")
     table.to_csv(folder / "bare.csv", index=False, header=False)
+    penguins[["bill_length_mm", "flipper_length_mm"]].to_csv(folder / "headed.csv", index=False)
     booster.feature_names = ["f0", "f1"]
     return answers(booster, table)
 
@@ -89,6 +98,74 @@ def write_slow(folder: Path) -> None:
     table.to_csv(folder / "slow.csv", index=False)
 
 
+def write_pipeline(folder: Path, penguins: pd.DataFrame) -> dict[str, object]:
+    """A pickled pipeline, and a workbook whose first sheet holds other rows than those answered."""
+    numbers, words = ["bill_depth_mm", "body_mass_g"], ["species", "island"]
+    known = penguins.dropna(subset="sex")
+    table = known[[*words, *numbers]]
+    steps = make_column_transformer(
+        (make_pipeline(SimpleImputer(), StandardScaler()), numbers),
+        (OneHotEncoder(sparse_output=False), words),
+    )
+    classifier = DecisionTreeClassifier(max_depth=6, splitter="random", random_state=0)
+    pipeline = make_pipeline(steps, classifier)
+    pipeline.fit(table, known["sex"])
+    rows = table[1::5]
+    folder.mkdir()
+    (folder / "sex.pkl").write_bytes(pickle.dumps(pipeline))
+    table.to_pickle(folder / "frame.pkl")
+    with pd.ExcelWriter(folder / "survey.xlsx") as book:
+        table[::5].to_excel(book, sheet_name="Spring", index=False)
+        rows.to_excel(book, sheet_name="Autumn", index=False)
+
+    tree, cells = pipeline[-1].tree_, steps.transform(rows).astype(np.float32)
+    names = list(table)
+    sources = [
+        next(at for at, name in enumerate(names) if f"__{name}" in made)
+        for made in steps.get_feature_names_out()
+    ]
+
+    def worth(players: tuple[int, ...], node: int = 0) -> np.ndarray:
+        left, right = tree.children_left[node], tree.children_right[node]
+        if left < 0:
+            return np.full(len(rows), tree.value[node, 0, 1])
+        share = tree.weighted_n_node_samples[left] / tree.weighted_n_node_samples[node]
+        if sources[tree.feature[node]] in players:
+            share = cells[:, tree.feature[node]] <= tree.threshold[node]
+        return share * worth(players, left) + (1 - share) * worth(players, right)
+
+    def gain(term: tuple[int, ...], players: tuple[int, ...]) -> np.ndarray:
+        if not term:
+            return worth(players)
+        return gain(term[1:], (*players, term[0])) - gain(term[1:], players)
+
+    def index(*term: int) -> np.ndarray:
+        """The Shapley interaction index by its definition, which for one player is its value."""
+        rest = [at for at in range(len(names)) if at not in term]
+        return sum(
+            gain(term, players) / math.comb(len(rest), size) / (len(rest) + 1)
+            for size in range(len(rest) + 1)
+            for players in itertools.combinations(rest, size)
+        )
+
+    values = np.array([index(at) for at in range(len(names))])
+    assert np.abs(values).mean(axis=1).min() > 1e-3, "Every column must matter."
+    pairs = np.zeros((len(names), *values.shape))
+    for one, other in itertools.permutations(range(len(names)), 2):
+        pairs[one, other] = index(one, other)
+    pairs[np.diag_indices(len(names))] = values - pairs.sum(axis=1) / 2
+    chances = pipeline.predict_proba(rows)[:, 1:].tolist()
+    return {
+        "features": names,
+        "base": [worth(())[0]],
+        "values": values.T[:, None].tolist(),
+        "margin": chances,
+        "prediction": chances,
+        "importance": [np.abs(values).mean(axis=1).tolist()],
+        "pairs": [np.abs(pairs).mean(axis=2).tolist()],
+    }
+
+
 def main(folder: Path, extras: list[str]) -> None:
     for name in ("model.json", "penguins.csv"):
         shutil.copy(EXAMPLE / name, folder)
@@ -100,7 +177,10 @@ def main(folder: Path, extras: list[str]) -> None:
     if "slow" in extras:
         write_slow(folder)
     mass = answers(xgboost.Booster(model_file=EXAMPLE / "model.json"), penguins)
-    json.dump({"mass": mass, "species": species, "nameless": nameless}, sys.stdout)
+    found = {"mass": mass, "species": species, "nameless": nameless}
+    if "pipeline" in extras:
+        found["pipeline"] = write_pipeline(folder / "survey", penguins)
+    json.dump(found, sys.stdout)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { runPython } from "./python.js";
 
-/** What XGBoost itself says of a model and its table. */
+/** What XGBoost itself, or enumeration, says of a model and its table. */
 export interface Answers {
   features: string[];
   base: number[];
@@ -28,11 +28,13 @@ export interface Workspace {
   species: Answers;
   /** For species/nameless.json on species/bare.csv. */
   nameless: Answers;
+  /** With that extra: for survey/sex.pkl on the sheet Autumn of survey/survey.xlsx. */
+  pipeline: Answers;
   remove(): Promise<void>;
 }
 
 /** A temporary folder with the files of workspace.py. */
-export async function createWorkspace(...extras: "slow"[]): Promise<Workspace> {
+export async function createWorkspace(...extras: ("slow" | "pipeline")[]): Promise<Workspace> {
   const scratch = await realpath(await mkdtemp(join(tmpdir(), "shaplens-")));
   const folder = join(scratch, "penguins");
   await mkdir(folder);

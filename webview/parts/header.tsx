@@ -3,7 +3,8 @@ import type { Files } from "../../extension/engine/protocol/panel.js";
 import type { Subject } from "../../extension/engine/views/data.js";
 import type { Selection, Source } from "../source.js";
 import { Icon } from "./icon.js";
-import { asksForLayout, describeLayout } from "./layout.js";
+import { describeLayout } from "./layout.js";
+import { Warnings } from "./warnings.js";
 
 interface Props {
   source: Source;
@@ -17,6 +18,7 @@ function facts({ origin, treeCount, features, rowCount }: Subject): string {
   return [
     `${origin.library} ${origin.algorithm}`,
     origin.objective,
+    ...(origin.steps?.length ? [`after ${origin.steps.join(", ")}`] : []),
     ...(treeCount > 0 ? [formatCount(treeCount, "tree")] : []),
     formatCount(features.length, "feature"),
     formatCount(rowCount, "row"),
@@ -24,8 +26,7 @@ function facts({ origin, treeCount, features, rowCount }: Subject): string {
 }
 
 export function Header({ source, files, subject, output, select }: Props) {
-  const layout =
-    describeLayout(files.layout) || (subject?.warnings.some(asksForLayout) && "Table layout");
+  const layout = describeLayout(files.layout);
   return (
     <>
       <header class="masthead">
@@ -79,16 +80,7 @@ export function Header({ source, files, subject, output, select }: Props) {
           </label>
         )}
       </header>
-      {subject && subject.warnings.length > 0 && (
-        <ul class="warnings" aria-label="Warnings">
-          {subject.warnings.map((warning) => (
-            <li key={warning}>
-              <Icon name="warning" />
-              {warning}
-            </li>
-          ))}
-        </ul>
-      )}
+      {subject && <Warnings warnings={subject.warnings} source={source} />}
     </>
   );
 }

@@ -2,6 +2,7 @@ import type { Source } from "../source.js";
 import type { Job } from "../use-answer.js";
 import { Icon } from "./icon.js";
 import { asksForLayout } from "./layout.js";
+import { Message } from "./message.js";
 
 interface Props {
   job: Job<unknown>;
@@ -32,7 +33,9 @@ export function JobStatus({ job, source, doing, offersTables }: Props) {
   return (
     <div class="status">
       {hasFailed && <Icon name="error" />}
-      <p role={hasFailed ? "alert" : "status"}>{hasFailed ? job.message : "Cancelled."}</p>
+      <p role={hasFailed ? "alert" : "status"}>
+        {hasFailed ? <Message text={job.message} /> : "Cancelled."}
+      </p>
       <div class="buttons">
         <button type="button" class="button primary" onClick={job.retry}>
           Try Again

@@ -10,7 +10,21 @@ const KEY_HEIGHT = 15;
 const SPREAD = 13;
 const POINTER_REACH = 8;
 
-export const laneHeight = ({ categories }: Swarm) => SWARM_HEIGHT + (categories ? KEY_HEIGHT : 0);
+/** About as many characters as fit under a lane in half of a wide panel. */
+const KEY_CHARACTERS = 48;
+
+/** The names and colours of a feature's categories, in as many lines as keep the names legible. */
+function keyLines({ categories, hasOtherCategories }: Swarm): string[][][] {
+  if (!categories) return [];
+  const entries = categories.map((name, place) => [name, CATEGORIES[place]]);
+  if (hasOtherCategories) entries.push(["others", OTHER_CATEGORY]);
+  const length = entries.reduce((sum, [name]) => sum + name.length, 0);
+  if (length <= KEY_CHARACTERS || entries.length === 1) return [entries];
+  const half = Math.ceil(entries.length / 2);
+  return [entries.slice(0, half), entries.slice(half)];
+}
+
+export const laneHeight = (swarm: Swarm) => SWARM_HEIGHT + KEY_HEIGHT * keyLines(swarm).length;
 
 interface Props extends Field {
   swarms: readonly Swarm[];
@@ -24,9 +38,7 @@ interface Spot {
   dot: number;
 }
 
-function CategoryKey({ swarm, top }: { swarm: Swarm; top: number }) {
-  const entries = (swarm.categories ?? []).map((name, place) => [name, CATEGORIES[place]]);
-  if (swarm.hasOtherCategories) entries.push(["others", OTHER_CATEGORY]);
+function KeyLine({ entries, top }: { entries: string[][]; top: number }) {
   return (
     <div class="category-key" style={{ top }}>
       {entries.map(([name, background]) => (
@@ -124,7 +136,13 @@ export function SwarmField({ swarms, rows, row, onRow, x, width }: Props) {
       {swarms.map((swarm, lane) => (
         <>
           {lane > 0 && <div class="divider" style={{ top: tops[lane] }} />}
-          {swarm.categories && <CategoryKey swarm={swarm} top={tops[lane] + SWARM_HEIGHT - 2} />}
+          {keyLines(swarm).map((entries, line) => (
+            <KeyLine
+              key={line}
+              entries={entries}
+              top={tops[lane] + SWARM_HEIGHT - 2 + line * KEY_HEIGHT}
+            />
+          ))}
           {selected >= 0 && <div class="ring" style={placeOf({ lane, dot: selected })} />}
         </>
       ))}

@@ -1,7 +1,7 @@
 // One row, climbing from the model's average at the bottom to its prediction at the top.
 import { formatNumber, formatSigned } from "../../extension/engine/format.js";
 import type { Step, Subject, Waterfall, Waterfalls } from "../../extension/engine/views/data.js";
-import { describeValues } from "../captions.js";
+import { describeAverage, describeValues, ofOutput } from "../captions.js";
 import { DataTable } from "../parts/data-table.js";
 import { type Field, type Lane, Lanes, roomFor } from "../parts/lanes.js";
 import type { ViewProps } from "./props.js";
@@ -95,16 +95,19 @@ type Props = ViewProps<Waterfalls> & { onOutput(output: number): void };
 function Verdict({ subject, data, output, onOutput }: Props) {
   const { prediction, basePrediction } = data;
   const hasClasses = subject.outputs.length > 1 && subject.predictionScale === "probability";
-  const whose = subject.outputs.length > 1 ? ` of ${subject.outputs[output]}` : "";
-  // Without a link, the axis already names the unit.
-  const unit = subject.predictionScale === subject.scale ? "prediction" : subject.predictionScale;
+  const whose = ofOutput("of", subject, output);
+  // Without a link the axis already names the unit, but a class has a probability either way.
+  const isNamed = subject.predictionScale === subject.scale && subject.scale !== "probability";
+  const unit = isNamed ? "prediction" : subject.predictionScale;
   const favourite = prediction.indexOf(Math.max(...prediction));
   return (
     <p class="verdict" aria-live="polite">
       <strong>{formatPrediction(subject, prediction[output])}</strong>{" "}
       <span>
-        {unit + whose} for row {data.row}, from a baseline of{" "}
-        {formatPrediction(subject, basePrediction[output])}
+        {unit + whose} for row {data.row},{" "}
+        <span class="baseline">
+          from a baseline of {formatPrediction(subject, basePrediction[output])}
+        </span>
         {hasClasses && prediction[favourite] > prediction[output] && (
           <>
             {" \u00b7 "}
@@ -142,8 +145,8 @@ export function WaterfallView(props: Props) {
         <Chart waterfall={waterfall} scale={subject.scale} />
       )}
       <figcaption>
-        {describeValues("Shapley values", data.method, subject, output)}. They add up from the
-        average output, with rows weighted as in the trees, to this row’s.
+        {describeValues("Shapley values", data.method, subject, output)}. They add up to this row’s
+        output from the model’s average over {describeAverage(data.method)}.
       </figcaption>
     </figure>
   );

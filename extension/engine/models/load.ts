@@ -1,5 +1,6 @@
-import { compressionOf, decompress, decompressHead, PACKED_HEAD_BYTES } from "../compression.js";
-import { readInputFile, readInputHead, toUtf8ByMark } from "../files.js";
+import { decompress } from "../compression.js";
+import { HEAD_BYTES, readFileHead } from "../file-head.js";
+import { readInputFile, toUtf8ByMark } from "../files.js";
 import type { WorkOptions } from "../work.js";
 import { CATBOOST } from "./catboost/format.js";
 import { parseDocument } from "./document.js";
@@ -8,12 +9,12 @@ import { LIGHTGBM } from "./lightgbm/format.js";
 import type { Model } from "./model.js";
 import { ONNX } from "./onnx/format.js";
 import { PICKLE } from "./pickle/format.js";
+import { isPickledNonModel } from "./pickle/non-models.js";
 import { refuseDocument, refuseFile } from "./refusals.js";
 import { checkRounds, checkRoundsApplied } from "./rounds.js";
 import { readLegacy, XGBOOST } from "./xgboost/format.js";
 import { startsAsLegacy } from "./xgboost/legacy.js";
 
-const HEAD_BYTES = 65536;
 /** Those with a fixed prefix come first: a pickle holds a booster's whole file. */
 const FORMATS: readonly ModelFormat[] = [PICKLE, CATBOOST, LIGHTGBM, ONNX, XGBOOST];
 
@@ -56,9 +57,8 @@ function readByFormat(bytes: Uint8Array, file: string, options: ReadOptions): Mo
 
 /** Reads only the first bytes. Loading the file has the last word. */
 export async function looksLikeModel(path: string): Promise<boolean> {
-  let start = await readInputHead(path, "model", HEAD_BYTES);
-  if (compressionOf(start)) start = await readInputHead(path, "model", PACKED_HEAD_BYTES);
-  const head = toUtf8ByMark(decompressHead(start, HEAD_BYTES)).toString("latin1");
+  const { head } = await readFileHead(path, "model");
+  if (isPickledNonModel(head)) return false;
   return FORMATS.some(
     ({ bytes, document }) => bytes?.recognises(head) || document?.head.test(head),
   );

@@ -11,6 +11,7 @@ import type { Table } from "../tables/table.js";
 import { keepModels, rankTables } from "../views/files.js";
 import { heatmaps } from "../views/heatmap.js";
 import { overview } from "../views/overview.js";
+import { listSheets } from "../views/sheets.js";
 import { requireShowable, subject } from "../views/subject.js";
 import { waterfalls } from "../views/waterfall.js";
 import type { WorkOptions } from "../work.js";
@@ -98,7 +99,8 @@ export function createHandlers(): Handlers {
     "files/models": ({ paths }, work) => keepModels(paths, work),
     "files/tables": async ({ model, paths }, work) =>
       rankTables((await models.get(model)).value, paths, work),
-    "files/columns": ({ path }) => readColumnNames(path),
+    "files/sheets": ({ path }) => listSheets(path),
+    "files/columns": ({ path, sheet }) => readColumnNames(path, { sheet }),
     "view/subject": (params, work) => show(params, work, subject),
     "view/waterfall": (params, work) =>
       show(params, work, (model, table, options) => waterfalls(model, table, params.row, options)),

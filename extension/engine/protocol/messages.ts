@@ -4,7 +4,14 @@ import type { InputErrorCode } from "../errors.js";
 import type { ModelSummary } from "../models/summary.js";
 import { INSTRUCTION_SETS, PRECISIONS } from "../questions/options.js";
 import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
-import type { Heatmaps, Overview, Subject, TableFit, Waterfalls } from "../views/data.js";
+import type {
+  Heatmaps,
+  Overview,
+  SheetName,
+  Subject,
+  TableFit,
+  Waterfalls,
+} from "../views/data.js";
 
 /** Rises when a change would break an existing client. */
 export const PROTOCOL_VERSION = 1;
@@ -72,7 +79,8 @@ export const PARAMS = {
   importance: v.strictObject(about(question)),
   "files/models": v.strictObject({ paths: v.array(path) }),
   "files/tables": v.strictObject({ model, paths: v.array(path) }),
-  "files/columns": v.strictObject({ path }),
+  "files/sheets": v.strictObject({ path }),
+  "files/columns": v.pick(table, ["path", "sheet"]),
   "view/subject": v.strictObject(about({})),
   "view/waterfall": v.strictObject({ ...about({}), row: position }),
   "view/overview": v.strictObject({ ...about({}), rowLimit: count }),
@@ -92,6 +100,7 @@ export interface Results {
   importance: Importance;
   "files/models": string[];
   "files/tables": TableFit[];
+  "files/sheets": SheetName[];
   "files/columns": string[];
   "view/subject": Revised<Subject>;
   "view/waterfall": Revised<Waterfalls>;

@@ -31,8 +31,12 @@ export const TO_HOST = v.variant("kind", [
 export type ToHost = v.InferOutput<typeof TO_HOST>;
 
 const FILE = v.object({ uri: v.string(), name: v.string() });
-/** What `--no-header` and `--target` say on the command line. */
-const LAYOUT = v.object({ header: v.boolean(), target: v.optional(v.string()) });
+/** What `--sheet`, `--no-header` and `--target` say on the command line. */
+const LAYOUT = v.object({
+  header: v.boolean(),
+  target: v.optional(v.string()),
+  sheet: v.optional(v.string()),
+});
 export type Layout = v.InferOutput<typeof LAYOUT>;
 const FILES = v.object({ model: FILE, table: FILE, layout: LAYOUT });
 export type Files = v.InferOutput<typeof FILES>;

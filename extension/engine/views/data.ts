@@ -9,6 +9,15 @@ export interface TableFit {
   readonly found: number;
   readonly missing: readonly string[];
   readonly columnCount: number;
+  /** No names were compared, so the columns may be other ones or in another order. */
+  readonly isByPosition?: boolean;
+  /** Reading its names would take too long, so none is found or counted. */
+  readonly isUnchecked?: boolean;
+}
+
+export interface SheetName {
+  readonly name: string;
+  readonly isVisible: boolean;
 }
 
 /** A model and a table that are known to fit each other. */
@@ -16,6 +25,8 @@ export interface Subject {
   readonly origin: ModelOrigin;
   readonly treeCount: number;
   readonly features: readonly string[];
+  /** For a model without names: the header of each feature's column, where these tell them apart. */
+  readonly columns?: readonly string[];
   readonly outputs: readonly string[];
   readonly scale: string;
   readonly predictionScale: string;

@@ -6,6 +6,7 @@ import { playersOf } from "../questions/players.js";
 import { referencedBy } from "../questions/reference.js";
 import { bindInSteps } from "../tables/bind-steps.js";
 import { Tally } from "../tables/bind-tally.js";
+import { selectColumns } from "../tables/match.js";
 import type { Table } from "../tables/table.js";
 import type { Subject } from "./data.js";
 
@@ -18,6 +19,13 @@ export function requireShowable({ forest, origin, lacks }: Model): void {
       "and the panel does not take one. In a terminal, run: " +
       "shaplens explain MODEL DATA --background TRAINING_ROWS",
   );
+}
+
+function borrowedNames(model: Model, table: Table, target?: string): string[] | undefined {
+  if (model.hasFeatureNames || !table.hasHeader || table.sparse) return undefined;
+  const names = selectColumns(model, table, target).columns.map(({ name }) => name.trim());
+  const areWords = names.every((name) => !/^\d*$/.test(name));
+  return areWords && new Set(names).size === names.length ? names : undefined;
 }
 
 /** Reads every row as the model would, so that a bad cell is reported once, whatever is sampled. */
@@ -36,6 +44,7 @@ export async function subject(
     origin: model.origin,
     treeCount: model.lacks === "means" ? 0 : model.forest.treeOutput.length,
     features: model.features.map(({ name }) => name),
+    columns: borrowedNames(model, table, options.target),
     outputs: model.outputs,
     scale: model.scale,
     predictionScale: model.predictionScale,

@@ -19,7 +19,7 @@ let server: CodeServer;
 let editor: Workbench;
 
 beforeAll(async () => {
-  workspace = await createWorkspace();
+  workspace = await createWorkspace("pipeline");
   server = await startCodeServer(workspace.scratch, workspace.folder);
   editor = new Workbench(server.page);
   await server.open();
@@ -39,7 +39,7 @@ afterAll(async () => {
   await workspace?.remove();
 });
 
-/** A figure is right if it is XGBoost's value, rounded to three digits or to a whole number. */
+/** A figure is right if it is the oracle's value, rounded to three digits or to a whole number. */
 function expectFigure(text: string, expected: number): void {
   const shown = Number.parseFloat(text.replace("\u2212", "-").replaceAll(",", ""));
   const lastDigit = Math.min(1, 10 ** (Math.floor(Math.log10(Math.abs(expected))) - 2));
@@ -161,6 +161,8 @@ describe("explaining a model", () => {
     await editor.runCommand("ShapLens: Explain Model");
     await editor.choices.filter({ hasText: "species.ubj" }).waitFor();
     expect(await editor.choices.filter({ hasText: "recipe.json" }).count()).toBe(0);
+    expect(await editor.choices.filter({ hasText: "sex.pkl" }).count()).toBe(1);
+    expect(await editor.choices.filter({ hasText: "frame.pkl" }).count()).toBe(0);
     await editor.choose("species.ubj");
     await editor.choose("birds.csv");
     await editor.waitForCharts();
@@ -228,6 +230,30 @@ describe("explaining a model", () => {
     await editor.waitForCharts();
     await expectWaterfall(workspace.nameless, 0);
     await expectSummaries(workspace.nameless);
+
+    await editor.panel.getByRole("button", { name: "bare.csv" }).click();
+    await editor.choose("headed.csv");
+    await editor.panel.getByText("were matched by position").waitFor();
+    await editor.waitForCharts();
+    const headed = { ...workspace.nameless, features: ["bill_length_mm", "flipper_length_mm"] };
+    await expectWaterfall(headed, 0);
+    await expectSummaries(headed);
+  });
+
+  test("that is a pickled pipeline, on the chosen sheet of a workbook", async () => {
+    await explain("survey/sex.pkl", "survey.xlsx");
+    const warnings = editor.panel.getByRole("list", { name: "Warnings" });
+    expect(await warnings.innerText()).toContain('"Spring" was read, and not "Autumn"');
+    await warnings.getByRole("button", { name: "Set Table Layout" }).click();
+    for (const choice of ["Autumn", "Column names", "None"]) await editor.choose(choice);
+    await editor.panel.getByRole("button", { name: "sheet Autumn" }).waitFor();
+    await editor.showRow(20);
+    await editor.panel.getByText("probability of class male for row 20").waitFor();
+    await editor.waitForCharts();
+    expect(await warnings.count()).toBe(0);
+    await expectWaterfall(workspace.pipeline, 20);
+    await expectSummaries(workspace.pipeline);
+    await editor.screenshot("pipeline");
   });
 });
 

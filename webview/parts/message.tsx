@@ -1,0 +1,5 @@
+/** Keeps an option such as --no-header on one line. */
+export function Message({ text }: { text: string }) {
+  const parts = text.split(/(--[a-z][a-z-]{1,20})/);
+  return <>{parts.map((part, at) => (at % 2 ? <span class="flag">{part}</span> : part))}</>;
+}

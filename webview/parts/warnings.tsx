@@ -1,0 +1,59 @@
+import { useState } from "preact/hooks";
+import type { Source } from "../source.js";
+import { Icon } from "./icon.js";
+import { asksForLayout } from "./layout.js";
+import { Message } from "./message.js";
+
+/** About four lines. More would push the charts out of sight. */
+const MOST_CHARACTERS = 500;
+
+/** A warning's first sentence says what happened, and the rest why or what to do. */
+function splitWarning(warning: string): [fact: string, advice: string] {
+  const fact = /^(?:"[^"]*"|[^"])*?\.(?= )/.exec(warning)?.[0] ?? warning;
+  return [fact, warning.slice(fact.length)];
+}
+
+/** Every warning is always in sight. Only the advice folds away. */
+export function Warnings({ warnings, source }: { warnings: readonly string[]; source: Source }) {
+  const [isUnfolded, setUnfolded] = useState(false);
+  if (warnings.length === 0) return null;
+  const parts = warnings.map(splitWarning);
+  const folds =
+    warnings.length > 1 &&
+    warnings.join("").length > MOST_CHARACTERS &&
+    parts.some(([, advice]) => advice);
+  return (
+    <div class="warnings">
+      <ul aria-label="Warnings">
+        {parts.map(([fact, advice], place) => (
+          <li key={place}>
+            <Icon name="warning" />
+            <p>
+              <Message text={fact} />
+              {(isUnfolded || !folds) && (
+                <span class="quiet">
+                  <Message text={advice} />
+                </span>
+              )}{" "}
+              {asksForLayout(warnings[place]) && source.act && (
+                <button type="button" class="link" onClick={() => source.act?.("chooseLayout")}>
+                  Set Table Layout
+                </button>
+              )}
+            </p>
+          </li>
+        ))}
+      </ul>
+      {folds && (
+        <button
+          type="button"
+          class="link"
+          aria-expanded={isUnfolded}
+          onClick={() => setUnfolded(!isUnfolded)}
+        >
+          {isUnfolded ? "Hide details" : "Show details"}
+        </button>
+      )}
+    </div>
+  );
+}
