@@ -6,7 +6,7 @@ import { once } from "../../engine/tables/cells.js";
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const MOST_LISTED = 8;
 /** ASCII and what charts are drawn with. */
-const ONE_CELL_EACH = /^[ -~±×…\u2500-\u259f]*$/;
+const ONE_CELL_EACH = /^[ -~\u00b1\u00d7\u2026\u2212\u2500-\u259f]*$/;
 
 const graphemes = once(() => new Intl.Segmenter());
 
