@@ -53,7 +53,7 @@ export function describeMethod(method: Method): string {
     method.exact ? "exact" : "approximate",
     method.backgroundRows === undefined
       ? method.game
-      : `${method.game} over ${formatCount(method.backgroundRows, "background row")}`,
+      : `${method.game} over ${describeReference(method)}`,
     ...(method.players ? ["one player for each raw column"] : []),
     `${method.kernel ?? method.name} on ${ISA_NAMES[method.isa]}`,
     `${method.precision} precision`,
@@ -69,11 +69,14 @@ export function cautionsAbout({ index, exact }: Method): string[] {
   return cautions;
 }
 
-export function describeBase({ backgroundRows, countedRows }: Method): string {
-  let rows = "its training rows, with the weights that the trees store";
-  if (countedRows !== undefined) rows = `the table's ${formatCount(countedRows, "row")}`;
-  if (backgroundRows !== undefined) rows = formatCount(backgroundRows, "background row");
-  return `The base is the model's mean output over ${rows}.`;
+function describeReference({ backgroundRows, countedRows }: Method): string {
+  if (countedRows !== undefined) return `the table's ${formatCount(countedRows, "row")}`;
+  if (backgroundRows !== undefined) return formatCount(backgroundRows, "background row");
+  return "its training rows, with the weights that the trees store";
+}
+
+export function describeBase(method: Method): string {
+  return `The base is the model's mean output over ${describeReference(method)}.`;
 }
 
 const BAND_SOURCES: Record<BandKind["source"], string> = {

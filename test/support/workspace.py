@@ -115,6 +115,7 @@ def write_pipeline(folder: Path, penguins: pd.DataFrame) -> dict[str, object]:
     (folder / "sex.pkl").write_bytes(pickle.dumps(pipeline))
     table.to_pickle(folder / "frame.pkl")
     with pd.ExcelWriter(folder / "survey.xlsx") as book:
+        pd.DataFrame({"topic": ["mass"], "unit": ["g"]}).to_excel(book, sheet_name="Notes")
         table[::5].to_excel(book, sheet_name="Spring", index=False)
         rows.to_excel(book, sheet_name="Autumn", index=False)
 

@@ -47,8 +47,8 @@ function termsChart(
   if (figures.length === 0) {
     const reason =
       size === 1
-        ? "No tree splits on any feature."
-        : `No ${size} features share a path in any tree, so none interact.`;
+        ? "The model uses no feature."
+        : `No ${size} features meet on a tree's path or in a term, so none interact.`;
     return note(reason, screen);
   }
   const names = playerNames(result);

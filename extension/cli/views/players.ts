@@ -7,7 +7,7 @@ import { listSome } from "./text.js";
 type Players = Pick<RowsResult, "features" | "groups">;
 
 export function playerNames({ features, groups = [] }: Players): string[] {
-  const groupNames = new Set(groups.map(({ name }) => name));
+  const groupNames = new Set(groups.filter(({ joint }) => !joint).map(({ name }) => name));
   return features.map((name) => (groupNames.has(name) ? `${name} (group)` : name));
 }
 
@@ -23,8 +23,10 @@ export function featurePositions(
 }
 
 export function describeGroups({ groups = [] }: Players): string[] {
-  return groups.map(
-    ({ name, features }) =>
-      `The group ${name} is ${formatCount(features.length, "feature")} as one: ${listSome(features)}.`,
-  );
+  return groups
+    .filter(({ joint }) => !joint)
+    .map(
+      ({ name, features }) =>
+        `The group ${name} is ${formatCount(features.length, "feature")} as one: ${listSome(features)}.`,
+    );
 }

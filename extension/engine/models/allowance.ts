@@ -17,7 +17,7 @@ export const Cost = {
   numberedKeys: 1000,
 } as const;
 
-export const MOST_ENTRIES = 40_000_000;
+export const MOST_ENTRIES = 20_000_000;
 const FREE_BYTES = 2 ** 26;
 const BYTES_PER_BYTE = 5;
 const SHARE_OF_HEAP = 0.7;

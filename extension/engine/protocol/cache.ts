@@ -19,10 +19,11 @@ export class FileCache<Source extends { path: string }, Value> {
   constructor(
     private readonly read: (source: Source) => Promise<Value>,
     private readonly capacity: number,
+    private readonly keyOf: (source: Source) => string = JSON.stringify,
   ) {}
 
   async get(source: Source): Promise<Loaded<Value>> {
-    const key = JSON.stringify(source);
+    const key = this.keyOf(source);
     const revision = await revisionOf(source.path);
     // The reader has the words for a file that is not there.
     if (revision === undefined) return { value: await this.read(source), revision: "" };

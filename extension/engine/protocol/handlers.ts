@@ -51,15 +51,17 @@ export function createHandlers(): Handlers {
     CACHED_FILES,
   );
   const tables = new FileCache(
-    async ({ path, ...options }: TableSource) => loadTable(path, options),
+    async ({ path, ...options }: TableSource & { model: Model }) => loadTable(path, options),
     CACHED_FILES,
+    // The features settle which sheet is meant. A retrained model with the same ones keeps the table.
+    ({ model, ...source }) => JSON.stringify([source, model.features.map(({ name }) => name)]),
   );
 
   async function open(params: About, work: WorkOptions) {
     const model = await models.get(params.model);
-    const table = await tables.get(params.table);
+    const table = await tables.get({ ...params.table, model: model.value });
     const source = params.options?.background;
-    const background = source && (await tables.get(source)).value;
+    const background = source && (await tables.get({ ...source, model: model.value })).value;
     work.signal?.throwIfAborted();
     const options = { ...params.options, background, ...work };
     const revision = `${model.revision}/${table.revision}`;

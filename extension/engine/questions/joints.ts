@@ -37,7 +37,7 @@ export function withJointsApart(players: Players): Shown {
     let name = features.join(" & ");
     while (taken.has(name)) name += "_";
     taken.add(name);
-    return { name, features };
+    return { name, features, joint: true as const };
   });
   return {
     features: [...taken],

@@ -67,7 +67,7 @@ function largestCell(
     throw new InputError(
       "bad-value",
       `${place(row)}: ${quote(name)} is ${cell}, too large for the ` +
-        "model's linear leaves to give a finite result. Empty the cell or leave the row out.",
+        "model's linear terms to give a finite result. Empty the cell or leave the row out.",
     );
   }
   return largest;

@@ -12,7 +12,7 @@ export interface Method {
   readonly game: "path-dependent" | "interventional";
   /** With the interventional game. */
   readonly backgroundRows?: number;
-  /** With the path-dependent game, where covers were counted from the table and not stored. */
+  /** Where the explained table stood in for a tree's covers or a linear model's means: its rows. */
   readonly countedRows?: number;
   /** For a pipeline: all that its steps make of one column is one player. */
   readonly players?: "raw columns";
@@ -43,6 +43,8 @@ export interface Band extends BandKind {
 export interface Group {
   readonly name: string;
   readonly features: readonly string[];
+  /** A combination that the model splits on. Its features are players of their own too. */
+  readonly joint?: true;
 }
 
 export interface RowsResult {

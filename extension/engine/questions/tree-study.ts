@@ -245,7 +245,7 @@ export class TreeStudy {
         exact: choice.method.exact,
         game: background ? "interventional" : "path-dependent",
         backgroundRows: background && (model.reference?.rowCount ?? background.rows.count),
-        countedRows: background ? undefined : model.reference?.rowCount,
+        countedRows: model.reference?.rowCount,
         players: model.origin.steps && "raw columns",
         index: index.name,
         weight: index.weight,

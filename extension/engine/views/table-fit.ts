@@ -33,7 +33,7 @@ export async function fitOf(model: Model, path: string): Promise<TableFit | unde
   const none = { path, found: 0, missing: features };
   if (await isSlowToOpen(path, start)) return { ...none, columnCount: 0, isUnchecked: true };
 
-  const names = await readColumnNames(path);
+  const names = await readColumnNames(path, { model });
   const columnCount = names.length;
   const inOrder = { path, found: features.length, missing: [], columnCount, isByPosition: true };
   if (looksLikeLibsvm(start.head)) {

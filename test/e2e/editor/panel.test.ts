@@ -243,7 +243,7 @@ describe("explaining a model", () => {
   test("that is a pickled pipeline, on the chosen sheet of a workbook", async () => {
     await explain("survey/sex.pkl", "survey.xlsx");
     const warnings = editor.panel.getByRole("list", { name: "Warnings" });
-    expect(await warnings.innerText()).toContain('"Spring" was read, and not "Autumn"');
+    expect(await warnings.innerText()).toContain('"Spring" was read, and not "Notes", "Autumn"');
     await warnings.getByRole("button", { name: "Set Table Layout" }).click();
     for (const choice of ["Autumn", "Column names", "None"]) await editor.choose(choice);
     await editor.panel.getByRole("button", { name: "sheet Autumn" }).waitFor();

@@ -43,7 +43,7 @@ const MAKERS: Record<string, () => Buffer> = {
   "JSON of short lists": () => repeating("[", "[1],"),
   "JSON of numbered keys": () => repeating("[", '{"1000":0},'),
   "JSON of distinct keys": distinctKeys,
-  "JSON with a list too long": () => repeating("[", "0,", 80_000_010),
+  "JSON with a list too long": () => repeating("[", "0,", 40_000_010),
   "UBJSON nested too deeply": () => repeating(UBJSON_LIST, "[", 1000),
   "UBJSON of empty objects": () => repeating(UBJSON_LIST, "{}"),
   "UBJSON of nulls": () => repeating(UBJSON_LIST, "Z"),
