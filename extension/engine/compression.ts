@@ -8,6 +8,7 @@ import { Corrupt, EXPANSION, Input, Output, TooLarge, Unsupported } from "./comp
 import { unpackXz, XZ_MAGIC } from "./compression/xz.js";
 import { unpackZstd, ZSTD_MAGIC } from "./compression/zstd.js";
 import { InputError } from "./errors.js";
+import { explainIfOutOfMemory } from "./limits.js";
 
 export { mostUnpacked } from "./compression/streams.js";
 
@@ -90,7 +91,7 @@ function explainFailure(error: unknown, name: Compression, file: string, role: R
         "Unpack it first.",
     );
   }
-  if (!(error instanceof Corrupt)) return error;
+  if (!(error instanceof Corrupt)) return explainIfOutOfMemory(error, file);
   return new InputError(
     `damaged-${role}`,
     `${file} is damaged: its ${name} stream ${error.message}. Copy the file again, or save the ` +

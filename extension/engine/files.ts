@@ -2,6 +2,7 @@
 import { type FileHandle, open } from "node:fs/promises";
 import iconv from "iconv-lite";
 import { InputError } from "./errors.js";
+import { explainIfOutOfMemory } from "./limits.js";
 
 type Role = "model" | "table";
 
@@ -73,7 +74,7 @@ export function explainFailure(error: unknown, path: string, role: Role): unknow
     default:
       return syscall
         ? unreadable(`cannot be read (${code}). Check the path, and that no program locks it.`)
-        : error;
+        : explainIfOutOfMemory(error, path);
   }
 }
 

@@ -22,3 +22,14 @@ export function pastLimit(file: string, what: string, count: number, limit: numb
       "Check that the file is intact, or use a smaller one.",
   );
 }
+
+/** A file within the limits may still need more than the machine, or a cap, allows. */
+export function explainIfOutOfMemory(error: unknown, file: string): unknown {
+  const { code, message } = error as NodeJS.ErrnoException;
+  const isAllocation = error instanceof RangeError && /allocation failed/i.test(message);
+  if (!isAllocation && code !== "ERR_MEMORY_ALLOCATION_FAILED") return error;
+  return new InputError(
+    "too-large",
+    `${file} does not fit in the memory that is free. Check that it is intact, or free some memory.`,
+  );
+}

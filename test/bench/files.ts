@@ -22,12 +22,12 @@ interface Conditions {
 const megabytes = (bytes: number) => `${Math.round(bytes / 1e6)} MB`;
 const inSeconds = (seconds: number) => `${seconds.toFixed(2)} s`;
 
-/** The last is longer than the longest string that V8 can hold. */
 const LARGE_MODELS = [
-  ["ubj", 100e6],
-  ["json", 100e6],
-  ["json", 560e6],
-] as const;
+  { suffix: "ubj", size: 100e6 },
+  { suffix: "json", size: 100e6 },
+  // Longer than the longest string that V8 can hold. XGBoost needs gigabytes and up to a minute.
+  { suffix: "json", size: 560e6, mostRuns: 1 },
+];
 
 const OPEN = `
   import { loadModel } from ${JSON.stringify(pathToFileURL(join(root, "dist", "index.js")))};
@@ -39,7 +39,7 @@ const OPEN = `
 async function opening({ worker, table, runs }: Conditions): Promise<Report> {
   const source = await worker.model(table, "sparse", undefined);
   const rows = [];
-  for (const [suffix, size] of LARGE_MODELS) {
+  for (const { suffix, size, mostRuns = runs } of LARGE_MODELS) {
     const path = await worker.call<string>("large_model", { source: source.path, size, suffix });
     let [rounds, nodes] = [0, 0];
     const theirs = async () => {
@@ -55,12 +55,13 @@ async function opening({ worker, table, runs }: Conditions): Promise<Report> {
       return opened.seconds;
     };
     const sides = [theirs, ours].map((time) => ({ side: { time }, calls: 1 }));
-    const [peer, own] = (await alternate(sides, runs)).map(median);
+    const [peer, own] = (await alternate(sides, mostRuns)).map(median);
     assert.equal(nodes, (source.nodes * rounds) / source.rounds);
     const file = `${suffix === "ubj" ? "UBJSON" : "JSON"}, ${megabytes(statSync(path).size)}`;
     rows.push([
       file,
       nodes.toLocaleString("en-US"),
+      String(mostRuns),
       inSeconds(peer),
       inSeconds(own),
       `${(peer / own).toFixed(2)}×`,
@@ -69,7 +70,7 @@ async function opening({ worker, table, runs }: Conditions): Promise<Report> {
   }
   return {
     title: `Opening a model in a new process: the trees of ${table}-sparse, repeated, with XGBoost on every core`,
-    header: ["file", "nodes", "XGBoost", "ShapLens", "ratio"],
+    header: ["file", "nodes", "runs", "XGBoost", "ShapLens", "ratio"],
     rows,
   };
 }

@@ -1,6 +1,7 @@
 import { decompress } from "../compression.js";
 import { HEAD_BYTES, readFileHead } from "../file-head.js";
 import { readInputFile, toUtf8ByMark } from "../files.js";
+import { explainIfOutOfMemory } from "../limits.js";
 import type { WorkOptions } from "../work.js";
 import { CATBOOST } from "./catboost/format.js";
 import { parseDocument } from "./document.js";
@@ -32,9 +33,13 @@ export async function loadModel(path: string, options: LoadModelOptions = {}): P
  */
 export function readModel(bytes: Uint8Array, file: string, options: ReadOptions = {}): Model {
   checkRounds(options);
-  const model = readByFormat(bytes, file, options);
-  checkRoundsApplied(model, options);
-  return model;
+  try {
+    const model = readByFormat(bytes, file, options);
+    checkRoundsApplied(model, options);
+    return model;
+  } catch (error) {
+    throw explainIfOutOfMemory(error, file);
+  }
 }
 
 function readByFormat(bytes: Uint8Array, file: string, options: ReadOptions): Model {
