@@ -5,7 +5,7 @@ import { LIMITS } from "../limits.js";
 export const TABLE_LIMITS = {
   columns: LIMITS.features,
   "bytes in one row": 2 ** 27,
-  "characters in one JSON record": 2 ** 25,
+  "characters in one JSON record": 2 ** 23,
   "bytes of metadata": 2 ** 28,
   "values in one page": 2 ** 26,
   "bytes unpacked in memory": 2 ** 31,

@@ -40,7 +40,7 @@ export const PAST_LIMITS: PastLimit[] = [
   table("gzipped CSV bomb", () => gzipRepeating("a,b\n", "1,2\n", 2048)),
   table("CSV line without an end", () => Buffer.alloc(129 * MIB, "a")),
   table("CSV of too many columns", () => Buffer.alloc(5_000_001, ",")),
-  table("JSON record without an end", () => Buffer.alloc(65 * MIB, "a").fill('{"a":"', 0, 6)),
+  table("JSON record without an end", () => Buffer.alloc(17 * MIB, "a").fill('{"a":"', 0, 6)),
   table("LIBSVM index past the limit", () => Buffer.from("1 0:1 999999999:1\n")),
   table("NumPy array of too many columns", () => npy("(1, 999999999)")),
   table("Parquet page of too many values", parquetOfHugePage),
