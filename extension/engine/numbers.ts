@@ -7,3 +7,6 @@ export function parseNumber(text: string): number | undefined {
   if (!INFINITY.test(text)) return undefined;
   return text.startsWith("-") ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;
 }
+
+/** Those that a double holds exactly. */
+export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));

@@ -1,8 +1,9 @@
 // Numbers straight from a file's bytes, since making a string of each would take most of the time.
+import { POWERS_OF_TEN } from "../numbers.js";
+
 const [PLUS, MINUS, POINT, ZERO, LOWER_E] = Buffer.from("+-.0e");
 /** Whole numbers below this are exact in a double, and so are these powers. */
 const EXACT_BELOW = 2 ** 53;
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
 const LONGEST = 10_000;
 
 /**

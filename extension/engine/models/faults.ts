@@ -35,3 +35,11 @@ export function checkCount(file: string, what: "features" | "outputs", count: nu
   checkLimit(file, what, count);
   return count;
 }
+
+/** The warning for a file that is read by the rules of an earlier release. */
+export function newerRelease(file: string, library: string, version: string): string {
+  return (
+    `${file} comes from ${library} ${version}, which is newer than this ShapLens. ` +
+    `Compare a prediction with ${library}'s own before relying on the values.`
+  );
+}

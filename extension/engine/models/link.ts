@@ -12,8 +12,6 @@ export type Link =
   | { readonly kind: "softmax-zero" | "normalized-logistic" }
   /** Two outputs: a mean, and the log of a standard deviation, which becomes a variance. */
   | { readonly kind: "mean-and-variance" }
-  /** One against the rest: each output's logistic, as a share of their sum. */
-  | { readonly kind: "logistic-shares" }
   /** Each output after the first exceeds the one before by `minimumGap` plus its margin's softplus. */
   | { readonly kind: "cumulative-softplus"; readonly minimumGap: number };
 
@@ -36,12 +34,6 @@ export function applyLink(link: Link, margin: Float64Array, outputCount: number)
       return margin.map((x) => 1 / (1 + Math.exp(-link.slope * x)));
     case "isolation":
       return margin.map((x) => -(2 ** -(link.typicalLength > 0 ? x / link.typicalLength : 1)));
-    case "logistic-shares":
-      return transformRows(
-        margin.map((x) => -softplus(-x)),
-        outputCount,
-        softmax,
-      );
     case "softmax":
       return transformRows(margin, outputCount, softmax);
     case "probit":

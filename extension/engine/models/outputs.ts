@@ -31,12 +31,16 @@ export function numbered(noun: string, count: number): string[] {
   return Array.from({ length: count }, (_, k) => `${noun} ${k}`);
 }
 
+export function classOutput(label: string): string {
+  return `class ${label}`;
+}
+
 /** Gives numbered classes their labels. A lone output is the second of two classes. */
 export function nameClasses(
   outputs: readonly string[],
   classes: readonly string[],
 ): readonly string[] {
   if (!outputs[0].startsWith("class ")) return outputs;
-  if (outputs.length === 1 && classes.length === 2) return [`class ${classes[1]}`];
-  return outputs.length === classes.length ? classes.map((label) => `class ${label}`) : outputs;
+  if (outputs.length === 1 && classes.length === 2) return [classOutput(classes[1])];
+  return outputs.length === classes.length ? classes.map(classOutput) : outputs;
 }

@@ -3,6 +3,7 @@ import type { Fields } from "../fields.js";
 import type { OutputMeaning } from "../model.js";
 import {
   CLASS_LOGITS,
+  classOutput,
   linked,
   logOdds,
   logOf,
@@ -34,8 +35,7 @@ const lone =
   (name: string): Naming =>
   () => [name];
 const targets: Naming = ({ count }) => (count === 1 ? ["prediction"] : numbered("target", count));
-const classes: Naming = ({ info, count }) =>
-  classLabels(info, count).map((label) => `class ${label}`);
+const classes: Naming = ({ info, count }) => classLabels(info, count).map(classOutput);
 const secondClass: Naming = (facts) => classes({ ...facts, count: 2 }).slice(1);
 const labels: Naming = ({ info, count }) =>
   classLabels(info, count).map((label) => `target ${label}`);

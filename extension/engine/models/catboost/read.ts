@@ -1,6 +1,6 @@
 import { formatCount } from "../../format.js";
 import { withDerivedColumns } from "../derived.js";
-import { damagedModel } from "../faults.js";
+import { damagedModel, newerRelease } from "../faults.js";
 import type { Forest } from "../forest.js";
 import type { ReadOptions } from "../format.js";
 import type { Model } from "../model.js";
@@ -86,8 +86,5 @@ function aboutTestedFeatures({ ctrs }: StoredModel): string[] {
 function aboutRelease(file: string, version = "0.0"): string[] {
   const [major, minor] = version.split(".").map(Number);
   if ((major - LATEST_TESTED.major || minor - LATEST_TESTED.minor) <= 0) return [];
-  return [
-    `${file} comes from CatBoost ${version}, which is newer than this ShapLens. ` +
-      "Compare a prediction with CatBoost's own before relying on the values.",
-  ];
+  return [newerRelease(file, "CatBoost", version)];
 }

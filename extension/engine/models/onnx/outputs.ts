@@ -4,6 +4,7 @@ import { checkCount, unsupportedModel } from "../faults.js";
 import type { OutputMeaning } from "../model.js";
 import {
   CLASS_LOGITS,
+  classOutput,
   linked,
   logOdds,
   logOf,
@@ -87,7 +88,7 @@ export function readPrediction(
   let units = link === "identity" ? plain : UNITS[link];
   if (link === "identity" && margins.every(isShare)) units = unlinked("probability");
   const unnamed = margins.length === 1 ? ["prediction"] : numbered("target", margins.length);
-  const outputs = labels?.slice(first).map((label) => `class ${label}`) ?? unnamed;
+  const outputs = labels?.slice(first).map(classOutput) ?? unnamed;
   return { margins, meaning: { ...units, outputs }, isClassifier };
 }
 

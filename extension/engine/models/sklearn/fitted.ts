@@ -1,9 +1,11 @@
 // What every scikit-learn estimator has in common, and the last step from one to a `Model`.
+
 import { copyOf, type DerivedColumn, rejectingMissing, withDerivedColumns } from "../derived.js";
-import { checkCount, unsupportedModel } from "../faults.js";
+import { checkCount, newerRelease, unsupportedModel } from "../faults.js";
 import type { Forest } from "../forest.js";
 import type { ReadOptions } from "../format.js";
 import type { Feature, Model, OutputMeaning } from "../model.js";
+import { classOutput } from "../outputs.js";
 import { spell } from "../pickle/labels.js";
 import type { Pickled } from "../pickle/pickled.js";
 import type { ChosenRounds } from "../rounds.js";
@@ -74,7 +76,7 @@ export function classLabels(classes: Pickled): string[] {
 
 /** Of two classes, the second stands for both. */
 export function classOutputs(labels: readonly string[]): string[] {
-  return (labels.length === 2 ? labels.slice(1) : labels).map((label) => `class ${label}`);
+  return (labels.length === 2 ? labels.slice(1) : labels).map(classOutput);
 }
 
 export function toModel(object: Pickled, fitted: Fitted): Model {
@@ -124,8 +126,5 @@ function roundedCopyOf(feature: number): DerivedColumn {
 
 function aboutRelease(object: Pickled): string[] {
   if (!isFromRelease(object, LATEST_TESTED[0], LATEST_TESTED[1] + 1)) return [];
-  return [
-    `${object.file} comes from scikit-learn ${versionOf(object)}, which is newer than this ` +
-      "ShapLens. Compare a prediction with scikit-learn's own before relying on the values.",
-  ];
+  return [newerRelease(object.file, "scikit-learn", `${versionOf(object)}`)];
 }

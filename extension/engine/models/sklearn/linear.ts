@@ -90,7 +90,7 @@ function unitsOfClassifier(object: Pickled, outputCount: number): Units {
   const isBinary = outputCount === 1;
   const againstRest = isBinary
     ? logOdds()
-    : linked("log-odds", "probability", { kind: "logistic-shares" });
+    : linked("log-odds", "probability", { kind: "normalized-logistic" });
   if (className === "LinearDiscriminantAnalysis") return isBinary ? logOdds() : CLASS_LOGITS;
   if (className.startsWith("LogisticRegression")) {
     // Of two classes, a multinomial model scores one as the other's negative.

@@ -1,5 +1,5 @@
 // XGBoost's JSON and UBJSON files share one structure, into which legacy binary files are read too.
-import { checkCount } from "../faults.js";
+import { checkCount, newerRelease } from "../faults.js";
 import { Fields } from "../fields.js";
 import type { ReadOptions } from "../format.js";
 import { isRecord } from "../json.js";
@@ -61,10 +61,7 @@ export function readXgboost(
   );
   warnings.push(...objective.warnings, ...booster.warnings);
   if (isAtLeast(version, UNTESTED_FROM)) {
-    warnings.push(
-      `${file} comes from XGBoost ${version.join(".")}, which is newer than this ShapLens. ` +
-        "Compare a prediction with XGBoost's own before relying on the values.",
-    );
+    warnings.push(newerRelease(file, "XGBoost", version.join(".")));
   }
 
   const model: Model = {

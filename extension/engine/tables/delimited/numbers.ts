@@ -1,4 +1,5 @@
 // Numbers straight from bytes, since making a string of each cell would take most of the time.
+import { POWERS_OF_TEN } from "../../numbers.js";
 import { type DecimalMark, parseCell } from "../cells.js";
 import type { Grid } from "./grid.js";
 
@@ -9,8 +10,6 @@ const POINT = 0x2e;
 const ZERO = 0x30;
 const LETTER_E = 0x65;
 const LOWER_CASE = 0x20;
-/** The powers that are exact in a double. */
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
 /** A further digit leaves an integer below this exact. */
 const ROOM_FOR_A_DIGIT = 9e14;
 const MOST_EXTRA_DIGITS = 5;
