@@ -1,4 +1,4 @@
-// The Python environment that holds the oracles, the benchmark's peers and the linters.
+// The Python environment that holds the oracles, the benchmark's peers, Jupyter, Spark and the linters.
 import { join } from "node:path";
 import { cacheFolder, capture, fingerprint, runSetup, StepFailed, unlessDone } from "./shell.mjs";
 
@@ -41,7 +41,7 @@ export async function ensurePython() {
     const python = pythonCommand("python");
     runSetup(findInterpreter(), ["-m", "venv", "--clear", environment]);
     runSetup(python, ["-m", "pip", "install", "--quiet", "uv"]);
-    const groups = ["--group", "oracles", "--group", "lint"];
+    const groups = ["oracles", "notebooks", "lint"].flatMap((group) => ["--group", group]);
     runSetup(pythonCommand("uv"), ["pip", "install", "--quiet", "--python", python, ...groups]);
   });
 }

@@ -2,7 +2,7 @@
 import { buildAddon, bundle, declareTypes, ensurePackages } from "./build.mjs";
 import { format, lint } from "./lint.mjs";
 import { testNative } from "./native-tests.mjs";
-import { ensurePython } from "./python.mjs";
+import { ensurePython, pythonCommand } from "./python.mjs";
 import { packageCommand, run, StepFailed } from "./shell.mjs";
 import { ensureVsCode } from "./vscode.mjs";
 
@@ -26,6 +26,12 @@ const tasks = {
     await ensurePython();
     await ensureVsCode();
     run(process.execPath, [packageCommand("vitest"), "run", ...args]);
+    if (args.length === 0) run(pythonCommand("pytest"), []);
+  },
+  async "test-python"(args) {
+    await build();
+    await ensurePython();
+    run(pythonCommand("pytest"), args);
   },
   async "test-editor"(args) {
     await build();

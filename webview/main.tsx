@@ -39,6 +39,6 @@ function open(files: Files): void {
 
 addEventListener("message", ({ data }: MessageEvent<ToView>) => {
   if (data.kind === "open") open(data.files);
-  else source.receive(data);
+  else if ("id" in data) source.receive(data);
 });
 vscode.postMessage({ kind: "ready" });

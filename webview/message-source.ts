@@ -7,7 +7,7 @@ import type {
 } from "../extension/engine/protocol/panel.js";
 import type { Following, Source } from "./source.js";
 
-type Reply = Exclude<ToView, { kind: "open" }>;
+type Reply = Extract<ToView, { id: number }>;
 
 /** A source at the other end of a message channel. */
 export class MessageSource implements Source {

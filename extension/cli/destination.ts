@@ -1,8 +1,8 @@
 // Where a result goes, and in which format.
-import { extname } from "node:path";
 import { InputError } from "../engine/index.js";
 import { csvChunks } from "../engine/writers/csv.js";
 import { checkWritable, explainWriteFailure, writeAtomically } from "../engine/writers/file.js";
+import { chooseFormat } from "../engine/writers/formats.js";
 import { parquetChunks } from "../engine/writers/parquet.js";
 import type { RecordRuns } from "../engine/writers/records.js";
 import type { Chunks } from "../engine/writers/text-buffer.js";
@@ -13,17 +13,6 @@ import { printable } from "./views/text.js";
 const FORMATS = ["table", "json", "csv", "parquet"] as const;
 export type Format = (typeof FORMATS)[number];
 
-const PLANNED_FORMATS = ["html"];
-const FORMAT_OF_EXTENSION: Record<string, string> = {
-  "": "json",
-  ".json": "json",
-  ".csv": "csv",
-  ".txt": "table",
-  ".parquet": "parquet",
-  ".pq": "parquet",
-  ".html": "html",
-  ".htm": "html",
-};
 const STANDARD_OUTPUT_NAMES = ["-", "/dev/stdout"];
 
 export interface OutputFlags {
@@ -39,16 +28,6 @@ export interface Destination {
   write(chunks: Chunks): Promise<void>;
   /** As CSV or Parquet. Only Parquet has a place for `about`, the result's other fields. */
   writeRecords(runs: RecordRuns, about: () => object): Promise<void>;
-}
-
-function chooseFormat(requested: string | undefined, file: string | undefined): Format {
-  const name = requested ?? (file ? FORMAT_OF_EXTENSION[extname(file).toLowerCase()] : "table");
-  const format = FORMATS.find((known) => known === name);
-  if (format) return format;
-  let problem = `There is no format "${name}".`;
-  if (name === undefined) problem = `The extension of ${file} names no format.`;
-  if (PLANNED_FORMATS.includes(name)) problem = `The ${name} format is not supported yet.`;
-  throw new InputError("bad-option", `${problem} Use --format table, json, csv or parquet.`);
 }
 
 /** The reader has seen enough, as `head` does. */
@@ -124,8 +103,8 @@ export async function chooseDestination(
     throw new InputError("bad-option", "--output is empty. Give it the name of a file.");
   }
   const file = STANDARD_OUTPUT_NAMES.includes(flags.output ?? "-") ? undefined : flags.output;
-  if (file === undefined) return standardOutput(chooseFormat(flags.format, file), signal);
+  if (file === undefined) return standardOutput(chooseFormat(FORMATS, flags.format, file), signal);
   await checkWritable(file, inputs);
   const write = (chunks: Chunks) => writeAtomically(file, chunks, signal);
-  return { ...destinationOf(chooseFormat(flags.format, file), PLAIN_SCREEN, write), file };
+  return { ...destinationOf(chooseFormat(FORMATS, flags.format, file), PLAIN_SCREEN, write), file };
 }

@@ -16,7 +16,7 @@ import {
 } from "../../extension/engine/index.js";
 import { hashLabel } from "../../extension/engine/models/catboost/city-hash.js";
 import { looksLikeModel } from "../../extension/engine/models/load.js";
-import { decodeBody, encodeBody } from "../../extension/engine/protocol/framing.js";
+import { decodeBody, encodeBody } from "../../extension/engine/protocol/body.js";
 import type { Overview } from "../../extension/engine/views/data.js";
 import { heatmaps } from "../../extension/engine/views/heatmap.js";
 import { overview } from "../../extension/engine/views/overview.js";

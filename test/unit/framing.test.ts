@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeBody, encodeBody } from "../../extension/engine/protocol/framing.js";
+import { decodeBody, encodeBody } from "../../extension/engine/protocol/body.js";
 
 test("arrays follow the JSON as little-endian bytes, each on a multiple of 8", () => {
   const body = Buffer.from(encodeBody([Int32Array.of(258), Float64Array.of(1)]));

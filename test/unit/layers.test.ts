@@ -28,10 +28,12 @@ test("the host takes the engine's client, and nothing that reads or computes", a
     [
       "errors.ts",
       "format.ts",
+      "protocol/body.ts",
       "protocol/client.ts",
       "protocol/framing.ts",
       "protocol/messages.ts",
       "protocol/panel.ts",
+      "protocol/sources.ts",
       "questions/options.ts",
     ].map((file) => `extension/engine/${file}`),
   );

@@ -1,35 +1,23 @@
-import { stat } from "node:fs/promises";
-
 export interface Loaded<Value> {
   readonly value: Value;
-  /** Changes whenever the file does. */
+  /** Changes whenever the source does. */
   readonly revision: string;
 }
 
-async function revisionOf(path: string): Promise<string | undefined> {
-  const file = await stat(path, { bigint: true }).catch(() => undefined);
-  return file && [file.ino, file.size, file.mtimeNs, file.ctimeNs].join("-");
-}
-
-/** What was last read from a few files, for as long as they stay unchanged. */
-export class FileCache<Source extends { path: string }, Value> {
+/** The last few things that were read, for as long as their revisions stay the same. */
+export class Cache<Value> {
   /** From the least recently used to the most. */
   readonly #entries = new Map<string, { revision: string; value: Promise<Value> }>();
 
-  constructor(
-    private readonly read: (source: Source) => Promise<Value>,
-    private readonly capacity: number,
-    private readonly keyOf: (source: Source) => string = JSON.stringify,
-  ) {}
+  constructor(private readonly capacity: number) {}
 
-  async get(source: Source): Promise<Loaded<Value>> {
-    const key = this.keyOf(source);
-    const revision = await revisionOf(source.path);
-    // The reader has the words for a file that is not there.
-    if (revision === undefined) return { value: await this.read(source), revision: "" };
+  has(key: string): boolean {
+    return this.#entries.has(key);
+  }
 
+  async get(key: string, revision: string, read: () => Promise<Value>): Promise<Loaded<Value>> {
     const known = this.#entries.get(key);
-    const entry = known?.revision === revision ? known : { revision, value: this.read(source) };
+    const entry = known?.revision === revision ? known : { revision, value: read() };
     this.#entries.delete(key);
     this.#entries.set(key, entry);
     for (const oldest of [...this.#entries.keys()].slice(0, -this.capacity)) {

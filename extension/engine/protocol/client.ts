@@ -31,10 +31,24 @@ export class EngineStopped extends Error {
   override readonly name = "EngineStopped";
 }
 
+/** The engine has let go of a model or table that was sent earlier. */
+class NotHeld extends Error {}
+
+/** The same params, less the content of every model and table that has a key. */
+function byKeysAlone<Given extends object>(params: Given): Given {
+  if ("key" in params && params.key !== undefined) return { ...params, content: undefined };
+  const parts = Object.entries(params).map(([name, part]) => {
+    const mayBeSent = ["model", "table", "options", "background"].includes(name) && part;
+    return [name, mayBeSent ? byKeysAlone(part) : part];
+  });
+  return Object.fromEntries(parts);
+}
+
 const FRACTION_DONE = new ProgressType<number>();
 
 function fromResponse({ code, message, data }: ResponseError<ErrorData | undefined>): Error {
   if (code === ErrorCode.badInput && data?.code) return new InputError(data.code, message);
+  if (code === ErrorCode.notHeld) return new NotHeld(message);
   if (code === ErrorCodes.InvalidParams) return new InputError("bad-option", message);
   return Object.assign(new Error(message), data?.stack ? { stack: data.stack } : {});
 }
@@ -137,7 +151,10 @@ export class EngineClient {
     return this.#current?.hasEnded ? undefined : this.#current?.child.pid;
   }
 
-  /** Starts an engine if none runs. Bad input rejects with `InputError`. */
+  /**
+   * Starts an engine if none runs. Bad input rejects with `InputError`. Content that has a key is
+   * only sent when the engine lacks it.
+   */
   async request<Name extends RequestName>(
     name: Name,
     params: Params<Name>,
@@ -148,7 +165,10 @@ export class EngineClient {
     }
     const engine = this.#current;
     await engine.ready;
-    return engine.send(name, params, work);
+    return engine.send(name, byKeysAlone(params), work).catch((error) => {
+      if (error instanceof NotHeld) return engine.send(name, params, work);
+      throw error;
+    });
   }
 
   dispose(): void {

@@ -2,28 +2,25 @@
 import { ResponseError } from "vscode-jsonrpc/node";
 import { InputError } from "../errors.js";
 import { explain, importance, interactions } from "../index.js";
-import { loadModel } from "../models/load.js";
 import type { Model } from "../models/model.js";
 import { inspect } from "../models/summary.js";
 import type { QuestionOptions } from "../questions/options.js";
-import { loadTable, readColumnNames } from "../tables/load.js";
+import { readColumnNames } from "../tables/load.js";
 import type { Table } from "../tables/table.js";
 import { keepModels, rankTables } from "../views/files.js";
 import { heatmaps } from "../views/heatmap.js";
+import { type Answer, keep } from "../views/kept.js";
 import { overview } from "../views/overview.js";
 import { listSheets } from "../views/sheets.js";
 import { requireShowable, subject } from "../views/subject.js";
 import { waterfalls } from "../views/waterfall.js";
 import type { WorkOptions } from "../work.js";
-import { FileCache } from "./cache.js";
-import {
-  ErrorCode,
-  type ModelSource,
-  PROTOCOL_VERSION,
-  type Revised,
-  type TableSource,
-} from "./messages.js";
+import { displayOf } from "../writers/display.js";
+import { saveKept } from "../writers/kept.js";
+import { ErrorCode, PROTOCOL_VERSION, type Revised } from "./messages.js";
 import type { Handlers } from "./server.js";
+import { Shelf } from "./shelf.js";
+import type { ModelSource, TableSource } from "./sources.js";
 
 interface About {
   model: ModelSource;
@@ -31,7 +28,6 @@ interface About {
   options?: QuestionOptions & { background?: TableSource };
 }
 
-const CACHED_FILES = 4;
 const MOST_BYTES = 2 ** 31;
 
 function bytesIn(arrays: object): number {
@@ -46,22 +42,13 @@ function sendable<Result extends { arrays: object }>(result: Result) {
 }
 
 export function createHandlers(): Handlers {
-  const models = new FileCache(
-    async ({ path, ...options }: ModelSource) => loadModel(path, options),
-    CACHED_FILES,
-  );
-  const tables = new FileCache(
-    async ({ path, ...options }: TableSource & { model: Model }) => loadTable(path, options),
-    CACHED_FILES,
-    // The features settle which sheet is meant. A retrained model with the same ones keeps the table.
-    ({ model, ...source }) => JSON.stringify([source, model.features.map(({ name }) => name)]),
-  );
+  const shelf = new Shelf();
 
   async function open(params: About, work: WorkOptions) {
-    const model = await models.get(params.model);
-    const table = await tables.get({ ...params.table, model: model.value });
+    const model = await shelf.model(params.model);
+    const table = await shelf.table(params.table, model.value);
     const source = params.options?.background;
-    const background = source && (await tables.get({ ...source, model: model.value })).value;
+    const background = source && (await shelf.table(source, model.value)).value;
     work.signal?.throwIfAborted();
     const options = { ...params.options, background, ...work };
     const revision = `${model.revision}/${table.revision}`;
@@ -73,6 +60,12 @@ export function createHandlers(): Handlers {
   async function ask<Result>(params: About, work: WorkOptions, question: Compute<Result>) {
     const { model, table, options } = await open(params, work);
     return question(model, table, options);
+  }
+
+  async function askToKeep(params: About, work: WorkOptions, question: Compute<Answer>) {
+    const { model, table, options } = await open(params, work);
+    const result = await question(model, table, options);
+    return keep("arrays" in result ? sendable(result) : result, model, table, options.target);
   }
 
   async function show<View>(
@@ -94,13 +87,18 @@ export function createHandlers(): Handlers {
           "Use the same release of ShapLens for both.",
       );
     },
-    inspect: async ({ model }) => inspect((await models.get(model)).value),
+    inspect: async ({ model }) => inspect((await shelf.model(model)).value),
     explain: async (params, work) => sendable(await ask(params, work, explain)),
     interactions: async (params, work) => sendable(await ask(params, work, interactions)),
     importance: (params, work) => ask(params, work, importance),
+    "result/explain": (params, work) => askToKeep(params, work, explain),
+    "result/interactions": (params, work) => askToKeep(params, work, interactions),
+    "result/importance": (params, work) => askToKeep(params, work, importance),
+    "result/display": ({ kept, ...options }) => displayOf(kept, options),
+    "result/save": ({ kept, ...destination }, work) => saveKept(kept, destination, work),
     "files/models": ({ paths }, work) => keepModels(paths, work),
     "files/tables": async ({ model, paths }, work) =>
-      rankTables((await models.get(model)).value, paths, work),
+      rankTables((await shelf.model(model)).value, paths, work),
     "files/sheets": ({ path }) => listSheets(path),
     "files/columns": ({ path, sheet }) => readColumnNames(path, { sheet }),
     "view/subject": (params, work) => show(params, work, subject),

@@ -12,30 +12,11 @@ import type {
   TableFit,
   Waterfalls,
 } from "../views/data.js";
+import type { Display, KeptResult } from "../views/kept.js";
+import { count, model, path, position, table, tableFile } from "./sources.js";
 
 /** Rises when a change would break an existing client. */
 export const PROTOCOL_VERSION = 1;
-
-// A table named "-" would be read from standard input, which carries the protocol itself.
-const path = v.pipe(v.string(), v.nonEmpty(), v.notValue("-"));
-const position = v.pipe(v.number(), v.integer(), v.minValue(0));
-const count = v.pipe(v.number(), v.integer(), v.minValue(1));
-
-const model = v.strictObject({
-  path,
-  rounds: v.optional(v.union([v.picklist(["best", "all"]), count])),
-});
-const table = v.strictObject({
-  path,
-  header: v.optional(v.boolean()),
-  encoding: v.optional(v.string()),
-  emptyRows: v.optional(v.picklist(["keep", "skip"])),
-  sheet: v.optional(v.union([v.string(), count])),
-  firstIndex: v.optional(v.picklist([0, 1])),
-  absent: v.optional(v.picklist(["zero", "missing"])),
-});
-export type ModelSource = v.InferOutput<typeof model>;
-export type TableSource = v.InferOutput<typeof table>;
 
 // Only types are checked here: each question judges the values, so a new method, index or order
 // needs no change. An unknown name is refused, as ignoring it would answer a different question.
@@ -71,16 +52,41 @@ function about<Options extends v.ObjectEntries>(options: Options) {
   return { model, table, options: v.optional(v.strictObject({ ...common, ...options })) };
 }
 
+const explain = v.strictObject(about({ ...question, tableMemory: number }));
+const interactions = v.strictObject(about({ ...question, order: number, top: number }));
+const importance = v.strictObject(about(question));
+/** As the engine gave it. Only the client's own fault could change it on the way. */
+const kept = v.custom<KeptResult>((given) => v.is(v.object({ result: v.object({}) }), given));
+
 export const PARAMS = {
   initialize: v.strictObject({ protocolVersion: v.number() }),
   inspect: v.strictObject({ model }),
-  explain: v.strictObject(about({ ...question, tableMemory: number })),
-  interactions: v.strictObject(about({ ...question, order: number, top: number })),
-  importance: v.strictObject(about(question)),
+  explain,
+  interactions,
+  importance,
+  "result/explain": explain,
+  "result/interactions": interactions,
+  "result/importance": importance,
+  "result/display": v.strictObject({
+    kept,
+    /** How many features or terms to draw. */
+    top: v.optional(count),
+    /** The position of the output to show first. */
+    output: v.optional(position),
+    /** The variables that held the model and the table, where a notebook knows them. */
+    variables: v.optional(v.strictObject({ model: v.string(), table: v.string() })),
+  }),
+  "result/save": v.strictObject({
+    kept,
+    path,
+    format: v.optional(v.string()),
+    /** Files that must not be written over. */
+    inputs: v.array(v.string()),
+  }),
   "files/models": v.strictObject({ paths: v.array(path) }),
   "files/tables": v.strictObject({ model, paths: v.array(path) }),
   "files/sheets": v.strictObject({ path }),
-  "files/columns": v.pick(table, ["path", "sheet"]),
+  "files/columns": v.pick(tableFile, ["path", "sheet"]),
   "view/subject": v.strictObject(about({})),
   "view/waterfall": v.strictObject({ ...about({}), row: position }),
   "view/overview": v.strictObject({ ...about({}), rowLimit: count }),
@@ -98,6 +104,11 @@ export interface Results {
   explain: ExplanationData;
   interactions: InteractionsData;
   importance: Importance;
+  "result/explain": KeptResult;
+  "result/interactions": KeptResult;
+  "result/importance": KeptResult;
+  "result/display": Display;
+  "result/save": null;
   "files/models": string[];
   "files/tables": TableFit[];
   "files/sheets": SheetName[];
@@ -123,7 +134,7 @@ export interface ProgressParams {
 }
 
 /** Beside JSON-RPC's own. `cancelled` is the Language Server Protocol's number. */
-export const ErrorCode = { badInput: 1, wrongVersion: 2, cancelled: -32800 } as const;
+export const ErrorCode = { badInput: 1, wrongVersion: 2, notHeld: 3, cancelled: -32800 } as const;
 
 export interface ErrorData {
   /** With `badInput`. */

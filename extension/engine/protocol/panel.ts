@@ -19,7 +19,13 @@ export interface ViewAnswers {
   heatmap: Heatmaps;
 }
 
-const ACTION = v.picklist(["chooseTable", "chooseLayout", "showLog", "openSettings"]);
+const ACTION = v.picklist([
+  "chooseTable",
+  "chooseLayout",
+  "showLog",
+  "openSettings",
+  "explainVariables",
+]);
 export type Action = v.InferOutput<typeof ACTION>;
 
 export const TO_HOST = v.variant("kind", [
@@ -41,12 +47,30 @@ export type Layout = v.InferOutput<typeof LAYOUT>;
 const FILES = v.object({ model: FILE, table: FILE, layout: LAYOUT });
 export type Files = v.InferOutput<typeof FILES>;
 
+/** A result as a notebook's output stores it. Only the views unpack `data`. */
+export const STORED_SNAPSHOT = v.object({
+  format: v.string(),
+  names: v.object({ model: v.string(), table: v.string() }),
+  /** The kernel's variables that held the model and the table. */
+  variables: v.optional(v.object({ model: v.string(), table: v.string() })),
+  data: v.string(),
+});
+export type StoredSnapshot = v.InferOutput<typeof STORED_SNAPSHOT>;
+
+/** What a notebook's output says to the host. */
+export const FROM_OUTPUT = v.object({ kind: v.literal("openInPanel"), snapshot: STORED_SNAPSHOT });
+export type FromOutput = v.InferOutput<typeof FROM_OUTPUT>;
+
 /** The part of a panel's saved state that the host needs to open it again. */
 export const SAVED_PANEL = v.object({ files: FILES });
+/** The same for a panel that shows a snapshot. */
+export const SAVED_SNAPSHOT = v.object({ snapshot: STORED_SNAPSHOT });
 
 export type ToView =
   /** Follows "ready" and any change of files or settings. All earlier answers are void. */
   | { kind: "open"; files: Files }
+  /** Follows "ready" instead, for views that need nothing more from the host. */
+  | { kind: "snapshot"; snapshot: StoredSnapshot; offersVariables: boolean }
   | { kind: "progress"; id: number; fraction: number }
   | { kind: "answer"; id: number; answer: ViewAnswers[keyof ViewAnswers] }
   | { kind: "failed"; id: number; message: string };

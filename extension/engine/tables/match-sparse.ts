@@ -12,6 +12,13 @@ export function selectSparse(
 ): { columns: Column[]; warnings: string[] } {
   const warnings: string[] = [];
   const count = model.features.length;
+  if (sparse.columnCount !== undefined && sparse.columnCount !== count) {
+    throw new InputError(
+      "missing-column",
+      `${file} has ${formatCount(sparse.columnCount, "column")}, but the model needs ${count}. ` +
+        "Give exactly the columns of training, in their order.",
+    );
+  }
   const first = sparse.firstIndex ?? inferFirstIndex(model, file, sparse, warnings);
   const stray = sparse.lowestIndex < first ? sparse.lowestIndex : sparse.highestIndex;
   if (stray < first || stray >= first + count) {

@@ -47,7 +47,7 @@ export interface Table {
   readonly lineOf?: (row: number) => number;
   /** What messages call a line, such as a sheet's row. Default: "line". */
   readonly lineName?: string;
-  /** For LIBSVM, whose columns depend on the model. */
+  /** For LIBSVM and sparse matrices, whose columns depend on the model. */
   readonly sparse?: SparseEntries;
   /** Such as a guessed encoding. */
   readonly warnings?: readonly string[];
@@ -55,6 +55,8 @@ export interface Table {
 
 /** All but `column` describe the whole file, also in a batch. */
 export interface SparseEntries {
+  /** Where the table has a shape, as a matrix in memory does and a LIBSVM file does not. */
+  readonly columnCount?: number;
   readonly lowestIndex: number;
   readonly highestIndex: number;
   /** How many different indices occur. */

@@ -21,7 +21,7 @@ export function requireShowable({ forest, origin, lacks }: Model): void {
   );
 }
 
-function borrowedNames(model: Model, table: Table, target?: string): string[] | undefined {
+export function borrowedNames(model: Model, table: Table, target?: string): string[] | undefined {
   if (model.hasFeatureNames || !table.hasHeader || table.sparse) return undefined;
   const names = selectColumns(model, table, target).columns.map(({ name }) => name.trim());
   const areWords = names.every((name) => !/^\d*$/.test(name));

@@ -64,7 +64,7 @@ function colourCategories(feature: ShownFeature, inputs: Float64Array): Colourin
 }
 
 /** Where codes are hashes, JSON would spell out billions of gaps between the labels. */
-function withoutGaps(feature: Feature): ShownFeature {
+export function withoutGaps(feature: Feature): ShownFeature {
   const { labels } = feature;
   const hasGaps = labels && Object.keys(labels).length !== labels.length;
   return hasGaps ? { ...feature, labels: { ...labels } } : feature;

@@ -37,7 +37,7 @@ export interface SpooledFields {
 }
 
 export async function explanationJson(
-  batches: AsyncIterable<ExplanationData>,
+  batches: Iterable<ExplanationData> | AsyncIterable<ExplanationData>,
 ): Promise<SpooledFields> {
   const spool = new Spool();
   const parts: SpooledRows<"rows" | "margin" | "prediction" | "values" | "halfWidth">[] = [];

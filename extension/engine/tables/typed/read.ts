@@ -111,13 +111,7 @@ function toColumn(
   guard: Guard,
 ): Column {
   const role = isIndex ? "index" : undefined;
-  if ("holds" in cells) {
-    const { holds, remedy = "Convert it as it was for training." } = cells;
-    const problem = `the column holds ${holds}, which a model cannot read. ${remedy}`;
-    return deferredText({ name, role, fault: { problem } }, () =>
-      encodeText(name, rowCount, () => null),
-    );
-  }
+  if ("holds" in cells) return unreadableColumn({ name, role }, cells, rowCount);
   const { toNumber, toText } = cells.type;
   const asText = once(() => guard(() => spell(name, slices, rowCount, toText)));
   if (!toNumber) return deferredText({ name, role }, asText);
@@ -130,6 +124,17 @@ function toColumn(
     }
   }
   return { kind: "number", name, role, values, asText };
+}
+
+export function unreadableColumn(
+  traits: Pick<Column, "name" | "role">,
+  { holds, remedy = "Convert it as it was for training." }: Extract<Cells, { holds: string }>,
+  rowCount: number,
+): Column {
+  const problem = `the column holds ${holds}, which a model cannot read. ${remedy}`;
+  return deferredText({ ...traits, fault: { problem } }, () =>
+    encodeText(traits.name, rowCount, () => null),
+  );
 }
 
 function spell(

@@ -1,0 +1,58 @@
+// A result that a client keeps, and hands back to have it drawn or saved. It carries what those
+// need of the model and the table, so the engine holds nothing in between and may be another one.
+import { applyLink } from "../models/link.js";
+import type { Model } from "../models/model.js";
+import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
+import type { Table } from "../tables/table.js";
+import type { ShownFeature, Subject } from "./data.js";
+import { labelledFeatures } from "./labels.js";
+import { borrowedNames } from "./subject.js";
+import { withoutGaps } from "./swarm.js";
+
+export type Answer = ExplanationData | InteractionsData | Importance;
+
+/** A list of a million row numbers takes longer to send as JSON than their values do as bytes. */
+type Packed<Result> = Omit<Result, "rows"> & { readonly rows: Int32Array };
+
+export interface Context
+  extends Pick<Subject, "origin" | "treeCount" | "columns" | "predictionScale" | "rowCount"> {
+  /** What messages call the table. */
+  readonly table: string;
+  /** The model's own features, with the labels of the codes in an explanation's `inputs`. */
+  readonly inputs: readonly ShownFeature[];
+  readonly hasFeatureNames: boolean;
+  /** [output]: the base after the link. Empty for importance. */
+  readonly basePrediction: Float64Array;
+}
+
+export interface KeptResult {
+  readonly result: Packed<ExplanationData> | Packed<InteractionsData> | Importance;
+  readonly context: Context;
+}
+
+/** A notebook output, by MIME type. */
+export type Display = Record<string, unknown>;
+
+export function keep(result: Answer, model: Model, table: Table, target?: string): KeptResult {
+  const features =
+    result.question === "explain" ? labelledFeatures(model, table, result, target) : model.features;
+  const base = Float64Array.from("base" in result ? result.base : []);
+  return {
+    result: "rows" in result ? { ...result, rows: Int32Array.from(result.rows) } : result,
+    context: {
+      origin: model.origin,
+      treeCount: model.lacks === "means" ? 0 : model.forest.treeOutput.length,
+      columns: borrowedNames(model, table, target),
+      predictionScale: model.predictionScale,
+      rowCount: table.rowCount,
+      table: table.file,
+      inputs: features.map(({ name, kind, labels }) => withoutGaps({ name, kind, labels })),
+      hasFeatureNames: model.hasFeatureNames,
+      basePrediction: base.length > 0 ? applyLink(model.link, base, base.length) : base,
+    },
+  };
+}
+
+export function unpack({ result }: KeptResult): Answer {
+  return "rows" in result ? { ...result, rows: Array.from(result.rows) } : result;
+}
