@@ -1,6 +1,15 @@
 """Why does the model predict that? Exact, fast Shapley explanations of tree models."""
 
-from ._questions import explain, importance, interactions
+from ._questions import Names, explain, importance, inspect, interactions
 from .errors import EngineError, InputError, ShapLensWarning
 
-__all__ = ["EngineError", "InputError", "ShapLensWarning", "explain", "importance", "interactions"]
+__all__ = [
+    "EngineError",
+    "InputError",
+    "Names",
+    "ShapLensWarning",
+    "explain",
+    "importance",
+    "inspect",
+    "interactions",
+]
