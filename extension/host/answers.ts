@@ -3,7 +3,8 @@ import { describeMethod, formatCount } from "../engine/format.js";
 import type { Revised } from "../engine/protocol/messages.js";
 import type { ViewAnswers, ViewRequest } from "../engine/protocol/panel.js";
 import type { WorkOptions } from "../engine/work.js";
-import { type Inputs, shortenPaths } from "./inputs.js";
+import { shortenPaths } from "./failures.js";
+import type { Inputs } from "./inputs/inputs.js";
 import type { Services } from "./services.js";
 import { readSettings } from "./settings.js";
 import { inEditorTerms } from "./wording.js";
@@ -49,18 +50,14 @@ export class Answers {
 
   async #compute(request: ViewRequest, work: WorkOptions): Promise<Answer> {
     const { engine } = this.services;
-    const { model, table, layout } = this.inputs;
+    const { model, table, target, warnings: known = [] } = await this.inputs.sources(work);
     const { options, rowLimit } = this.#settings;
-    const about = {
-      model: { path: model.fsPath },
-      table: { path: table.fsPath, header: layout.header, sheet: layout.sheet },
-      options: { ...options, target: layout.target },
-    };
+    const about = { model, table, options: { ...options, target } };
     switch (request.view) {
       case "subject": {
         const subject = await engine.request("view/subject", about, work);
-        const warnings = subject.warnings.map((text) =>
-          inEditorTerms(shortenPaths(text, [model, table])),
+        const warnings = [...known, ...subject.warnings].map((text) =>
+          inEditorTerms(shortenPaths(text, this.inputs.uris)),
         );
         return { ...subject, warnings };
       }

@@ -3,7 +3,7 @@ import { basename, extname } from "node:path";
 import * as vscode from "vscode";
 import { InputError } from "../engine/errors.js";
 import { notifyOfFailure } from "./failures.js";
-import { USUAL_LAYOUT } from "./inputs.js";
+import { FileInputs } from "./inputs/files.js";
 import { ExplanationPanel } from "./panel.js";
 import { pickModel, pickTable, TABLE_EXTENSIONS } from "./pickers.js";
 import type { Services } from "./services.js";
@@ -45,7 +45,7 @@ export async function explainModel(
       .filter(isUri)
       .filter((uri) => uri.path !== path && isTable(uri));
     const table = tables.length === 1 ? tables[0] : await pickTable(services, model);
-    if (table) ExplanationPanel.open(services, { model, table, layout: USUAL_LAYOUT });
+    if (table) ExplanationPanel.open(services, new FileInputs(services, model, table));
   } catch (error) {
     void notifyOfFailure(services.log, error, model ? [model] : []);
   }

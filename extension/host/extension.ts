@@ -1,9 +1,13 @@
-// The extension's entry point. The host finds files, shows panels and relays messages. All
-// arithmetic happens in the engine's process, which starts with the first request.
+// The extension's entry point. The host finds files and variables, shows panels and relays
+// messages. All arithmetic happens in the engine's process, which starts with the first request.
 import * as vscode from "vscode";
 import { EngineClient } from "../engine/protocol/client.js";
 import type { ToView } from "../engine/protocol/panel.js";
 import { explainModel } from "./explain-model.js";
+import { explainVariables } from "./explain-variables.js";
+import { Kernels } from "./kernels/kernels.js";
+import { showKernels } from "./kernels/view.js";
+import { listenToOutputs } from "./outputs.js";
 import { ExplanationPanel, PANEL_TYPE } from "./panel.js";
 import type { Services } from "./services.js";
 
@@ -20,11 +24,18 @@ export function activate(context: vscode.ExtensionContext): Probe | undefined {
 
   const engine = new EngineClient(context.asAbsolutePath("dist/engine.js"), log);
   const posted = new vscode.EventEmitter<ToView>();
-  const services: Services = { engine, log, posted, extensionUri: context.extensionUri };
+  const kernels = new Kernels(context.asAbsolutePath("extension/kernel/shaplens"), engine);
+  const services: Services = { engine, kernels, log, posted, extensionUri: context.extensionUri };
 
   context.subscriptions.push(
     engine,
     posted,
+    kernels,
+    showKernels(services),
+    listenToOutputs(services),
+    vscode.commands.registerCommand("shaplens.explainVariables", (given) =>
+      explainVariables(services, given),
+    ),
     vscode.commands.registerCommand("shaplens.explainModel", (model, others) =>
       explainModel(services, model, others),
     ),

@@ -1,8 +1,16 @@
 import * as vscode from "vscode";
 import { InputError } from "../engine/errors.js";
 import { EngineStopped } from "../engine/protocol/client.js";
-import { shortenPaths } from "./inputs.js";
+import { NoKernel } from "./kernels/no-kernel.js";
 import { inEditorTerms } from "./wording.js";
+
+/** The engine's messages name files by their whole paths. */
+export function shortenPaths(message: string, files: readonly vscode.Uri[]): string {
+  return files.reduce(
+    (text, file) => text.split(file.fsPath).join(vscode.workspace.asRelativePath(file)),
+    message,
+  );
+}
 
 /** Logs a failure and returns what to tell the user, with the files' paths shortened. */
 export function describeFailure(
@@ -14,6 +22,10 @@ export function describeFailure(
     // The message may quote a cell, so it stays out of the log.
     log.warn(`Bad input (${error.code}): ${files.map((file) => file.fsPath).join(", ")}`);
     return inEditorTerms(shortenPaths(error.message, files));
+  }
+  if (error instanceof NoKernel) {
+    log.info(`No kernel to ask (${error.reason})`);
+    return error.message;
   }
   if (error instanceof EngineStopped) {
     log.error(error.message);
@@ -32,5 +44,8 @@ export async function notifyOfFailure(
 ): Promise<void> {
   // Notifications turn [text](command:...) into a link, and messages quote names from files.
   const message = describeFailure(log, error, files).replaceAll("](", "] (");
-  if (await vscode.window.showErrorMessage(message, "Show Log")) log.show();
+  if (error instanceof NoKernel) {
+    const offer = await vscode.window.showWarningMessage(message, ...error.remedies);
+    if (offer) await vscode.commands.executeCommand(offer.command, ...(offer.arguments ?? []));
+  } else if (await vscode.window.showErrorMessage(message, "Show Log")) log.show();
 }

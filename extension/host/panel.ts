@@ -1,45 +1,42 @@
 // One editor tab that shows a model explained on a table.
-import { basename } from "node:path";
 import * as v from "valibot";
 import * as vscode from "vscode";
-import {
-  type Action,
-  SAVED_PANEL,
-  TO_HOST,
-  type ToView,
-  type ViewRequest,
-} from "../engine/protocol/panel.js";
+import { type Action, TO_HOST, type ToView, type ViewRequest } from "../engine/protocol/panel.js";
 import { Answers, FilesChanged } from "./answers.js";
 import { describeFailure, notifyOfFailure } from "./failures.js";
-import { fromFiles, type Inputs, toFiles, USUAL_LAYOUT } from "./inputs.js";
-import { pickLayout } from "./layout-picker.js";
+import type { Inputs } from "./inputs/inputs.js";
+import { savedInputs } from "./inputs/saved.js";
 import { loadPage } from "./page.js";
-import { pickTable } from "./pickers.js";
 import type { Services } from "./services.js";
-import { watchFiles } from "./watch.js";
 
 export const PANEL_TYPE = "shaplens.explanation";
+
+/** A notebook stays in sight, so that its cells can be run while the panel is read. */
+function columnBeside(notebook: vscode.Uri | undefined): vscode.ViewColumn {
+  const column = vscode.window.visibleNotebookEditors.find(
+    (editor) => editor.notebook.uri.toString() === notebook?.toString(),
+  )?.viewColumn;
+  return column ? column + 1 : vscode.ViewColumn.Active;
+}
 
 export class ExplanationPanel {
   static readonly #all = new Set<ExplanationPanel>();
 
-  /** Shows the panel for these files, opening one unless there is one already. */
-  static open(services: Services, inputs: Inputs): void {
-    const known = [...ExplanationPanel.#all].find(
-      ({ inputs: { model, table } }) =>
-        model.fsPath === inputs.model.fsPath && table.fsPath === inputs.table.fsPath,
-    );
+  /** Shows the panel for these inputs, opening one unless there is one already. */
+  static open(services: Services, inputs: Inputs, notebook?: vscode.Uri): void {
+    const known = [...ExplanationPanel.#all].find((panel) => panel.inputs.id === inputs.id);
     if (known) {
       known.panel.reveal();
-      known.#startAgain();
+      known.#change(known.inputs.afresh());
       return;
     }
-    const panel = vscode.window.createWebviewPanel(PANEL_TYPE, "", vscode.ViewColumn.Active);
+    const panel = vscode.window.createWebviewPanel(PANEL_TYPE, "", columnBeside(notebook));
     new ExplanationPanel(services, panel, inputs);
   }
 
   static restore(services: Services, panel: vscode.WebviewPanel, state: unknown): void {
-    if (v.is(SAVED_PANEL, state)) new ExplanationPanel(services, panel, fromFiles(state.files));
+    const inputs = savedInputs(services, state);
+    if (inputs) new ExplanationPanel(services, panel, inputs);
     else panel.dispose();
   }
 
@@ -67,17 +64,17 @@ export class ExplanationPanel {
       listeners.dispose();
     });
     ExplanationPanel.#all.add(this);
-    panel.title = `Explain ${basename(inputs.model.path)}`;
+    panel.title = inputs.title;
     panel.iconPath = vscode.Uri.joinPath(services.extensionUri, "extension", "media", "icon.svg");
     loadPage(panel.webview, services.extensionUri);
   }
 
-  get #uris(): vscode.Uri[] {
-    return [this.inputs.model, this.inputs.table];
-  }
-
   #watch(): vscode.Disposable {
-    return watchFiles(this.#uris, () => this.#startAgain());
+    return this.inputs.watch({
+      panel: this.panel,
+      startAgain: () => this.#startAgain(),
+      announce: () => this.#announce(),
+    });
   }
 
   #post(message: ToView): void {
@@ -92,7 +89,7 @@ export class ExplanationPanel {
 
   #announce(): void {
     this.#cancelAll();
-    this.#post({ kind: "open", files: toFiles(this.inputs) });
+    this.#post(this.inputs.opening());
   }
 
   #startAgain(): void {
@@ -125,7 +122,7 @@ export class ExplanationPanel {
       if (signal.aborted) this.services.log.info(`${request.view}: cancelled`);
       else if (error instanceof FilesChanged) this.#startAgain();
       else {
-        const message = describeFailure(this.services.log, error, this.#uris);
+        const message = describeFailure(this.services.log, error, this.inputs.uris);
         post({ kind: "failed", id, message });
       }
     } finally {
@@ -135,21 +132,17 @@ export class ExplanationPanel {
 
   async #act(action: Action): Promise<void> {
     const { services } = this;
-    const { model, table } = this.inputs;
     try {
-      if (action === "chooseTable") {
-        const chosen = await pickTable(services, model);
-        if (chosen) this.#change({ model, table: chosen, layout: USUAL_LAYOUT });
-      } else if (action === "chooseLayout") {
-        const layout = await pickLayout(services, table);
-        if (layout) this.#change({ model, table, layout });
-      } else if (action === "showLog") {
+      if (action === "showLog") {
         services.log.show(true);
-      } else {
+      } else if (action === "openSettings") {
         await vscode.commands.executeCommand("workbench.action.openSettings", "shaplens.");
+      } else {
+        const next = action === "readAgain" ? this.inputs.afresh() : await this.inputs.act(action);
+        if (next) this.#change(next);
       }
     } catch (error) {
-      await notifyOfFailure(services.log, error, this.#uris);
+      await notifyOfFailure(services.log, error, this.inputs.uris);
     }
   }
 

@@ -23,7 +23,7 @@ interface Choice extends vscode.QuickPickItem {
 
 const BROWSE: Choice = { label: "$(folder-opened) Browse\u2026", alwaysShow: true };
 
-function heading(label: string, choices: Choice[]): Choice[] {
+export function heading<Item extends vscode.QuickPickItem>(label: string, choices: Item[]) {
   return choices.length ? [{ label, kind: vscode.QuickPickItemKind.Separator }, ...choices] : [];
 }
 

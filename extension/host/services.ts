@@ -1,10 +1,12 @@
 import type * as vscode from "vscode";
 import type { EngineClient } from "../engine/protocol/client.js";
 import type { ToView } from "../engine/protocol/panel.js";
+import type { Kernels } from "./kernels/kernels.js";
 
 /** What every command and panel shares. */
 export interface Services {
   readonly engine: EngineClient;
+  readonly kernels: Kernels;
   /** For versions, timings and stack traces. Never for a table's cells. */
   readonly log: vscode.LogOutputChannel;
   /** Fires for each message to a panel. */

@@ -25,6 +25,7 @@ const ACTION = v.picklist([
   "showLog",
   "openSettings",
   "explainVariables",
+  "readAgain",
 ]);
 export type Action = v.InferOutput<typeof ACTION>;
 
@@ -44,7 +45,15 @@ const LAYOUT = v.object({
   sheet: v.optional(v.string()),
 });
 export type Layout = v.InferOutput<typeof LAYOUT>;
-const FILES = v.object({ model: FILE, table: FILE, layout: LAYOUT });
+const FILES = v.object({
+  model: FILE,
+  table: FILE,
+  layout: LAYOUT,
+  /** Each `name` is a variable in the kernel of the notebook at its `uri`. */
+  areVariables: v.optional(v.boolean()),
+  /** What has become of them, with whether the action `readAgain` would help. */
+  notice: v.optional(v.object({ text: v.string(), offersReading: v.boolean() })),
+});
 export type Files = v.InferOutput<typeof FILES>;
 
 /** A result as a notebook's output stores it. Only the views unpack `data`. */

@@ -1,0 +1,58 @@
+// What the host asks of a kernel. extension/kernel/shaplens/_editor/ answers.
+import type { SentModel, SentTable } from "../../engine/protocol/sources.js";
+
+/** The names of two variables. */
+export interface Pair {
+  readonly model: string;
+  readonly table: string;
+}
+
+interface Variable {
+  readonly name: string;
+  readonly library: string;
+  readonly className: string;
+}
+
+export interface ModelVariable extends Variable {
+  readonly featureCount: number | null;
+  readonly features: readonly string[] | null;
+  /** The names of the tables that seem to fit. The engine has the last word. */
+  readonly tables: readonly string[];
+}
+
+export interface TableVariable extends Variable {
+  readonly rowCount: number;
+  readonly columnCount: number;
+  readonly columns: readonly string[] | null;
+}
+
+export interface Inventory {
+  readonly models: readonly ModelVariable[];
+  readonly tables: readonly TableVariable[];
+}
+
+export const NO_VARIABLES: Inventory = { models: [], tables: [] };
+
+/** Each changes with its variable's content, and is null once the variable has gone. */
+export type Stamps = Readonly<Record<keyof Pair, string | null>>;
+
+/** A pair as the engine takes it. */
+export interface Reading {
+  readonly model: SentModel;
+  readonly table: SentTable;
+  readonly warnings: readonly string[];
+  /** The model is a pipeline whose steps Python could run. */
+  readonly hasSteps: boolean;
+  readonly stamps: Stamps;
+}
+
+export type KernelRequest =
+  | { ask: "inventory" }
+  | ({ ask: "stamps"; mostBytes: number } & Pair)
+  | ({ ask: "read"; mostBytes: number; runSteps: boolean } & Pair);
+
+export interface KernelAnswers {
+  inventory: Inventory;
+  stamps: Stamps;
+  read: Reading;
+}

@@ -1,0 +1,158 @@
+// One notebook's kernel: what is known of it, which can be read at once, and ways to learn more.
+import type { Kernel } from "@vscode/jupyter-extension";
+import { Emitter } from "vscode-jsonrpc/node";
+import { InputError } from "../../engine/errors.js";
+import type { EngineClient } from "../../engine/protocol/client.js";
+import type { WorkOptions } from "../../engine/work.js";
+import { Link } from "./link.js";
+import {
+  type Inventory,
+  type KernelRequest,
+  NO_VARIABLES,
+  type Pair,
+  type Reading,
+  type Stamps,
+} from "./messages.js";
+import { NoKernel } from "./no-kernel.js";
+import type { Visitor } from "./visitor.js";
+
+/** The kernel, the host and the engine each hold a copy. */
+const MOST_BYTES = 256 * 2 ** 20;
+
+export interface Surroundings {
+  readonly visitor: Visitor;
+  readonly engine: Pick<EngineClient, "request">;
+  /** Never starts one. Rejects with `NoKernel`. */
+  findKernel(): Promise<Kernel>;
+  /** Told whether each request was let through. */
+  onConsent(isGiven: boolean): void;
+}
+
+export class NotebookKernel {
+  /** As of the last look, which `isStale` says may be out of date. */
+  inventory?: Inventory;
+  isStale = true;
+  /** Why there is no inventory. */
+  problem?: Error;
+  /** Rises each time cells run or the variables are lost. */
+  version = 0;
+
+  readonly #changed = new Emitter<void>();
+  /** Fires when any of the above changes, or `isBusy` does. */
+  readonly onDidChange = this.#changed.event;
+  #link?: Link;
+  #listing?: Promise<Inventory>;
+
+  constructor(private readonly surroundings: Surroundings) {}
+
+  /** A kernel has been found for the notebook, though it may have stopped since. */
+  get isFound(): boolean {
+    return this.#link !== undefined;
+  }
+
+  get isBusy(): boolean {
+    return this.#link?.isBusy ?? false;
+  }
+
+  cellsRan(): void {
+    this.version++;
+    this.isStale = true;
+    this.#changed.fire();
+  }
+
+  /** Lists the variables anew. Callers share a look that is under way. */
+  refresh(): Promise<Inventory> {
+    this.#listing ??= this.#list().finally(() => {
+      this.#listing = undefined;
+      this.#changed.fire();
+    });
+    return this.#listing;
+  }
+
+  /** Copies a model and a table out of the kernel. */
+  async read(pair: Pair, work: WorkOptions = {}): Promise<Reading> {
+    const copy = async (runSteps: boolean) => {
+      const request = { ask: "read", ...pair, runSteps, mostBytes: MOST_BYTES } as const;
+      const reading = await this.#ask(request, work);
+      if (reading) return reading;
+      throw new InputError(
+        "not-a-model",
+        `The kernel has no fitted model named ${pair.model}. Run the cell that fits it.`,
+      );
+    };
+    const whole = await copy(false);
+    if (!whole.hasSteps) return whole;
+    const { engine } = this.surroundings;
+    return engine.request("inspect", { model: whole.model }, { signal: work.signal }).then(
+      () => whole,
+      (error) => {
+        if (error instanceof InputError && error.code === "unsupported-model") return copy(true);
+        throw error;
+      },
+    );
+  }
+
+  async stamps(pair: Pair, work: WorkOptions = {}): Promise<Stamps> {
+    const stamps = await this.#ask({ ask: "stamps", ...pair, mostBytes: MOST_BYTES }, work);
+    return stamps ?? { model: null, table: null };
+  }
+
+  async #list(): Promise<Inventory> {
+    let { version } = this;
+    try {
+      await (await this.#connect()).whenIdle();
+      // The cells that ran meanwhile need no look of their own.
+      version = this.version;
+      this.inventory = (await this.#ask({ ask: "inventory" }, {})) ?? NO_VARIABLES;
+      this.problem = undefined;
+      return this.inventory;
+    } catch (error) {
+      this.inventory = undefined;
+      this.problem = error as Error;
+      throw error;
+    } finally {
+      this.isStale &&= version !== this.version;
+    }
+  }
+
+  async #ask<Request extends KernelRequest>(request: Request, work: WorkOptions) {
+    const { visitor, onConsent } = this.surroundings;
+    try {
+      const answer = await visitor.ask(await this.#connect(), request, work);
+      onConsent(true);
+      return answer;
+    } catch (error) {
+      if (error instanceof NoKernel && error.reason === "refused") onConsent(false);
+      throw error;
+    }
+  }
+
+  async #connect(): Promise<Link> {
+    const kernel = await this.surroundings.findKernel();
+    if (this.#link?.kernel !== kernel) {
+      this.#link?.dispose();
+      this.#link = new Link(kernel, () => this.#lose());
+      this.#link.onDidChange(() => this.#changed.fire());
+      this.#changed.fire();
+    }
+    if (kernel.language.toLowerCase() !== "python") throw new NoKernel("notPython");
+    return this.#link;
+  }
+
+  /** A new kernel is known to be empty, so it is left alone until a cell has run. */
+  #lose(): void {
+    this.version++;
+    this.inventory = undefined;
+    this.problem = new NoKernel("stopped");
+    this.isStale = false;
+    this.#changed.fire();
+  }
+
+  /** The notebook has closed. It may open again, and a panel may outlast it. */
+  disconnect(): void {
+    this.#link?.dispose();
+    this.#link = undefined;
+    this.#lose();
+    this.isStale = true;
+  }
+}

@@ -1,0 +1,100 @@
+"""The extension's requests. extension/host/kernels/messages.ts has their shapes."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .._framing import encode_body
+from .._objects import Names, has_steps, model_source, prepare, scope, table_source
+from .._objects.recognition import describe_model, describe_table
+from ..errors import InputError
+
+Namespace = Mapping[str, Any]
+
+
+def _digest(message: object) -> str:
+    digest = hashlib.sha256()
+    for piece in encode_body(message):
+        digest.update(piece)
+    return digest.hexdigest()
+
+
+def _too_large(what: str, size: int, most: int, remedy: str) -> InputError:
+    return InputError(
+        f"{what} about {size / 2**20:,.0f} MiB, and the editor copies at most "
+        f"{most / 2**20:,.0f} MiB out of a kernel. {remedy} the shaplens package's %explain, "
+        "which works inside the kernel.",
+        "too-large",
+    )
+
+
+def _model(namespace: Namespace, name: str) -> Any:
+    if describe_model(name, namespace.get(name)) is None:
+        message = f"The kernel has no fitted model named {name}. Run the cell that fits it."
+        raise InputError(message, "not-a-model")
+    return namespace[name]
+
+
+def _table(namespace: Namespace, name: str, most_bytes: int) -> Any:
+    table: Any = namespace.get(name)
+    info = describe_table(name, table)
+    if info is None:
+        message = f"The kernel has no table named {name}. Run the cell that makes it."
+        raise InputError(message, "bad-value")
+    # Judged before any cell is converted, since that alone could exhaust the kernel's memory.
+    is_sparse = info["library"] == "SciPy"
+    size = 12 * table.nnz if is_sparse else 8 * info["rowCount"] * info["columnCount"]
+    if size > most_bytes:
+        remedy = "Assign a sample of its rows to a variable and explain that, or use"
+        raise _too_large(f"{name} has {info['rowCount']:,} rows in", size, most_bytes, remedy)
+    return table
+
+
+def _stamp(find: Callable[[], object], convert: Callable[[Any], object]) -> str | None:
+    try:
+        value = find()
+    except InputError as error:
+        return error.code if error.code == "too-large" else None
+    try:
+        return _digest(convert(value))
+    except Exception:
+        # What cannot be converted as it stands, such as a step with a lambda, can still be replaced.
+        return f"object {id(value)}"
+
+
+def _stamps(namespace: Namespace, request: dict[str, Any]) -> dict[str, str | None]:
+    """Each changes with its variable's content, and is None once the variable has gone."""
+    model, table, most_bytes = request["model"], request["table"], request["mostBytes"]
+    return {
+        "model": _stamp(lambda: _model(namespace, model), lambda it: model_source(it)["key"]),
+        "table": _stamp(lambda: _table(namespace, table, most_bytes), table_source),
+    }
+
+
+def _read(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
+    model = _model(namespace, request["model"])
+    table = _table(namespace, request["table"], request["mostBytes"])
+    names = Names(request["model"], request["table"])
+    prepared = prepare(model, table, names, run_steps=request["runSteps"])
+    return {
+        "model": prepared.model,
+        "table": {**prepared.table, "key": _digest(prepared.table["content"])},
+        "warnings": prepared.warnings,
+        "hasSteps": has_steps(model),
+        "stamps": _stamps(namespace, request),
+    }
+
+
+def encoded_answer(namespace: Namespace, request: dict[str, Any]) -> list[memoryview]:
+    if request["ask"] == "inventory":
+        return encode_body(scope.describe(namespace))
+    if request["ask"] == "stamps":
+        return encode_body(_stamps(namespace, request))
+    pieces = encode_body(_read(namespace, request))
+    size = sum(piece.nbytes for piece in pieces)
+    if size > request["mostBytes"]:
+        what = f"{request['model']} and {request['table']} take"
+        raise _too_large(what, size, request["mostBytes"], "Use")
+    return pieces

@@ -1,0 +1,115 @@
+"""Loads modules from their text, answers one request and leaves nothing behind.
+
+This file is run before the others can be imported, so it imports none of them by name.
+"""
+
+from __future__ import annotations
+
+import base64
+import importlib
+import importlib.machinery
+import json
+import linecache
+import sys
+import traceback
+import zlib
+from collections.abc import Iterator
+from types import ModuleType
+from typing import Any
+
+#: Not the package's own name, as the kernel may hold another release of it.
+_PACKAGE = "_shaplens_visiting"
+#: A megabyte in base64, which proxies let through. The largest reply then stays under the
+#: thousand messages past which a Jupyter server or ZeroMQ starts to drop them.
+_CHUNK_BYTES = 768 * 1024
+
+
+class _Texts:
+    """A finder and loader for the modules that were sent, by their paths within the package."""
+
+    def __init__(self, texts: dict[str, str]) -> None:
+        self._texts = {"__init__.py": "", **texts}
+
+    def find_spec(self, name: str, *_: object) -> importlib.machinery.ModuleSpec | None:
+        package, *parts = name.split(".")
+        if package != _PACKAGE:
+            return None
+        loader: Any = self
+        for path in ("/".join([*parts, "__init__.py"]), "/".join(parts) + ".py"):
+            if path in self._texts:
+                is_package = path.endswith("__init__.py")
+                return importlib.machinery.ModuleSpec(
+                    name, loader, origin=path, is_package=is_package
+                )
+        return None
+
+    def create_module(self, _: object) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        path = vars(module)["__spec__"].origin
+        exec(compile(self._texts[path], f"<shaplens/{path}>", "exec"), vars(module))
+
+
+def _chunks(pieces: list[memoryview]) -> Iterator[bytearray]:
+    chunk = bytearray()
+    for piece in pieces:
+        while piece:
+            room = _CHUNK_BYTES - len(chunk)
+            chunk += piece[:room]
+            piece = piece[room:]
+            if len(chunk) == _CHUNK_BYTES:
+                yield chunk
+                chunk = bytearray()
+    if chunk:
+        yield chunk
+
+
+def _replies(shell: Any, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    # Every library that fits a model loads NumPy, and loading it is not ours to do.
+    if "numpy" not in sys.modules:
+        yield {"kind": "empty"}
+        return
+    errors = importlib.import_module(f"{_PACKAGE}.errors")
+    answers = importlib.import_module(f"{_PACKAGE}._editor.answers")
+    try:
+        pieces = answers.encoded_answer(shell.user_ns, request)
+    except errors.InputError as error:
+        yield {"kind": "refusal", "code": error.code, "message": str(error)}
+        return
+    size = sum(piece.nbytes for piece in pieces)
+    for place, chunk in enumerate(_chunks(pieces)):
+        data = base64.b64encode(zlib.compress(chunk, 1)).decode()
+        yield {"kind": "chunk", "offset": place * _CHUNK_BYTES, "size": size, "data": data}
+
+
+def visit(order_json: str) -> None:
+    from IPython.core.getipython import get_ipython
+    from IPython.display import display
+
+    order = json.loads(order_json)
+    shell: Any = get_ipython()
+    finder: Any = _Texts(order["texts"])
+    keeps_displays = getattr(shell.display_pub, "store_display_history", False)
+    try:
+        sys.meta_path.insert(0, finder)
+        if keeps_displays:
+            shell.display_pub.store_display_history = False
+        for reply in _replies(shell, order["request"]):
+            display({order["mime"]: reply}, raw=True)
+    except KeyboardInterrupt:
+        pass
+    except BaseException as error:
+        # An error that escaped would abort the cells queued behind this, and replace the
+        # traceback that %debug opens.
+        stack = "".join(traceback.format_tb(error.__traceback__))
+        fault = {"kind": "fault", "message": f"{type(error).__name__}: {error}", "stack": stack}
+        display({order["mime"]: fault}, raw=True)
+    finally:
+        if keeps_displays:
+            shell.display_pub.store_display_history = True
+        sys.meta_path.remove(finder)
+        for name in [name for name in list(sys.modules) if name.partition(".")[0] == _PACKAGE]:
+            del sys.modules[name]
+        # IPython keeps each cell's text for tracebacks. That cell is two frames up.
+        linecache.cache.pop(sys._getframe(2).f_code.co_filename, None)
