@@ -6,15 +6,20 @@ import { ensurePython, pythonCommand } from "./python.mjs";
 import { packageCommand, run, StepFailed } from "./shell.mjs";
 import { ensureVsCode } from "./vscode.mjs";
 
-async function build() {
+async function buildEngine() {
   await buildAddon();
   await bundle();
+}
+
+async function build() {
+  await buildEngine();
   declareTypes();
 }
 
 /** @type {Record<string, (args: string[]) => void | Promise<void>>} */
 const tasks = {
   build,
+  "build-engine": buildEngine,
   bundle,
   async start(args) {
     await build();
