@@ -69,11 +69,17 @@ def stop() -> None:
 
 
 def _forget_parents_engine() -> None:
-    global _current, _starting
+    global _current
     if _current is not None:
         _current.abandon()
-    _current, _starting = None, threading.Lock()
+    _current = None
+    _starting.release()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_parents_engine)
+    # A child forked while another thread starts the engine would keep pipes that it cannot name.
+    os.register_at_fork(
+        before=_starting.acquire,
+        after_in_parent=_starting.release,
+        after_in_child=_forget_parents_engine,
+    )

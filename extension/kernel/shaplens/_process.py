@@ -97,13 +97,17 @@ class EngineProcess:
             params = {**params, "progressToken": number}
         try:
             self._send({"id": number, "method": method, "params": params})
+            fraction = 0.0
             while not (self.has_ended and inbox.empty()):
                 with contextlib.suppress(queue.Empty):
                     message = inbox.get(timeout=_WAIT_SECONDS)
                     if "id" in message:
                         return message
-                    if on_progress and message:
-                        on_progress(message["params"]["value"])
+                    if message:
+                        fraction = message["params"]["value"]
+                # Also without news, since the first percent of a long job can take minutes.
+                if on_progress:
+                    on_progress(fraction)
         except BaseException:
             self._send({"method": "$/cancelRequest", "params": {"id": number}})
             raise

@@ -92,12 +92,12 @@ def _find_surface() -> _Surface | None:
     return _Terminal() if is_terminal and os.environ.get("TERM") != "dumb" else None
 
 
-def _status(fraction: float, seconds: float) -> str:
+def _status(fraction: float, seconds_left: float) -> str:
     if fraction <= 0:
         return ""
     if fraction >= 1:
         return "100%"
-    left = max(1, round(seconds / fraction - seconds))
+    left = max(1, round(seconds_left))
     duration = f"{left} s" if left < 90 else f"{left / 60:.0f} min"
     return f"{int(fraction * 100)}%, about {duration} left"
 
@@ -115,13 +115,16 @@ def following(label: str) -> Iterator[OnProgress | None]:
     start = time.monotonic()
     next_seconds = _QUIET_SECONDS
     is_drawn = False
+    reached = total_seconds = 0.0
 
     def show(fraction: float) -> None:
-        nonlocal next_seconds, is_drawn
+        nonlocal next_seconds, is_drawn, reached, total_seconds
         seconds = time.monotonic() - start
+        if fraction > reached:
+            reached, total_seconds = fraction, seconds / fraction
         if seconds >= next_seconds and (is_drawn or fraction < 1):
             next_seconds, is_drawn = seconds + _REDRAW_SECONDS, True
-            surface.draw(label, fraction, _status(fraction, seconds))
+            surface.draw(label, fraction, _status(fraction, total_seconds - seconds))
 
     try:
         yield show
