@@ -190,9 +190,9 @@ describe("files that are more, or less, than a model", () => {
     ["unfitted", "not-a-model", /RandomForestRegressor is not fitted/],
     ["unfitted-search", "not-a-model", /GridSearchCV is not fitted/],
     ["no-refit", "not-a-model", /refit=True/],
-    ["subclass", "unsupported-model", /write_pickles\.OwnForest.*subclass.*notebook/],
-    ["unknown", "unsupported-model", /a pickled SVR.*notebook/],
-    ["logistic-init", "unsupported-model", /init is this LogisticRegression.*notebook/],
+    ["subclass", "unsupported-model", /write_pickles\.OwnForest.*subclass.*only trees/],
+    ["unknown", "unsupported-model", /a pickled SVR.*only trees/],
+    ["logistic-init", "unsupported-model", /init is this LogisticRegression.*default init/],
     ["function", "unsupported-model", /Python code.*never run/],
     ["class-by-value", "unsupported-model", /Python code of "Local".*never run/],
   ])("%s is refused", async (name, code, message) => {

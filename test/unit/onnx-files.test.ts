@@ -93,7 +93,7 @@ describe("refusals", () => {
       /Equal on text/,
     ],
     ["a support vector machine", [PORTS, node("SVMRegressor", "x > y")], /operator SVMRegressor/],
-    ["a network", layers("Relu"), /neural network.*"Relu".*from a notebook/],
+    ["a network", layers("Relu"), /neural network.*"Relu".*only trees and linear models/],
     ["a logistic network", layers("Sigmoid"), /neural network.*"Sigmoid"/],
     ["external data", beforeTree(external, node("Add", "x c > z")), /"c" in an external data file/],
     ["MIN", [PORTS, stump("x > y", { aggregate_function: "MIN" })], /by "MIN" and not by a sum/],

@@ -12,8 +12,11 @@ export interface LabelList {
 
 /** For a feature whose library takes labels beyond those that the model lists. */
 export interface OtherLabels {
-  /** A whole number from 0 to 2^32 - 2, for a cell as the table spells it. */
-  codeOf(label: string): number;
+  /**
+   * A whole number from 0 to 2^32 - 2, for a cell as the table spells it.
+   * @param isLiteral No other spelling may be tried.
+   */
+  codeOf(label: string, isLiteral?: boolean): number;
   /** For a model that stores hashes and no labels. Undefined where it cannot tell. Default: false. */
   wasSeen?(code: number): boolean | undefined;
   /** Warnings about how a column's distinct cells are read, an empty cell being "". */
@@ -74,6 +77,8 @@ export interface Model {
   readonly unseenLabels?: "missing" | "rejected";
   /** What the training library makes of an entry that a sparse row leaves out. Default: zero. */
   readonly absentEntries?: "missing";
+  /** Whether the training library reads codes in an array, and in a category that it has no labels for. */
+  readonly takesCodes?: boolean;
   readonly outputs: readonly string[];
   /** The margin's unit, on which contributions add up, such as "log-odds". */
   readonly scale: string;

@@ -39,6 +39,12 @@ async function fromClient<Content, Value>(
   return cache.get(key, source.key, open);
 }
 
+function renamed(model: Model, names: readonly string[] | undefined): Model {
+  if (names?.length !== model.features.length) return model;
+  const features = model.features.map((feature, at) => ({ ...feature, name: names[at] }));
+  return { ...model, features, hasFeatureNames: true, namesLostSpaces: false };
+}
+
 export class Shelf {
   readonly #models = new Cache<Model>(CAPACITY);
   readonly #tables = new Cache<Table>(CAPACITY);
@@ -48,7 +54,9 @@ export class Shelf {
     if ("path" in source) {
       return fromFile(this.#models, source.path, source, () => loadModel(source.path, { rounds }));
     }
-    return fromClient(this.#models, source, (bytes) => readModel(bytes, source.name, { rounds }));
+    return fromClient(this.#models, source, (bytes) =>
+      renamed(readModel(bytes, source.name, { rounds }), source.featureNames),
+    );
   }
 
   table(source: TableSource, model: Model): Promise<Loaded<Table>> {

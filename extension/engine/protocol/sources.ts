@@ -35,6 +35,12 @@ const column = v.variant("type", [
     /** Positions in `labels`; -1 is a missing cell. */
     codes: integers,
     labels: v.array(v.string()),
+    /** The labels were strings, so "NA" is not missing and "1.0" is not "1". */
+    isLiteral: v.optional(v.boolean()),
+    /** The codes are a data frame's own, which XGBoost and LightGBM may read instead of labels. */
+    isCategory: v.optional(v.boolean()),
+    /** Per label: the model's code, or -1 where it has none. For a client that knows them. */
+    modelCodes: v.optional(integers),
   }),
   /** What no model can read, such as "lists". It does no harm until one needs it. */
   v.strictObject({ name: v.string(), type: v.literal("unreadable"), holds: v.string() }),
@@ -45,6 +51,8 @@ const tableContent = v.variant("layout", [
     layout: v.literal("columns"),
     rowCount: position,
     hasNames: v.boolean(),
+    /** To XGBoost and LightGBM its numbers are codes and never labels, as an array's are. */
+    holdsCodes: v.optional(v.boolean()),
     columns: v.array(column),
   }),
   /** Compressed sparse columns: column c has the entries from `starts[c]` to `starts[c + 1]`. */
@@ -63,6 +71,8 @@ const sentModel = v.strictObject({
   key: v.string(),
   /** What a file of the model would hold. */
   content: v.optional(v.instance(Uint8Array)),
+  /** Replace the model's own, if they are as many. */
+  featureNames: v.optional(v.array(v.string())),
   rounds,
 });
 const sentTable = v.strictObject({

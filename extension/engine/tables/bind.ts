@@ -10,7 +10,9 @@ import {
   type Decoding,
   decodeAsLabels,
   decodeAsNumbers,
+  decodeByCodes,
   hasKnownLabel,
+  takesCodes,
   textAt,
   unknownRows,
   writeDecoded,
@@ -146,7 +148,19 @@ function planFor(model: Model, table: Table, { target, survey }: BindOptions): P
 }
 
 function read(source: Source): Reading {
-  const { labels, labelType = "text", possibleLabels, otherLabels } = source.feature;
+  const { model, table, feature, column } = source;
+  const { labels, labelType = "text", possibleLabels, otherLabels } = feature;
+  const coded = decodeByCodes(model, feature, column);
+  if (coded) {
+    return {
+      kind: "labels",
+      list: { labels: labels ?? [], labelType },
+      decoding: coded,
+      ...source,
+    };
+  }
+  if (table.holdsCodes && column.kind === "number" && takesCodes(model))
+    return readAsNumbers(source);
   const list =
     labels || otherLabels
       ? { labels: labels ?? [], labelType }
@@ -228,8 +242,8 @@ function notANumber(
   return badCell(table, column, row, `${quote(text)} is not a number. ${remedy}`);
 }
 
-function couldBeHeader({ hasHeader, firstRow = 0 }: Table, row: number): boolean {
-  return !hasHeader && firstRow + row === 0;
+function couldBeHeader({ hasHeader, holdsCodes, firstRow = 0 }: Table, row: number): boolean {
+  return !hasHeader && !holdsCodes && firstRow + row === 0;
 }
 
 function odditiesOf({ table, column, position }: Source, tally: Tally): Oddities {

@@ -1,5 +1,5 @@
 // A column's cells as the numbers that a feature takes. Text is looked up once per distinct label.
-import type { LabelList, OtherLabels } from "../models/model.js";
+import type { Feature, LabelList, Model, OtherLabels } from "../models/model.js";
 import { encodeText, parseCellOrBoolean, spellsMissing, tidy } from "./cells.js";
 import type { Column, TextColumn } from "./table.js";
 
@@ -35,15 +35,32 @@ export function decodeAsLabels(
   });
   loose.delete(undefined);
   // The model's own labels come first: "NA" is Namibia to a model that has it.
-  const otherCodes = others && cells.labels.map((text) => others.codeOf(text));
+  const { isLiteral } = cells;
+  const otherCodes = others && cells.labels.map((text) => others.codeOf(text, isLiteral));
   const lookUp = (text: string, at: number) => {
-    const listed = exact.get(text) ?? loose.get(key(text));
+    const listed = exact.get(text) ?? (isLiteral ? undefined : loose.get(key(text)));
     if (listed !== undefined) return listed;
     const seen = otherCodes && others.wasSeen ? others.wasSeen(otherCodes[at]) : false;
-    if (seen === false && spellsMissing(text)) return Number.NaN;
+    if (seen === false && !isLiteral && spellsMissing(text)) return Number.NaN;
     return seen === false ? UNKNOWN : otherCodes?.[at];
   };
   return { cells, numbers: cells.labels.map(lookUp), otherCodes };
+}
+
+/** A pipeline's steps get the table before the library does. */
+export function takesCodes({ takesCodes, origin }: Model): boolean {
+  return Boolean(takesCodes) && !origin.steps;
+}
+
+/** For a data frame's category column that the training library would not read by the model's labels. */
+export function decodeByCodes(model: Model, feature: Feature, cells: Column): Decoding | undefined {
+  if (cells.kind !== "text") return undefined;
+  if (cells.modelCodes) {
+    return { cells, numbers: Array.from(cells.modelCodes, (code) => (code < 0 ? UNKNOWN : code)) };
+  }
+  const hasLabels = feature.labels || feature.possibleLabels || feature.labelsLost;
+  if (!cells.isCategory || hasLabels || !takesCodes(model)) return undefined;
+  return { cells, numbers: [...cells.labels.keys()] };
 }
 
 /** Identifiers past 2^53 differ in digits that a double drops. */
@@ -82,9 +99,10 @@ export function unknownRows({ cells, numbers }: Decoding, rows?: readonly number
   return unknown;
 }
 
-/** The distinct cells among the given rows, an empty one being "". */
+/** The distinct cells among the given rows whose spelling is in doubt, an empty one being "". */
 export function cellsAmong({ cells }: Decoding, rows?: readonly number[]): string[] {
   const codes = new Set(rows ? rows.map((row) => cells.codes[row]) : cells.codes);
+  if (cells.isLiteral) return codes.has(-1) ? [""] : [];
   return Array.from(codes, (code) => cells.labels[code] ?? "");
 }
 

@@ -20,17 +20,33 @@ export function tableFromContent(
   if (rowCount === 0) throw noRows(file);
   if (content.layout === "sparse") {
     const sparse = { ...entriesOf(content, file), absent };
-    return { file, hasHeader: false, isNameless: true, rowCount, columns: [], sparse };
+    return {
+      file,
+      hasHeader: false,
+      isNameless: true,
+      holdsCodes: true,
+      rowCount,
+      columns: [],
+      sparse,
+    };
   }
   const hasHeader = content.hasNames && header !== false;
   const columns = content.columns.map((column, at) =>
     toColumn(hasHeader ? column : { ...column, name: String(at) }, rowCount, file),
   );
-  return { file, hasHeader, isNameless: !content.hasNames, rowCount, columns };
+  const { hasNames, holdsCodes } = content;
+  return { file, hasHeader, isNameless: !hasNames, holdsCodes, rowCount, columns };
 }
 
 function malformed(file: string, problem: string): InputError {
   return new InputError("damaged-table", `${file} is not well formed: ${problem}.`);
+}
+
+function allLabelled(codes: Int32Array, labelCount: number): boolean {
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] < -1 || codes[row] >= labelCount) return false;
+  }
+  return true;
 }
 
 function toColumn(column: ColumnContent, rowCount: number, file: string): Column {
@@ -40,11 +56,11 @@ function toColumn(column: ColumnContent, rowCount: number, file: string): Column
     throw malformed(file, "its columns differ in length");
   }
   if (column.type === "text") {
-    const { codes, labels } = column;
-    if (codes.some((code) => code < -1 || code >= labels.length)) {
+    const { codes, labels, isLiteral, isCategory, modelCodes } = column;
+    const isWhole = (modelCodes ?? labels).length === labels.length;
+    if (!isWhole || !allLabelled(codes, labels.length))
       throw malformed(file, "a code has no label");
-    }
-    return { kind: "text", name, codes, labels };
+    return { kind: "text", name, codes, labels, isLiteral, isCategory, modelCodes };
   }
   const values =
     column.values instanceof Float64Array ? column.values : new Float64Array(column.values);

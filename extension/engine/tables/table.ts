@@ -26,6 +26,12 @@ export interface TextColumn extends NamedColumn {
   readonly labels: readonly string[];
   /** Where all cells spell numbers in one spreadsheet's way, such as "1,234.50": those numbers. */
   readonly asNumbers?: () => Float64Array;
+  /** The labels were strings in memory. No file has respelled them, so they match only as they are. */
+  readonly isLiteral?: boolean;
+  /** The codes are a data frame's own. */
+  readonly isCategory?: boolean;
+  /** Per label: the model's code, or -1 where it has none. Set by a client that knows them. */
+  readonly modelCodes?: Int32Array;
 }
 
 export type Column = NumberColumn | TextColumn;
@@ -39,6 +45,8 @@ export interface Table {
   readonly headerMayBeData?: boolean;
   /** True where the format has no names to give, so that nobody chose matching by position. */
   readonly isNameless?: boolean;
+  /** True for arrays in memory, whose numbers are codes to a model that `takesCodes`. */
+  readonly holdsCodes?: boolean;
   readonly rowCount: number;
   readonly columns: readonly Column[];
   /** For a batch of a longer table: the number that its row 0 has there. */

@@ -3,6 +3,7 @@
 import { applyLink } from "../models/link.js";
 import type { Model } from "../models/model.js";
 import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
+import { selectColumns } from "../tables/match.js";
 import type { Table } from "../tables/table.js";
 import type { ShownFeature, Subject } from "./data.js";
 import { labelledFeatures } from "./labels.js";
@@ -21,6 +22,8 @@ export interface Context
   /** The model's own features, with the labels of the codes in an explanation's `inputs`. */
   readonly inputs: readonly ShownFeature[];
   readonly hasFeatureNames: boolean;
+  /** For each of `inputs`: the position of the table's column that fed it. Empty for importance. */
+  readonly sources: readonly number[];
   /** [output]: the base after the link. Empty for importance. */
   readonly basePrediction: Float64Array;
 }
@@ -32,6 +35,16 @@ export interface KeptResult {
 
 /** A notebook output, by MIME type. */
 export type Display = Record<string, unknown>;
+
+function sourcesOf(model: Model, table: Table, target?: string): number[] {
+  if (table.sparse) return [...model.features.keys()];
+  const positions = new Map(table.columns.map((column, at) => [column, at]));
+  const names = table.columns.map(({ name }) => name);
+  // A respelled column is a copy.
+  return selectColumns(model, table, target).columns.map(
+    (column) => positions.get(column) ?? names.indexOf(column.name),
+  );
+}
 
 export function keep(result: Answer, model: Model, table: Table, target?: string): KeptResult {
   const features =
@@ -48,6 +61,7 @@ export function keep(result: Answer, model: Model, table: Table, target?: string
       table: table.file,
       inputs: features.map(({ name, kind, labels }) => withoutGaps({ name, kind, labels })),
       hasFeatureNames: model.hasFeatureNames,
+      sources: "rows" in result ? sourcesOf(model, table, target) : [],
       basePrediction: base.length > 0 ? applyLink(model.link, base, base.length) : base,
     },
   };

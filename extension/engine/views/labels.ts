@@ -1,5 +1,6 @@
 import type { Feature, Model } from "../models/model.js";
 import type { ExplanationData } from "../questions/results.js";
+import { decodeByCodes } from "../tables/decode.js";
 import { selectColumns } from "../tables/match.js";
 import type { Column, Table } from "../tables/table.js";
 import { seriesAt } from "./series.js";
@@ -19,9 +20,18 @@ export function labelledFeatures(
   target?: string,
 ): Feature[] {
   const { columns } = selectColumns(model, table, target);
-  return labelledByCells(model, arrays.inputs, (feature, place) =>
+  const features = labelledByCells(model, arrays.inputs, (feature, place) =>
     cellAt(columns[feature], rows[place]),
   );
+  return features.map((feature, at) => {
+    const coded = decodeByCodes(model, model.features[at], columns[at]);
+    if (!coded) return feature;
+    const labels: string[] = [];
+    for (const [label, code] of coded.numbers.entries()) {
+      if (code !== undefined) labels[code] = coded.cells.labels[label];
+    }
+    return { name: feature.name, kind: "categorical", labels };
+  });
 }
 
 export function isLabelledByCells({ labels, possibleLabels, otherLabels }: Feature): boolean {

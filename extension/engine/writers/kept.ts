@@ -1,4 +1,5 @@
 // Saves a result that is whole in memory as the files that the command line writes.
+import type { ModelSummary } from "../models/summary.js";
 import type { SpooledInteractions } from "../questions/interactions/batches.js";
 import type { InteractionsData, TermArrays } from "../questions/results.js";
 import { type Answer, type KeptResult, unpack } from "../views/kept.js";
@@ -15,6 +16,7 @@ import {
   importanceRecords,
   interactionRecords,
   type RecordRuns,
+  summaryRecords,
 } from "./records.js";
 import type { Chunks } from "./text-buffer.js";
 
@@ -49,8 +51,11 @@ function asOnePart({ arrays, rows, ...described }: InteractionsData): SpooledInt
   };
 }
 
-async function* asJson(result: Answer, work: WorkOptions): AsyncGenerator<Uint8Array> {
-  if (result.question === "importance") yield* jsonChunks(result);
+async function* asJson(
+  result: Answer | ModelSummary,
+  work: WorkOptions,
+): AsyncGenerator<Uint8Array> {
+  if (result.question === "importance" || result.question === "inspect") yield* jsonChunks(result);
   else if (result.question === "interactions") {
     yield* jsonChunks(interactionsJson(asOnePart(result), work));
   } else {
@@ -64,7 +69,8 @@ async function* asJson(result: Answer, work: WorkOptions): AsyncGenerator<Uint8A
 }
 
 /** The records, and the result's other fields. */
-function asRecords(result: Answer, work: WorkOptions): [RecordRuns, object] {
+function asRecords(result: Answer | ModelSummary, work: WorkOptions): [RecordRuns, object] {
+  if (result.question === "inspect") return [[summaryRecords(result)], result];
   if (result.question === "importance") {
     const { values: _values, band: _band, ...fields } = result;
     return [[importanceRecords(result)], fields];
@@ -78,13 +84,13 @@ function asRecords(result: Answer, work: WorkOptions): [RecordRuns, object] {
 }
 
 export async function saveKept(
-  kept: KeptResult,
+  kept: KeptResult | { result: ModelSummary },
   { path, format: requested, inputs }: { path: string; format?: string; inputs: string[] },
   work: WorkOptions,
 ): Promise<null> {
   const format = chooseFormat(FORMATS, requested, path);
   await checkWritable(path, inputs);
-  const result = unpack(kept);
+  const result = "context" in kept ? unpack(kept) : kept.result;
   let chunks: Chunks;
   if (format === "json") chunks = asJson(result, work);
   else {

@@ -1,15 +1,32 @@
 """Why does the model predict that? Exact, fast Shapley explanations of tree models."""
 
+from ._inspection import Inspection
 from ._questions import Names, explain, importance, inspect, interactions
+from ._results import Band, Explanation, Importance, Interactions, Result
+from ._tree_explainer import TreeExplainer
 from .errors import EngineError, InputError, ShapLensWarning
 
 __all__ = [
+    "Band",
     "EngineError",
+    "Explanation",
+    "Importance",
     "InputError",
+    "Inspection",
+    "Interactions",
     "Names",
+    "Result",
     "ShapLensWarning",
+    "TreeExplainer",
     "explain",
     "importance",
     "inspect",
     "interactions",
 ]
+
+
+def load_ipython_extension(shell: object) -> None:
+    """What `%load_ext shaplens` calls."""
+    from ._magics import register
+
+    register(shell)

@@ -44,9 +44,9 @@ export class HashedLabels implements OtherLabels {
     private readonly index: number,
   ) {}
 
-  codeOf(label: string): number {
+  codeOf(label: string, isLiteral = false): number {
     const hash = hashLabel(label);
-    if (this.wasSeen(hash)) return hash;
+    if (isLiteral || this.wasSeen(hash)) return hash;
     const spelling = this.seenSpelling(label);
     return spelling === undefined ? hash : hashLabel(spelling);
   }

@@ -75,6 +75,7 @@ export function readSource(source: LightgbmSource, options: ReadOptions, best = 
     hasFeatureNames,
     namesLostSpaces: true,
     unseenLabels: "missing",
+    takesCodes: true,
     ...objective.meaning,
     // The starting score is part of the first trees' leaves.
     intercept: Array<number>(outputCount).fill(0),

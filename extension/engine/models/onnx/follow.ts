@@ -30,7 +30,7 @@ export function refuseNetwork({ file, operators, makers }: Graph): void {
   throw unsupportedModel(
     file,
     `a neural network in ONNX (it has the operator ${quote(sign.type)})`,
-    "ShapLens explains trees and linear models. Explain a network from a notebook.",
+    "So far it explains only trees and linear models.",
   );
 }
 

@@ -21,8 +21,8 @@ const STANDARD_DOMAINS = ["", "ai.onnx", "ai.onnx.ml"];
 const NONE = new Float64Array(0);
 
 export const USE_A_NOTEBOOK =
-  "Explain it from a notebook, where the model runs as it is, or convert the final estimator " +
-  "alone and give the table as it sees it.";
+  "If it came from a tree or linear model, explain that from a notebook, or convert the final " +
+  "estimator alone and give the table as it sees it.";
 
 export class Operator {
   readonly file: string;

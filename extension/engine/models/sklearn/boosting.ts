@@ -119,6 +119,6 @@ function readVaryingStart(
     object.file,
     `a ${object.className} whose init is this ${init.className || "value"}`,
     "Its starting score differs from row to row, and is no sum of trees. Train with the default " +
-      "init, or explain the model from a notebook.",
+      "init.",
   );
 }

@@ -10,7 +10,6 @@ import {
   type Fitted,
   isClassifier,
 } from "./fitted.js";
-import { NOTEBOOK } from "./refusals.js";
 import { addForest, builderFor } from "./tree.js";
 
 export const ENSEMBLES: Family = {
@@ -19,11 +18,7 @@ export const ENSEMBLES: Family = {
   read(object, _, readInner) {
     if (object.optional("voting")?.string() === "hard") {
       const what = "a VotingClassifier that counts votes";
-      throw unsupportedModel(
-        object.file,
-        what,
-        'Set voting="soft", or explain it from a notebook.',
-      );
+      throw unsupportedModel(object.file, what, 'Set voting="soft".');
     }
     const units = isClassifier(object) ? unlinked("probability") : TARGET_UNITS;
     const stored = object.get("estimators_").items();
@@ -34,7 +29,7 @@ export const ENSEMBLES: Family = {
       throw unsupportedModel(
         object.file,
         `a ${object.className} of this ${inner.className}`,
-        NOTEBOOK,
+        "Explain its members one at a time.",
       );
     });
     const subsets = object.optional("estimators_features_")?.items(members.length);

@@ -43,7 +43,7 @@ export function readLoss(object: Pickled): Loss {
   throw unsupportedModel(
     object.file,
     `a ${object.className} with the loss "${objective.slice(0, 60)}"`,
-    "Train with one of scikit-learn's own losses, or explain the model from a notebook.",
+    "Train with one of scikit-learn's own losses.",
   );
 }
 

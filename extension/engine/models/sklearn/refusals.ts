@@ -5,7 +5,7 @@ import { DEFINED_IN_FILE } from "../pickle/names.js";
 import type { Pickled } from "../pickle/pickled.js";
 
 export const MODEL_LIBRARIES = ["sklearn", "xgboost", "lightgbm", "catboost", "imblearn"];
-export const NOTEBOOK = "Explain it from a notebook, where Python can call its predict.";
+export const TREES_AND_LINEAR = "So far it explains only trees, their ensembles and linear models.";
 
 /** Such as "a pickled SVC", or with its place in the file. */
 function describe({ className, module, path }: Pickled, withModule = false): string {
@@ -39,7 +39,7 @@ export function refuseClass(object: Pickled): InputError {
     return unsupportedModel(
       file,
       `a pickle of the Python code of ${what}`,
-      `Code in a file is never run. ${NOTEBOOK}`,
+      `Code in a file is never run. ${TREES_AND_LINEAR}`,
     );
   }
   if (isTransformer(object)) {
@@ -50,12 +50,12 @@ export function refuseClass(object: Pickled): InputError {
     );
   }
   if (MODEL_LIBRARIES.some((library) => object.isFrom(library))) {
-    return unsupportedModel(file, describe(object), NOTEBOOK);
+    return unsupportedModel(file, describe(object), TREES_AND_LINEAR);
   }
   return unsupportedModel(
     file,
     describe(object, true),
-    `Only its own code says how it predicts, even if it is a subclass of a known model. ${NOTEBOOK}`,
+    `Only its own code says how it predicts, even if it is a subclass of a known model. ${TREES_AND_LINEAR}`,
   );
 }
 

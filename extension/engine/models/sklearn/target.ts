@@ -4,7 +4,6 @@ import type { Model } from "../model.js";
 import { linked, logOf, TARGET_UNITS } from "../outputs.js";
 import type { Pickled } from "../pickle/pickled.js";
 import { numpyFunctionName } from "./pipeline/scalers.js";
-import { NOTEBOOK } from "./refusals.js";
 
 const INVERSES = new Map([
   ["exp", logOf(TARGET_UNITS.scale)],
@@ -14,7 +13,11 @@ const INVERSES = new Map([
 /** @param model Its `regressor_`. */
 export function withTargetRestored(object: Pickled, model: Model): Model {
   const refuse = (detail: string) =>
-    unsupportedModel(object.file, `a TransformedTargetRegressor ${detail}`, NOTEBOOK);
+    unsupportedModel(
+      object.file,
+      `a TransformedTargetRegressor ${detail}`,
+      "Explain its regressor_, whose values are on the transformed scale.",
+    );
   if (model.link.kind !== "identity") throw refuse("whose regressor has a link of its own");
   const transformer = object.get("transformer_");
   if (transformer.isA("sklearn", "FunctionTransformer")) {

@@ -77,6 +77,7 @@ export function readXgboost(
     hasFeatureNames,
     unseenLabels: "rejected",
     absentEntries: "missing",
+    takesCodes: true,
     ...objective.meaning,
     // gblinear starts every output from the first base score, though one for each is stored.
     intercept: bias?.map((own) => objective.intercept[0] + own) ?? objective.intercept,

@@ -4,7 +4,8 @@
 also knows how the model's library reads the table's categories. Its `.model` and `.table` are the
 protocol's forms, and its `.warnings` are for the user. Where the engine refuses a pipeline as an
 `unsupported-model`, and `has_steps(model)`, prepare it again with `run_steps=True`: Python then
-runs the steps, and the engine is given the last one and the transformed table.
+runs the steps, and the engine is given the last one and the transformed table. `.groups` then
+makes one player of what each raw column became, and `.background` has been through the same steps.
 
 The VS Code extension also runs this code in kernels that lack the package. So it imports nothing of
 the package but `errors` and `_framing`, and no library but NumPy and those already loaded.

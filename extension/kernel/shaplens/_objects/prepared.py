@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .models import model_source
-from .tables import table_source
+from ..errors import InputError
+from .libraries import given, is_path, library_of
+from .library_tables import positions_for, read_as_lightgbm, take
+from .lineage import trace
+from .models import feature_names, model_source, require_model
+from .steps import needs_python, split, transform
+from .tables import Table, open_table
 
 
 class Names(NamedTuple):
@@ -15,16 +24,160 @@ class Names(NamedTuple):
     table: str | None = None
 
 
-class Prepared(NamedTuple):
+@dataclass
+class Prepared:
+    #: The protocol's forms.
     model: dict[str, Any]
     table: dict[str, Any]
-    warnings: list[str]
+    background: dict[str, Any] | None
+    #: The objects that those were made of, or None for files.
+    estimator: Any
+    rows: Table | None
+    background_rows: Table | None
+    #: The user's own table, which is `rows` unless steps were run.
+    raw: Table | None
+    #: The steps that Python has run, by name.
+    steps: list[str] = field(default_factory=list)
+    #: Then, by the position of a raw column: the transformed ones that are made of it alone.
+    made_of: dict[int, list[str]] = field(default_factory=dict)
+    #: The same by the raw column's name, for the option `groups`.
+    groups: dict[str, list[str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 def prepare(
-    model: Any, table: Any, names: Names | None = None, *, run_steps: bool = False
+    model: Any,
+    table: Any,
+    names: Names | None = None,
+    *,
+    run_steps: bool = False,
+    background: Any = None,
+    target: str | None = None,
+    header: bool | None = None,
+    read: Callable[[Any, str], dict[str, Any]] = model_source,
 ) -> Prepared:
+    """A pipeline's steps are run if `run_steps`, or if the engine could not replay them exactly.
+
+    `read` gives a model's source, and may remember it.
+    """
     names = names or Names()
-    if run_steps:
-        model, table = model[-1], model[:-1].transform(table)
-    return Prepared(model_source(model, names.model), table_source(table, names.table or "X"), [])
+    name = names.model or type(model).__name__
+    tables = [open_table(table, names.table or "X")]
+    if background is not None:
+        tables.append(open_table(background, "the background"))
+    if is_path(model):
+        return _assemble(model_source(model), None, tables)
+    require_model(model, name)
+    held = [one for one in tables if isinstance(one, Table)]
+    if header is False:
+        for one in held:
+            one.names = None
+    steps, last = split(model)
+    if steps and len(held) == len(tables) and (run_steps or any(map(needs_python, held))):
+        return _with_steps_run(model, read(last, name), held, target)
+    if steps and run_steps:
+        message = f"{name} has steps that Python must run. Read the file into a data frame first."
+        raise InputError(message, "unsupported-model")
+    estimator = model if steps else last
+    source = dict(read(model, name))
+    if isinstance(tables[0], Table) and feature_names(estimator) is None:
+        source.update(given(featureNames=_lend_names(tables[0], held, target)))
+    if library_of(estimator) == "lightgbm":
+        for one in held:
+            read_as_lightgbm(estimator, one, target)
+    return _assemble(source, estimator, tables)
+
+
+def _assemble(model: dict[str, Any], estimator: Any, tables: list[Any]) -> Prepared:
+    sources: list[Any] = [
+        one.source() if isinstance(one, Table) else one for one in [*tables, None]
+    ]
+    held = [one if isinstance(one, Table) else None for one in [*tables, None]]
+    return Prepared(model, sources[0], sources[1], estimator, held[0], held[1], raw=held[0])
+
+
+def _lend_names(table: Table, held: list[Table], target: str | None) -> list[str] | None:
+    """A model without names reads columns by position, so it may as well have theirs."""
+    names = [name for name in table.names or () if name != target]
+    if names and len(set(names)) == len(names):
+        return names
+    if target is None:
+        for one in held:
+            one.names = None
+    return None
+
+
+def _with_steps_run(
+    model: Any, last_source: dict[str, Any], raw: list[Table], target: str | None
+) -> Prepared:
+    steps, last = split(model)
+    name = last_source["name"]
+    tables = [_transformed(model, name, one, target) for one in raw]
+    positions = positions_for(model, raw[0], target)
+    trained = feature_names(model)
+    if raw[0].names is not None:
+        raw_names = [raw[0].names[at] for at in positions]
+    else:
+        raw_names = trained or [f"x{at}" for at in range(len(positions))]
+    # Steps count in the columns of training, of which the table may lack those that are dropped.
+    known = trained if trained and set(raw_names) <= set(trained) else raw_names
+    sources = trace(steps, len(known), tables[0].column_count)
+    made = tables[0].names or _names_out(steps, len(sources))
+    mixed = [at for at, source in enumerate(sources) if len(source) != 1]
+    entangled = frozenset[int]().union(*(sources[at] for at in mixed))
+    owners = {at: known[min(one)] for at, one in enumerate(sources) if one - entangled}
+    if len(set(known)) < len(known):
+        owners = {}
+    made = _unique(made, taken=list(owners.values()))
+    groups: dict[str, list[str]] = {owner: [] for owner in known if owner in owners.values()}
+    for at, owner in owners.items():
+        groups[owner].append(made[at])
+
+    for one in tables:
+        if library_of(last) == "lightgbm":
+            read_as_lightgbm(last, one, None)
+        one.names = None if one.is_sparse else made
+    prepared = _assemble({**last_source, "featureNames": made}, last, tables)
+    prepared.raw, prepared.groups = raw[0], groups
+    prepared.steps = [type(step).__name__ for step in steps]
+    prepared.made_of = {positions[raw_names.index(owner)]: groups[owner] for owner in groups}
+    if apart := [one for at, one in enumerate(made) if at not in owners]:
+        listed = ", ".join(f'"{one}"' for one in apart[:3]) + (" and more" * (len(apart) > 3))
+        prepared.warnings.append(
+            f"The steps of {name} were run in Python, and some may mix columns. So the values of "
+            f"{listed} belong to transformed columns, not to those of {raw[0].name}."
+        )
+    return prepared
+
+
+def _transformed(model: Any, name: str, table: Table, target: str | None) -> Table:
+    try:
+        data = transform(split(model)[0], take(table, positions_for(model, table, target)))
+    except Exception as error:
+        message = f"The steps of {name} fail on {table.name}: {type(error).__name__}: {error}"
+        raise InputError(message, "bad-value") from error
+    transformed = Table(data, f"{table.name} after the steps")
+    if transformed.row_count != table.row_count:
+        message = f"The steps of {name} change the number of rows in {table.name}."
+        raise InputError(f"{message} Explain the last step on the transformed table.", "bad-value")
+    return transformed
+
+
+def _names_out(steps: list[Any], count: int) -> list[str]:
+    """As scikit-learn names them, from the earliest step after which every one can."""
+    for first in range(len(steps)):
+        with contextlib.suppress(Exception):
+            names = None
+            for step in steps[first:]:
+                names = step.get_feature_names_out(names)
+            if names is not None and len(names) == count:
+                return [str(name) for name in names]
+    with contextlib.suppress(AttributeError):
+        places = steps[-1].output_indices_.items()
+        return [f"{name}__{at}" for name, place in places for at in range(place.stop - place.start)]
+    return [f"{type(steps[-1]).__name__.lower()}{at}" for at in range(count)]
+
+
+def _unique(names: list[str], taken: list[str]) -> list[str]:
+    uses = Counter([*names, *taken])
+    return [name if uses[name] == 1 else f"{name} ({at})" for at, name in enumerate(names)]

@@ -85,6 +85,9 @@ export function stacked(frames: readonly Frame[], isSparse: boolean): Frame {
   return { lanes, isSparse, isHalf, isSingle: types.size === 1 ? frames[0].isSingle : undefined };
 }
 
+export const RUN_IN_PYTHON =
+  "Explain it from a notebook, where shaplens.explain(pipeline, X) runs the steps in Python.";
+
 /** For a lane to throw. The column that runs the lane knows the row. */
 export function rejection(problem: string): RejectedCell {
   return new RejectedCell(-1, problem);
@@ -95,7 +98,6 @@ export function refuseStep(step: Pickled, detail = ""): InputError {
   return unsupportedModel(
     step.file,
     `a pipeline with the step ${name}${detail && ` ${detail}`}`,
-    "Explain it from a notebook, where Python can run that step: save the last step and the " +
-      "transformed table, and explain those.",
+    RUN_IN_PYTHON,
   );
 }

@@ -2,7 +2,7 @@ import { unsupportedModel } from "../../faults.js";
 import type { Feature } from "../../model.js";
 import { isMissing, readCategories, spell } from "../../pickle/labels.js";
 import type { Pickled, Scalar } from "../../pickle/pickled.js";
-import { type Cell, Coded, cellOf, UNSEEN } from "./frame.js";
+import { type Cell, Coded, cellOf, RUN_IN_PYTHON, UNSEEN } from "./frame.js";
 
 /** What an encoder does with a label that it never saw. */
 export type Unseen = { readonly fate: string } | { readonly rejectedBy: string };
@@ -108,7 +108,7 @@ export class RawColumn {
     return unsupportedModel(
       this.file,
       `a pipeline that reads the column "${this.name}" in ways that do not fit one type of cell`,
-      "Explain it from a notebook: save the last step and the transformed table, and explain those.",
+      RUN_IN_PYTHON,
     );
   }
 }

@@ -1,0 +1,169 @@
+"""The way from a verb's objects and keywords to the engine's answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from . import _engine, _guard, _raw_columns
+from ._forks import fork_safely
+from ._objects import Names, Prepared, has_steps, model_source, prepare
+from ._objects.libraries import given
+from ._objects.steps import split
+from ._options import question_options, require_file_for_its_options, with_reading
+from ._progress import following
+from ._wording import reworded, rewording_errors, warn
+from .errors import InputError
+
+ModelReader = Callable[[Any, str], dict[str, Any]]
+
+_LABELS = {
+    "explain": "Explaining",
+    "interactions": "Finding interactions",
+    "importance": "Ranking features",
+}
+
+
+@dataclass
+class Answer:
+    kept: dict[str, Any]
+    prepared: Prepared
+    #: The files that were read, which no result may be saved over.
+    files: list[str]
+
+
+def ask(
+    question: str,
+    model: Any,
+    table: Any,
+    options: Mapping[str, Any],
+    read: ModelReader = model_source,
+) -> Answer:
+    """`options` are the verb's keywords, from `checked`."""
+
+    def attempt(run_steps: bool) -> Answer:
+        prepared = fork_safely(
+            lambda: prepare(
+                model,
+                table,
+                options.get("names"),
+                run_steps=run_steps,
+                background=options.get("background"),
+                target=options.get("target"),
+                header=False if options.get("no_header") else None,
+                read=read,
+            )
+        )
+        return _answer(question, prepared, options)
+
+    with rewording_errors():
+        try:
+            return attempt(run_steps=False)
+        except InputError as error:
+            if error.code not in ("unsupported-model", "misread") or not has_steps(model):
+                raise
+        return attempt(run_steps=True)
+
+
+def ask_interactions(
+    model: Any, table: Any, options: Mapping[str, Any], read: ModelReader = model_source
+) -> tuple[Answer, dict[str, Any] | None]:
+    """Also gives the main effects, where the terms are all the pairs of shap's matrix."""
+    index = options.get("index", "shapley")
+    if index not in ("shapley", "k-sii") or options.get("order", 2) != 2 or "top" in options:
+        return ask("interactions", model, table, options, read), None
+    # k-SII's highest order is the Shapley interaction index, and its first is that diagonal.
+    answer = ask("interactions", model, table, {**options, "index": "k-sii"}, read)
+    result = answer.kept["result"]
+    main_effects = result["arrays"]["lower"][0]
+    if index == "shapley":
+        del result["arrays"]["lower"]
+        result["method"].update(index=index, additive=False)
+    return answer, main_effects
+
+
+def _answer(question: str, prepared: Prepared, options: Mapping[str, Any]) -> Answer:
+    prepared.model = {**prepared.model, **given(rounds=options.get("rounds"))}
+    params = _params(question, prepared, options)
+    with following(_LABELS[question]) as on_progress:
+        kept = _engine.request(f"result/{question}", params, on_progress)
+    # With `absent`, the caller asks for another reading than the library's.
+    if options.get("check", True) and "absent" not in options:
+        _check(kept, prepared, params)
+    if prepared.steps:
+        _raw_columns.restate(kept, prepared, options.get("groups", {}))
+    result = kept["result"]
+    result["warnings"] = [*prepared.warnings, *map(reworded, result["warnings"])]
+    sources = (prepared.model, prepared.table, prepared.background or {})
+    return Answer(kept, prepared, [source["path"] for source in sources if "path" in source])
+
+
+def _params(question: str, prepared: Prepared, options: Mapping[str, Any]) -> dict[str, Any]:
+    table, background = prepared.table, prepared.background
+    require_file_for_its_options(options, "path" in table or "path" in (background or {}))
+    asked = question_options(options, prepared.rows.row_count if prepared.rows else None)
+    if question == "interactions":
+        asked.update(given(top=options.get("top")))
+    groups = options.get("groups")
+    if prepared.steps:
+        groups = _raw_columns.groups_for_engine(prepared, groups or {})
+        # The steps were given the table without it.
+        asked.pop("target", None)
+    if background is not None:
+        sheet = given(sheet=options.get("background_sheet"))
+        background = with_reading(background, {**options, **sheet})
+    asked.update(given(groups=groups, background=background))
+    return {"model": prepared.model, "table": with_reading(table, options), "options": asked}
+
+
+def _check(kept: dict[str, Any], prepared: Prepared, params: dict[str, Any]) -> None:
+    if prepared.estimator is None or prepared.rows is None:
+        return
+    target, rows = params["options"].get("target"), None
+    if "prediction" not in kept["result"].get("arrays", ()):
+        # Only an explanation holds predictions, so a few rows are explained.
+        rows = _guard.spread(prepared.rows.row_count)
+        if "rows" in kept["result"]:
+            rows = kept["result"]["rows"][_guard.spread(len(kept["result"]["rows"]))]
+        few = {**params["table"], **prepared.rows.source(rows)}
+        same = {name: params["options"].get(name) for name in ("target", "groups", "threads")}
+        probe = {**params, "table": few, "options": {**given(**same), "background": few}}
+        try:
+            kept = _engine.request("result/explain", probe)
+        except InputError:
+            # A row that was not asked about may have a fault.
+            return
+    fork_safely(lambda: _guard.check(kept, prepared, target, rows))
+
+
+def summarise(
+    model: Any, names: Names | None, rounds: Any, read: ModelReader = model_source
+) -> dict[str, Any]:
+    """The engine's `inspect`. Of a pipeline that it cannot replay, it is shown the last step."""
+
+    def summary_of(estimator: Any) -> dict[str, Any]:
+        source = fork_safely(lambda: read(estimator, name))
+        params = {"model": {**source, **given(rounds=rounds)}}
+        summary: dict[str, Any] = _engine.request("inspect", params)
+        return {**summary, "warnings": [reworded(text) for text in summary["warnings"]]}
+
+    name = (names and names.model) or type(model).__name__
+    with rewording_errors():
+        try:
+            return summary_of(model)
+        except InputError as error:
+            if error.code != "unsupported-model" or not has_steps(model):
+                raise
+        steps, last = split(model)
+        summary = summary_of(last)
+    summary["steps"] = [type(step).__name__ for step in steps]
+    summary["warnings"].append(
+        f"{name} has steps that only Python can run, so these are the features of its last step."
+    )
+    return summary
+
+
+def tell(warnings: list[str]) -> None:
+    with _guard.warnings_lock:
+        warn(warnings)

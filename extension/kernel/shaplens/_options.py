@@ -1,0 +1,124 @@
+"""The verbs' keywords as the protocol's options. The engine judges their values."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._objects.libraries import given
+from .errors import InputError
+
+Rows: TypeAlias = int | str | slice | Sequence[int] | NDArray[Any]
+Groups: TypeAlias = Mapping[str, Sequence[str]]
+
+_OF_QUESTION = ("target", "method", "index", "weight", "level", "order", "table_memory")
+_OF_MACHINE = ("precision", "threads", "isa", "seed")
+_OF_FILES = ("sheet", "encoding", "empty_rows", "first_index")
+_NUMBERS = ("weight", "level", "order", "table_memory", "threads", "seed", "top")
+_TEXTS = ("method", "index", "encoding", "format")
+_CHOICES: dict[str, tuple[Any, ...]] = {
+    "precision": ("double", "single"),
+    "isa": ("avx512", "avx2", "neon", "baseline"),
+    "empty_rows": ("keep", "skip"),
+    "first_index": (0, 1),
+    "absent": ("zero", "missing"),
+}
+
+
+def bad_option(name: str, value: object, expected: str) -> InputError:
+    shown = repr(value) if len(repr(value)) <= 60 else f"a {type(value).__name__}"
+    return InputError(f'The option "{name}" is {shown}. Give {expected}.')
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def checked(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that were given. One of a wrong type would get the protocol's words, or none."""
+    options = given(**keywords)
+    for name, value in options.items():
+        if name in _NUMBERS and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+            raise bad_option(name, value, "a number")
+        if name in _TEXTS and not isinstance(value, str):
+            raise bad_option(name, value, "a string")
+        if name in _CHOICES and not (np.isscalar(value) and value in _CHOICES[name]):
+            raise bad_option(name, value, "one of " + ", ".join(map(repr, _CHOICES[name])))
+        if name == "top" and not (is_whole(value) and value >= 1):
+            raise bad_option(name, value, "a whole number of at least 1")
+    rounds = options.get("rounds", "all")
+    if not (rounds >= 1 if is_whole(rounds) else str(rounds) in ("best", "all")):
+        raise bad_option("rounds", rounds, '"best", "all" or a whole number of at least 1')
+    if "target" in options:
+        if not (isinstance(options["target"], str) or is_whole(options["target"])):
+            raise bad_option("target", options["target"], "the name of the outcome's column")
+        options["target"] = str(options["target"])
+    if "groups" in options:
+        options["groups"] = _groups(options["groups"])
+    return options
+
+
+def _groups(groups: Any) -> dict[str, list[str]]:
+    if not isinstance(groups, Mapping) or not all(
+        hasattr(it, "__iter__") for it in groups.values()
+    ):
+        raise bad_option("groups", groups, 'a dict such as {"size": ["width", "height"]}')
+    return {
+        str(name): [members] if isinstance(members, str) else [str(one) for one in members]
+        for name, members in groups.items()
+    }
+
+
+def _named(options: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    def camel_case(name: str) -> str:
+        first, _, second = name.partition("_")
+        return first + second.capitalize()
+
+    return {camel_case(name): options[name] for name in names if name in options}
+
+
+def question_options(options: Mapping[str, Any], row_count: int | None) -> dict[str, Any]:
+    """`row_count` is None for a file."""
+    rows = _rows(options["rows"], row_count) if "rows" in options else None
+    return {**_named(options, _OF_QUESTION + _OF_MACHINE), **given(rows=rows)}
+
+
+def with_reading(source: dict[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """A table's source, with the options that say how to read it."""
+    reading = _named(options, ("absent", *_OF_FILES) if "path" in source else ("absent",))
+    return {**source, **reading, **({"header": False} if options.get("no_header") else {})}
+
+
+def require_file_for_its_options(options: Mapping[str, Any], has_file: bool) -> None:
+    for name in () if has_file else (*_OF_FILES, "background_sheet"):
+        if name in options:
+            raise InputError(f'The option "{name}" is for a table in a file. Leave it out.')
+
+
+def _rows(rows: Any, row_count: int | None) -> str | list[int]:
+    if isinstance(rows, str):
+        return rows
+    if isinstance(rows, slice):
+        if not all(part is None or is_whole(part) for part in (rows.start, rows.stop, rows.step)):
+            raise bad_option("rows", rows, "a slice of positions, not of labels")
+        if rows.step in (None, 1) and min(rows.start or 0, rows.stop or 0) >= 0:
+            return f"{rows.start or 0}:{'' if rows.stop is None else rows.stop}"
+        if row_count is None or rows.step == 0:
+            raise bad_option("rows", rows, "a slice without a step or a negative bound")
+        rows = range(row_count)[rows]
+    chosen = np.atleast_1d(np.asarray(rows))
+    if chosen.dtype == bool and chosen.shape == (row_count,):
+        chosen = np.flatnonzero(chosen)
+    if chosen.size == 0:
+        raise InputError('The option "rows" chooses no row. Give at least one.')
+    if chosen.ndim > 1 or chosen.dtype.kind not in "iu":
+        raise bad_option("rows", rows, "positions from 0, a slice, or a flag for each row")
+    if row_count is not None and chosen.dtype.kind == "i":
+        chosen = chosen.astype(np.int64)
+        chosen[(chosen < 0) & (chosen >= -row_count)] += row_count
+    positions: list[int] = chosen.tolist()
+    return positions

@@ -1,0 +1,324 @@
+"""`shap.TreeExplainer`'s calls, answered by the engine."""
+
+from __future__ import annotations
+
+import copy
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from . import _engine
+from ._asking import Answer, ask, ask_interactions, summarise, tell
+from ._forks import fork_safely
+from ._objects import Names, model_source
+from ._objects.libraries import given, is_a, is_path, library_of
+from ._objects.library_tables import take
+from ._objects.models import require_model
+from ._objects.recognition import training_marks
+from ._objects.steps import split
+from ._objects.tables import Table, open_table
+from ._options import bad_option, is_whole
+from ._results import Explanation, Floats, Interactions, hides_first_class
+from ._wording import rewording_errors
+from .errors import InputError
+
+if TYPE_CHECKING:
+    import shap
+
+#: As many as `shap.maskers.Independent` keeps.
+_BACKGROUND_ROWS = 100
+_GAMES = ("auto", "interventional", "tree_path_dependent")
+
+
+class TreeExplainer:
+    """Takes the common calls of `shap.TreeExplainer`, and refuses those that are not exact.
+
+    Unlike `shaplens.explain`, it orders values as the columns of X, and samples 100 rows of a
+    longer `data`, both as shap does. It follows a model that is fitted again.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        data: Any = None,
+        model_output: str = "raw",
+        feature_perturbation: Literal["auto", "interventional", "tree_path_dependent"] = "auto",
+        feature_names: list[str] | None = None,
+        approximate: bool = False,
+        link: Any = None,
+        linearize_link: Any = None,
+    ) -> None:
+        _refuse_approximation(approximate)
+        if link is not None and getattr(link, "__name__", None) != "identity":
+            raise bad_option("link", link, "none: values are on the scale of the model's margin")
+        if not is_path(model):
+            require_model(model, type(model).__name__)
+        self.model = model
+        self.model_output = model_output
+        self.feature_names = None if feature_names is None else list(feature_names)
+        self.feature_perturbation = _game(feature_perturbation, has_data=data is not None)
+        #: The background's rows.
+        self.data = None if data is None else _background(data)
+        self._marks: tuple[int, list[Any]] | None = None
+        self._sources: dict[int, dict[str, Any]] = {}
+        self._summary: dict[str, Any] = {}
+        self._base: Any = None
+        self._follow_model()
+        self._require_exact_output()
+
+    @property
+    def expected_value(self) -> Any:
+        """The base value: a number, or one for each output. As in shap, it follows `tree_limit`."""
+        self._follow_model()
+        if self._base is None and self.data is not None:
+            self._explain(self.data, {"rows": 0}, None)
+        elif self._base is None:
+            last = self.model if is_path(self.model) else split(self.model)[1]
+            source = fork_safely(lambda: self._read(last, type(last).__name__))
+            params = {"model": {**source, **given(rounds=self._rounds(None))}}
+            with rewording_errors():
+                base = _engine.request("model/base", params)
+            if hides_first_class(self._summary, self._summary):
+                base = [1 - base[0], base[0]]
+            self._base = np.float64(base[0]) if len(base) == 1 else np.array(base, np.float64)
+        return copy.copy(self._base)
+
+    def shap_values(
+        self,
+        X: Any,
+        y: Any = None,
+        tree_limit: int | None = None,
+        approximate: bool = False,
+        check_additivity: bool = True,
+        from_call: bool = False,
+    ) -> Floats:
+        """(rows, columns[, outputs]), without the first axis where X is one flat row.
+
+        `check_additivity` holds a few rows against the model's own predict. The engine adds up
+        every row in any case.
+        """
+        _refuse_approximation(approximate)
+        answer, result = self._explain(X, {"check": check_additivity}, tree_limit)
+        values = _by_columns(result.values, answer, axes=(1,))
+        return values[0] if _is_flat(X) else values
+
+    def shap_interaction_values(
+        self, X: Any, y: Any = None, tree_limit: int | None = None
+    ) -> Floats:
+        """(rows, columns, columns[, outputs]), with the main effects on the diagonal."""
+        matrix = self._interact(X, tree_limit)
+        return matrix[0] if _is_flat(X) else matrix
+
+    def __call__(
+        self,
+        X: Any,
+        y: Any = None,
+        interactions: bool = False,
+        check_additivity: bool = True,
+        approximate: bool = False,
+    ) -> shap.Explanation | Explanation:
+        """Gives a `shap.Explanation`. Without shap, it gives what `shaplens.explain` does."""
+        _refuse_approximation(approximate)
+        answer, result = self._explain(X, {"check": check_additivity}, None)
+        try:
+            import shap
+        except ImportError:
+            if interactions:
+                raise
+            return result
+        values = (
+            self._interact(X, None) if interactions else _by_columns(result.values, answer, (1,))
+        )
+        table = answer.prepared.raw
+        names: list[str] | None = result.features
+        if table is not None and _columns(answer) is not None:
+            data = _cells(table)
+            names = table.names or self.feature_names or _known_names(answer, result)
+        else:
+            data = result.data
+        return shap.Explanation(
+            values,
+            base_values=result.base_values,
+            data=data,
+            feature_names=names,
+            compute_time=result.seconds,
+        )
+
+    def _explain(
+        self, X: Any, own: dict[str, Any], tree_limit: int | None
+    ) -> tuple[Answer, Explanation]:
+        def attempt() -> Answer:
+            return ask("explain", self.model, X, self._options(tree_limit) | own, self._read)
+
+        try:
+            answer = attempt()
+        except InputError as error:
+            if error.code != "misread":
+                raise
+            # The model may have been changed in a way that leaves no mark.
+            self._marks = None
+            answer = attempt()
+        result = Explanation(answer.kept)
+        self._note(result)
+        return answer, result
+
+    def _interact(self, X: Any, tree_limit: int | None) -> Floats:
+        # Beside this much work, reading the model afresh costs nothing.
+        answer, main_effects = ask_interactions(self.model, X, self._options(tree_limit))
+        result = Interactions(answer.kept, None, main_effects)
+        if result.groups:
+            raise InputError(
+                "This model splits on combinations of categorical features, which have no cell in "
+                "shap's matrix. shaplens.interactions lists them as features of their own.",
+                "unsupported-model",
+            )
+        self._note(result)
+        return _by_columns(result.to_matrix(), answer, axes=(1, 2))
+
+    def _note(self, result: Explanation | Interactions) -> None:
+        self._base = result.base_values[0].copy()
+        # Which rounds count is shap's rule here, and `rounds` is no keyword of this class.
+        tell([text for text in result.warnings if 'option "rounds"' not in text])
+
+    def _options(self, tree_limit: int | None) -> dict[str, Any]:
+        self._follow_model()
+        return given(background=self.data, rounds=self._rounds(tree_limit))
+
+    def _follow_model(self) -> None:
+        """Pickling a model takes longer than explaining a row, so it is only done after a fit."""
+        count, objects = (0, []) if is_path(self.model) else training_marks(self.model)
+        if self._marks is not None and not is_path(self.model):
+            known_count, known = self._marks
+            if (known_count, list(map(id, known))) == (count, list(map(id, objects))):
+                return
+        self._sources, self._base = {}, None
+        self._summary = summarise(self.model, Names(), "all", self._read)
+        self._marks = count, objects
+
+    def _read(self, model: Any, name: str | None) -> dict[str, Any]:
+        if id(model) not in self._sources:
+            self._sources[id(model)] = model_source(model, name)
+        return self._sources[id(model)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_marks": None, "_sources": {}}
+
+    def _rounds(self, tree_limit: int | None) -> int | str | None:
+        library = self._summary["library"]
+        if tree_limit is None:
+            # shap stops at XGBoost's best round, also for a Booster.
+            return "best" if library == "XGBoost" else None
+        if not is_whole(tree_limit):
+            raise bad_option("tree_limit", tree_limit, "a whole number, or -1 for every tree")
+        trees = self._summary["trees"]
+        if tree_limit <= 0 or tree_limit >= trees:
+            return "all"
+        try:
+            stored = summarise(self.model, Names(), 1, self._read)["rounds"]["stored"]
+        except InputError:
+            raise bad_option("tree_limit", tree_limit, "none: this model has no rounds") from None
+        # shap hands the number to LightGBM, which counts in rounds.
+        per_round = 1 if library == "LightGBM" and self.data is None else trees // stored
+        if tree_limit % per_round:
+            raise bad_option("tree_limit", tree_limit, f"a multiple of a round's {per_round} trees")
+        return int(min(tree_limit // per_round, stored))
+
+    def _require_exact_output(self) -> None:
+        summary, wanted = self._summary, self.model_output
+        if summary.get("lacks") and self.data is None:
+            raise InputError(
+                f"{summary['file']} does not store which values are usual. Give data, such as "
+                "some training rows, or use shaplens.explain."
+            )
+        if wanted in ("raw", "margin"):
+            return
+        is_unlinked = summary["scale"] == summary["predictionScale"]
+        is_share = summary["scale"] == "probability"
+        is_classifier = is_share or (not is_path(self.model) and hasattr(self.model, "classes_"))
+        if wanted in ("probability", "predict_proba") and is_share:
+            return
+        if wanted == "predict" and is_unlinked and not is_classifier:
+            return
+        raise InputError(
+            f"model_output={wanted!r} has no exact values for this model, whose trees add up in "
+            f'{summary["scale"]}: shap rescales them. Use model_output="raw".'
+        )
+
+
+def _refuse_approximation(approximate: bool) -> None:
+    if approximate:
+        raise InputError(
+            "approximate=True asks for Saabas values, which are not Shapley values. Leave it out."
+        )
+
+
+def _game(wanted: str, has_data: bool) -> str:
+    if wanted not in _GAMES:
+        raise bad_option("feature_perturbation", wanted, "one of " + ", ".join(map(repr, _GAMES)))
+    if wanted == "tree_path_dependent" and has_data:
+        raise InputError(
+            'With feature_perturbation="tree_path_dependent", ShapLens uses the counts that the '
+            'trees store. Leave out data, or use "interventional".'
+        )
+    if wanted == "interventional" and not has_data:
+        tell(['"interventional" needs data. As in shap, the values are path-dependent instead.'])
+    return "interventional" if has_data else "tree_path_dependent"
+
+
+def _background(data: Any) -> Any:
+    """A copy, of the rows that shap would use."""
+    is_masker = is_a(data, "shap.maskers", "Independent")
+    if is_masker:
+        names = getattr(data, "feature_names", None)
+        data = data.data if names is None else dict(zip(names, data.data.T, strict=True))
+    elif library_of(data) == "shap":
+        raise bad_option("data", data, "a table, or a shap.maskers.Independent")
+    table = open_table(data, "data")
+    if not isinstance(table, Table):
+        raise bad_option("data", data, "a table in memory")
+    rows = np.arange(table.row_count)
+    if table.row_count > _BACKGROUND_ROWS and not is_masker:
+        np.random.RandomState(0).shuffle(rows)
+        rows = rows[:_BACKGROUND_ROWS]
+        tell(
+            [
+                f"As in shap, {_BACKGROUND_ROWS} of the {table.row_count:,} rows of data are used. "
+                "shaplens.explain(model, X, background=data) uses them all."
+            ]
+        )
+    return take(table, range(table.column_count), rows)
+
+
+def _is_flat(X: Any) -> bool:
+    return is_a(X, "pandas", "Series") or (
+        isinstance(X, np.ndarray) and X.ndim == 1 and not X.dtype.names
+    )
+
+
+def _columns(answer: Answer) -> list[int] | None:
+    """Each feature's column, or None where features are not the columns of a table in memory."""
+    sources: list[int] = answer.kept["context"]["sources"]
+    return None if answer.prepared.raw is None or min(sources) < 0 else sources
+
+
+def _by_columns(values: Floats, answer: Answer, axes: tuple[int, ...]) -> Floats:
+    """shap's plots pair values with X by position. A column that the model ignores gets zeros."""
+    columns, table = _columns(answer), answer.prepared.raw
+    if columns is None or table is None or columns == list(range(table.column_count)):
+        return values
+    for axis in axes:
+        placed = np.zeros((*values.shape[:axis], table.column_count, *values.shape[axis + 1 :]))
+        np.moveaxis(placed, axis, 0)[columns] = np.moveaxis(values, axis, 0)
+        values = placed
+    return values
+
+
+def _cells(table: Table) -> Any:
+    cells = take(table, range(table.column_count), np.arange(table.row_count))
+    return cells.to_numpy() if hasattr(cells, "to_numpy") else cells
+
+
+def _known_names(answer: Answer, result: Explanation) -> list[str] | None:
+    table = answer.prepared.raw
+    has_all = table is not None and table.column_count == len(result.features)
+    return result.features if has_all and answer.kept["context"]["hasFeatureNames"] else None
