@@ -15,15 +15,6 @@ ROOT = Path(__file__).parents[2]
 #: Only a test that fails waits this long.
 PATIENCE = 120
 
-#: An hour's work or more, from a model that takes no library to load.
-LONG_JOB = f"""
-import numpy, shaplens
-path = {str(ROOT / "examples/penguins/model.json")!r}
-random = numpy.random.default_rng(0)
-cells = random.uniform([0, 0, 30, 13, 170, 0, 2007], [3, 3, 60, 22, 230, 2, 2010], (300_000, 7))
-cells[:, [0, 1, 5]] //= 1
-"""
-
 
 def wait_until(is_so):
     deadline = time.monotonic() + PATIENCE

@@ -10,15 +10,7 @@ import psutil
 import pytest
 import shaplens
 import xgboost
-from live_kernel import (
-    LONG_JOB,
-    PATIENCE,
-    ROOT,
-    is_gone,
-    live_kernel,
-    wait_until,
-    wait_until_busy,
-)
+from live_kernel import PATIENCE, ROOT, is_gone, live_kernel, wait_until, wait_until_busy
 from shaplens import _engine
 
 CELLS = np.random.default_rng(0).normal(size=(200, 4))
@@ -52,9 +44,9 @@ def test_the_engine_ends_with_a_kernel_that_is_shut_down(tmp_path):
         wait_until(lambda: is_gone(engine))
 
 
-def test_a_busy_engine_ends_with_a_killed_kernel_whose_worker_lives_on(tmp_path):
+def test_a_busy_engine_ends_with_a_killed_kernel_whose_worker_lives_on(long_job, tmp_path):
     with live_kernel(tmp_path) as kernel:
-        kernel.run(LONG_JOB)
+        kernel.run(long_job)
         engine = kernel.engine()
         kernel.run("import os, signal\nif not (worker := os.fork()): signal.pause()")
         worker = psutil.Process(kernel.value("worker"))
@@ -119,9 +111,9 @@ def test_forked_workers_have_engines_of_their_own(boosters, tmp_path):
             wait_until(lambda process=process: is_gone(process))
 
 
-def test_a_crash_fails_every_waiting_call_and_the_next_one_works(boosters):
+def test_a_crash_fails_every_waiting_call_and_the_next_one_works(long_job, boosters):
     job = {}
-    exec(LONG_JOB, job)
+    exec(long_job, job)
     check(boosters[0], CELLS)
     engine = psutil.Process(_engine.running().pid)
     with ThreadPoolExecutor(2) as pool:

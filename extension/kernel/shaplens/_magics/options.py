@@ -1,0 +1,196 @@
+"""The command line's options, read into the verbs' keywords. The engine judges their values."""
+
+from __future__ import annotations
+
+import argparse
+import functools
+import keyword
+import math
+import os
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn
+
+from ..errors import InputError
+from .words import split_words, unquoted
+
+QUESTIONS = {
+    "explain": "Why this prediction?",
+    "interactions": "What works together?",
+    "importance": "What matters overall?",
+    "inspect": "What is this model?",
+}
+_PRINTABLE = ("table", "json", "csv")
+
+
+def _number(word: str) -> float:
+    text = unquoted(word)
+    for kind in (int, float):
+        try:
+            if math.isfinite(number := kind(text)):
+                return number
+        except (ValueError, OverflowError):
+            continue
+    raise argparse.ArgumentTypeError(f"give a number, not {word}")
+
+
+def _count(word: str) -> int:
+    if re.fullmatch(r"0*[1-9][0-9]*", unquoted(word)):
+        return int(unquoted(word))
+    raise argparse.ArgumentTypeError(f"give a whole number of 1 or more, not {word}")
+
+
+def _rounds(word: str) -> str | int:
+    if unquoted(word) in ("best", "all"):
+        return unquoted(word)
+    try:
+        return _count(word)
+    except argparse.ArgumentTypeError:
+        message = f"give best, all or a whole number of 1 or more, not {word}"
+        raise argparse.ArgumentTypeError(message) from None
+
+
+def _path(word: str) -> str:
+    path = os.path.expanduser(unquoted(word))
+    if not os.path.isdir(os.path.dirname(path) or os.curdir):
+        raise argparse.ArgumentTypeError(f"there is no folder {os.path.dirname(path)}")
+    if os.path.isdir(path) or path in ("", "-"):
+        raise argparse.ArgumentTypeError(f"give the name of a file, not {word}")
+    return path
+
+
+def _refuse_batches(word: str) -> NoReturn:
+    raise argparse.ArgumentTypeError(
+        "a notebook's result is computed whole. Shorten it with --rows"
+    )
+
+
+def _group(word: str) -> tuple[str, list[str]]:
+    """Only the first `=` ends the name, since one-hot columns are often called "colour=red"."""
+    parts = [""]
+    for piece in re.findall(r"\\[\\,=]|.", unquoted(word), re.DOTALL):
+        if piece == ("=" if len(parts) == 1 else ","):
+            parts.append("")
+        else:
+            parts[-1] += piece[-1]
+    name, *features = parts
+    if not name.strip() or not features or "" in features:
+        message = f"give a name and its features, such as size=width,height, not {word}"
+        raise argparse.ArgumentTypeError(message)
+    return name, features
+
+
+class _AddGroup(argparse.Action):
+    def __call__(self, parser: object, found: Any, values: Any, flag: object = None) -> None:
+        name, features = values
+        groups = vars(found).setdefault(self.dest, {})
+        if name in groups:
+            raise argparse.ArgumentError(self, f'two are called "{name}". List its features in one')
+        groups[name] = features
+
+
+class _Option(NamedTuple):
+    #: As the help shows it.
+    spelling: str
+    help: str
+    read: Callable[[str], object] = unquoted
+
+
+_OF_EVERY_VERB = (
+    _Option("--rounds ROUNDS", "the boosting rounds: best, all or the first so many", _rounds),
+    _Option("-o --output FILE", "also write a file, in the format that its extension names", _path),
+    _Option("-f --format NAME", "json, csv or parquet; without --output, printed. table: charts"),
+)
+_OF_EVERY_QUESTION = (
+    _Option("--rows ROWS", "such as 0:100 (from 0, end excluded) or 3,17"),
+    _Option("--target COLUMN", "the outcome's column, which is never taken for a feature"),
+    _Option("--background DATA", "rows that stand in for unknown features", str),
+    _Option("--method NAME", "the algorithm; the default picks the best"),
+    _Option("--index NAME", "shapley or banzhaf; for interactions also k-sii or fsi"),
+    _Option("--weight CHANCE", "with --index banzhaf: the chance that a feature is known", _number),
+    _Option("--level SHARE", "the level of the bands", _number),
+    _Option("--precision NAME", "double or single"),
+    _Option("--threads COUNT", "how many to use", _count),
+    _Option("--batch-rows COUNT", argparse.SUPPRESS, _refuse_batches),
+    _Option("--isa NAME", "the instruction set"),
+    _Option("--seed NUMBER", "seeds the bands of a background, never the values", _number),
+    _Option("--top COUNT", "how many features to chart, or interactions to keep", _count),
+    _Option("--class NAME", "the class or output to chart first"),
+    _Option("--sheet NAME", "a workbook's sheet, by name or from 1"),
+    _Option("--background-sheet NAME", "the background's sheet"),
+    _Option("--encoding NAME", "of a text file"),
+    _Option("--empty-rows WHAT", "keep or skip a CSV file's rows of separators alone"),
+    _Option("--first-index 0|1", "LIBSVM: the first feature's index", _number),
+    _Option("--absent MEANING", "zero or missing: an entry that a sparse row leaves out"),
+)
+_OF_ONE_VERB = {
+    "explain": [_Option("--table-memory MB", "with --method table: the most per thread", _count)],
+    "interactions": [_Option("--order COUNT", "how many features a term holds", _count)],
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{self.prog}: {message}. {self.prog}? lists the options.")
+
+
+@functools.cache
+def parser_of(verb: str) -> argparse.ArgumentParser:
+    """What is not given is left out, so the defaults are the verbs' own."""
+    takes_data = verb != "inspect"
+    parser = _Parser(
+        prog=f"%{verb}",
+        usage=f"%(prog)s [MODEL]{' [DATA]' * takes_data} [options]",
+        description=f"{QUESTIONS[verb]} Give variables, Python expressions or files, or leave out "
+        f"what has one candidate. %%{verb} runs its cell, and takes the model that it fitted.",
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+        add_help=False,
+    )
+    shared = _OF_EVERY_QUESTION if takes_data else ()
+    for option in (*shared, *_OF_ONE_VERB.get(verb, ()), *_OF_EVERY_VERB):
+        *flags, value = option.spelling.split()
+        name = flags[-1].removeprefix("--").replace("-", "_")
+        dest = f"{name}_" if keyword.iskeyword(name) else name
+        parser.add_argument(*flags, dest=dest, metavar=value, help=option.help, type=option.read)
+    if takes_data:
+        parser.add_argument(
+            "--group",
+            dest="groups",
+            metavar="NAME=FEATURES",
+            type=_group,
+            action=_AddGroup,
+            help="features that count as one, such as size=width,height; repeatable",
+        )
+        parser.add_argument("--no-header", action="store_true", help="match columns by position")
+    parser.add_argument("-h", "--help", action="store_true", help="show this")
+    return parser
+
+
+class Line(NamedTuple):
+    operands: list[str]
+    options: dict[str, Any]
+    #: The words that are not operands.
+    option_words: list[str]
+
+
+class _Word(str):
+    """Unlike equal strings, equal words are never the same object."""
+
+
+def read_line(verb: str, text: str) -> Line:
+    parser = parser_of(verb)
+    words = [_Word(word) for word in split_words(text)]
+    found, operands = parser.parse_known_args(words)
+    for word in operands:
+        if word.startswith("-"):
+            parser.error(f"there is no option {word}")
+    if len(operands) > (1 if verb == "inspect" else 2):
+        parser.error(
+            f"too many arguments: {' '.join(operands)}. Put an expression with spaces in brackets"
+        )
+    if "output" not in found and vars(found).get("format", "table") not in _PRINTABLE:
+        parser.error(f"--format is {found.format}. Give {', '.join(_PRINTABLE)}, or add --output")
+    # By identity, since an option's value may be spelled as an operand is.
+    others = [str(word) for word in words if not any(word is operand for operand in operands)]
+    return Line([str(word) for word in operands], vars(found), others)
