@@ -4,7 +4,7 @@ import { type Forest, SplitFlag, ZERO_BAND } from "../models/forest.js";
 import type { Model } from "../models/model.js";
 import type { BindOptions } from "../tables/bind.js";
 import { bindInSteps } from "../tables/bind-steps.js";
-import type { Table } from "../tables/table.js";
+import type { Matrix, Table } from "../tables/table.js";
 import type { QuestionOptions } from "./options.js";
 
 /** A model with what its file lacked. */
@@ -42,18 +42,35 @@ export async function withReference(
   batches: Iterable<Table> | AsyncIterable<Table>,
   { target, signal, survey }: QuestionOptions & Pick<BindOptions, "survey">,
 ): Promise<ReferencedModel> {
-  const { forest, lacks } = model;
-  const sums = new Float64Array(lacks === "covers" ? forest.left.length : forest.featureCount);
-  const gather = lacks === "covers" ? countVisits : addColumns;
+  const sums = emptySums(model);
   let file = "";
   let rowCount = 0;
   for await (const table of batches) {
     for await (const step of bindInSteps(model, table, { target, signal, survey })) {
-      gather(forest, step.forestValues, step.rowCount, sums);
+      addToSums(model, step, sums);
     }
     file = table.file;
     rowCount += table.rowCount;
   }
+  return referencedBySums(model, sums, file, rowCount);
+}
+
+/** Visits for each node, or a total for each column. Those of a table's parts add up. */
+export function emptySums({ forest, lacks }: Model): Float64Array {
+  return new Float64Array(lacks === "covers" ? forest.left.length : forest.featureCount);
+}
+
+export function addToSums({ forest, lacks }: Model, rows: Matrix, sums: Float64Array): void {
+  (lacks === "covers" ? countVisits : addColumns)(forest, rows.forestValues, rows.rowCount, sums);
+}
+
+export function referencedBySums(
+  model: Model,
+  sums: Float64Array,
+  file: string,
+  rowCount: number,
+): ReferencedModel {
+  const { forest, lacks } = model;
   const warnings = [...model.warnings, describe(model, file, rowCount)];
   const rest = { ...model, lacks: undefined, warnings };
   if (lacks === "covers") {

@@ -21,6 +21,8 @@ const MOST_TABLE_MEGABYTES = 2000;
 export interface KernelWish extends Pick<ExplainOptions, "method" | "tableMemory"> {
   /** Set for interactions, which need a kernel that takes terms. */
   readonly order?: number;
+  /** The rows are part of a longer table, so their count must not change how values are rounded. */
+  readonly isPart?: boolean;
 }
 
 export interface KernelChoice {
@@ -35,7 +37,7 @@ export function chooseKernel(
   index: Index,
   rowCount: number,
   precision: Precision,
-  { method = "auto", tableMemory }: KernelWish,
+  { method = "auto", tableMemory, isPart }: KernelWish,
 ): KernelChoice {
   if (tableMemory !== undefined && method !== "table") {
     throw badOption("tableMemory", tableMemory, 'it only with the method "table"');
@@ -55,7 +57,7 @@ export function chooseKernel(
   }
   if (method === "linear") return linear(game, index, precision);
   if (method === "table") return table(game, tableMemory ?? DEFAULT_TABLE_MEGABYTES);
-  if (method === "auto" && rowCount <= MOST_SINGLE_ROWS) {
+  if (method === "auto" && rowCount <= MOST_SINGLE_ROWS && !isPart) {
     return {
       kernel: "single-rows",
       method: { name: "quadrature", exact: true, lanes: "points", precision: "double" },

@@ -1,5 +1,7 @@
 import tQuantile from "@stdlib/stats-base-dists-t-quantile";
 
+const STATE_LENGTH = 4;
+
 /** The mean, spread and skew of a sample that arrives in parts. */
 export class Moments {
   count = 0;
@@ -8,7 +10,10 @@ export class Moments {
   private squares = 0;
   private cubes = 0;
 
-  /** Merges as in Pébay, "Formulas for robust, one-pass parallel computation of covariances". */
+  get state(): number[] {
+    return [this.count, this.mean, this.squares, this.cubes];
+  }
+
   add(values: Float64Array): void {
     const added = values.length;
     if (added === 0) return;
@@ -22,6 +27,15 @@ export class Moments {
       squares += deviation * deviation;
       cubes += deviation * deviation * deviation;
     }
+    this.merge([added, mean, squares, cubes]);
+  }
+
+  /**
+   * Takes in another sample's `state`, as in Pébay, "Formulas for robust, one-pass parallel
+   * computation of covariances".
+   */
+  merge([added, mean, squares, cubes]: Iterable<number>): void {
+    if (added === 0) return;
     const held = this.count;
     const count = held + added;
     const shift = mean - this.mean;
@@ -53,4 +67,21 @@ export class Moments {
     const quantile = tQuantile((1 + level) / 2, count - 1);
     return { low: Math.min(bound(quantile), mean), high: Math.max(bound(-quantile), mean) };
   }
+}
+
+/** @param states The `state` of another sample for each, end to end. */
+export function mergeEach(samples: readonly Moments[], states: Float64Array): void {
+  if (states.length !== samples.length * STATE_LENGTH) {
+    throw new Error("Summaries of different features cannot be merged.");
+  }
+  for (const [at, moments] of samples.entries()) {
+    moments.merge(states.subarray(at * STATE_LENGTH, (at + 1) * STATE_LENGTH));
+  }
+}
+
+/** Merges lists of states place by place, in the order given. */
+export function mergeStates(lists: readonly Float64Array[]): Float64Array {
+  const samples = Array.from({ length: lists[0].length / STATE_LENGTH }, () => new Moments());
+  for (const states of lists) mergeEach(samples, states);
+  return Float64Array.from(samples.flatMap((moments) => moments.state));
 }

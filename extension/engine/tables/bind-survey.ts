@@ -14,6 +14,11 @@ export interface Survey {
   readonly labelled: ReadonlySet<number>;
 }
 
+interface Evidence {
+  readonly fits: readonly boolean[];
+  readonly differ: readonly (readonly boolean[])[];
+}
+
 /** Lets the cells settle which list is a feature's. Readings that they allow must all agree. */
 export class LabelChoice {
   private readonly fits: boolean[];
@@ -26,7 +31,7 @@ export class LabelChoice {
     private readonly options: readonly (LabelList | null)[],
   ) {
     this.fits = options.map((list) => list === null);
-    this.differ = options.map(() => []);
+    this.differ = options.map(() => options.map(() => false));
   }
 
   see(column: Column, rowCount: number): this {
@@ -44,6 +49,18 @@ export class LabelChoice {
       }
     }
     return this;
+  }
+
+  get evidence(): Evidence {
+    return { fits: this.fits, differ: this.differ };
+  }
+
+  merge({ fits, differ }: Evidence): void {
+    for (const [at, list] of this.options.entries()) {
+      if (list) this.fits[at] ||= fits[at];
+      else this.fits[at] &&= fits[at];
+      this.differ[at] = this.differ[at].map((known, other) => known || differ[at][other]);
+    }
   }
 
   get hasFit(): boolean {
@@ -82,39 +99,85 @@ function showsLabels(column: Column, { labels = [], otherLabels }: Feature): boo
   return hasKnownLabel(decodeAsLabels(column, { labels, labelType: "text" }, otherLabels));
 }
 
+/** What some rows showed of one feature, as plain data, to be merged with what others did. */
+export interface Finding {
+  readonly feature: number;
+  readonly labelled: boolean;
+  readonly evidence?: Evidence;
+}
+
+export class Surveyor {
+  private readonly choices = new Map<number, LabelChoice>();
+  private readonly doubted = new Set<number>();
+  private readonly labelled = new Set<number>();
+
+  constructor(private readonly model: Model) {
+    for (const [at, feature] of model.features.entries()) {
+      const lists = feature.possibleLabels;
+      if (lists) this.choices.set(at, new LabelChoice(model, at, lists));
+      else if (wantsWords(feature)) this.doubted.add(at);
+    }
+  }
+
+  /** Whether no further row could change the survey. */
+  get isSettled(): boolean {
+    return this.choices.size + this.doubted.size === 0;
+  }
+
+  get findings(): Finding[] {
+    return [...new Set([...this.choices.keys(), ...this.labelled])].map((feature) => ({
+      feature,
+      labelled: this.labelled.has(feature),
+      evidence: this.choices.get(feature)?.evidence,
+    }));
+  }
+
+  see(table: Table, target: string | undefined): this {
+    const { columns } = selectColumns(this.model, table, target);
+    for (const [at, choice] of this.choices) {
+      choice.see(columns[at], table.rowCount);
+      if (columns[at].kind === "text") this.markLabelled(at);
+    }
+    for (const at of this.doubted) {
+      if (showsLabels(columns[at], this.model.features[at])) this.markLabelled(at);
+    }
+    return this;
+  }
+
+  merge(findings: readonly Finding[]): this {
+    for (const { feature, labelled, evidence } of findings) {
+      if (labelled) this.markLabelled(feature);
+      if (evidence) this.choices.get(feature)?.merge(evidence);
+    }
+    return this;
+  }
+
+  conclude(file: string): Survey {
+    const survey = { lists: new Map<number, LabelList | null>(), labelled: new Set(this.labelled) };
+    for (const [at, choice] of this.choices) {
+      survey.lists.set(at, choice.choose(file));
+      if (choice.hasFit) survey.labelled.add(at);
+    }
+    return survey;
+  }
+
+  private markLabelled(feature: number): void {
+    this.doubted.delete(feature);
+    this.labelled.add(feature);
+  }
+}
+
 /** Reads no further than it must: for most models not at all, or the first batch. */
 export async function surveyTable(
   model: Model,
   batches: () => AsyncIterable<Table>,
   target: string | undefined,
 ): Promise<Survey> {
-  const choices = new Map<number, LabelChoice>();
-  const doubted = new Set<number>();
-  for (const [at, feature] of model.features.entries()) {
-    if (feature.possibleLabels) choices.set(at, new LabelChoice(model, at, feature.possibleLabels));
-    else if (wantsWords(feature)) doubted.add(at);
-  }
-  const survey = { lists: new Map<number, LabelList | null>(), labelled: new Set<number>() };
-  if (choices.size + doubted.size === 0) return survey;
-
+  const surveyor = new Surveyor(model);
   let file = "";
-  for await (const table of batches()) {
+  for await (const table of surveyor.isSettled ? [] : batches()) {
     file = table.file;
-    const { columns } = selectColumns(model, table, target);
-    for (const [at, choice] of choices) {
-      choice.see(columns[at], table.rowCount);
-      if (columns[at].kind === "text") survey.labelled.add(at);
-    }
-    for (const at of doubted) {
-      if (!showsLabels(columns[at], model.features[at])) continue;
-      doubted.delete(at);
-      survey.labelled.add(at);
-    }
-    if (choices.size + doubted.size === 0) break;
+    if (surveyor.see(table, target).isSettled) break;
   }
-  for (const [at, choice] of choices) {
-    survey.lists.set(at, choice.choose(file));
-    if (choice.hasFit) survey.labelled.add(at);
-  }
-  return survey;
+  return surveyor.conclude(file);
 }

@@ -1,11 +1,25 @@
 // The warnings that count cells. One tally can span every batch of a table.
 import { formatCount } from "../format.js";
-import type { OtherLabels } from "../models/model.js";
+import type { Model, OtherLabels } from "../models/model.js";
 import { spellsMissing } from "./cells.js";
 import { quoteSome } from "./messages.js";
 
 /** A column of identifiers would otherwise fill the memory with labels that are only counted. */
 const MOST_LABELS = 100_000;
+
+/** One feature's oddities as plain data, to be merged with those of other rows. */
+export interface OddityCounts {
+  readonly feature: number;
+  readonly place: string;
+  readonly negativeCodes: number;
+  readonly hasEmptyCells: boolean;
+  readonly unseenRows: number;
+  readonly fate: string;
+  readonly labels: readonly string[];
+  readonly hasMoreLabels: boolean;
+  /** Those that are to be reviewed. */
+  readonly cells: readonly string[];
+}
 
 /** What was odd about one feature's cells. */
 export class Oddities {
@@ -41,6 +55,20 @@ export class Oddities {
     }
   }
 
+  get counts(): Omit<OddityCounts, "feature"> {
+    const { place, negativeCodes, hasEmptyCells, unseenRows, fate, hasMoreLabels } = this;
+    const lists = { labels: [...this.labels.keys()], cells: [...this.cells] };
+    return { place, negativeCodes, hasEmptyCells, unseenRows, fate, hasMoreLabels, ...lists };
+  }
+
+  merge(later: OddityCounts, reviewer: OtherLabels | undefined): void {
+    this.negativeCodes += later.negativeCodes;
+    this.hasEmptyCells ||= later.hasEmptyCells;
+    this.hasMoreLabels ||= later.hasMoreLabels;
+    if (later.unseenRows > 0) this.addUnseen(later.unseenRows, later.labels, later.fate, 0);
+    if (reviewer && later.cells.length > 0) this.addForReview(later.cells, reviewer);
+  }
+
   *warnings(): Generator<string> {
     const { place, negativeCodes, unseenRows } = this;
     if (negativeCodes > 0) {
@@ -74,6 +102,18 @@ export class Tally {
     const oddities = this.byFeature.get(feature) ?? new Oddities(place);
     this.byFeature.set(feature, oddities);
     return oddities;
+  }
+
+  get counts(): OddityCounts[] {
+    return Array.from(this.byFeature, ([feature, { counts }]) => ({ feature, ...counts }));
+  }
+
+  /** Takes in the `counts` of later rows. */
+  merge(later: readonly OddityCounts[], { features }: Model): this {
+    for (const counts of later) {
+      this.of(counts.feature, counts.place).merge(counts, features[counts.feature].otherLabels);
+    }
+    return this;
   }
 
   warnings(): string[] {

@@ -1,5 +1,6 @@
 import type { Model } from "../../models/model.js";
 import type { Table } from "../../tables/table.js";
+import type { WorkOptions } from "../../work.js";
 import type { ImportanceOptions } from "../options.js";
 import type { ExplanationData, Importance } from "../results.js";
 import { checkOptions, checkValueIndex, choose, levelOf } from "../settings.js";
@@ -14,15 +15,25 @@ export async function importance(
 ): Promise<Importance> {
   const level = checkImportanceOptions(options);
   const study = await TreeStudy.open(model, table, options);
+  const summary = await meanAbsoluteOf(model, study, level, options);
+  options.onProgress?.(1);
+  return summary.result(study.describe("importance"));
+}
+
+export async function meanAbsoluteOf(
+  model: Model,
+  study: TreeStudy,
+  level: number,
+  work: WorkOptions,
+): Promise<MeanAbsolute> {
   const features = study.game.players.names;
   const { series: featureSeries, seriesCount } = study.layout;
   const summary = new MeanAbsolute(features.length, model.outputs.length, level);
-  for (const step of study.steps(seriesCount, options)) {
+  for (const step of study.steps(seriesCount, work)) {
     const { values } = await study.values(step);
     summary.add({ features, rows: { length: step.count }, arrays: { featureSeries, values } });
   }
-  options.onProgress?.(1);
-  return summary.result(study.describe("importance"));
+  return summary;
 }
 
 /** @returns The level of the band. */

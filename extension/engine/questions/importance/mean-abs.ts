@@ -1,4 +1,4 @@
-import { Moments } from "../../stats/moments.js";
+import { Moments, mergeEach } from "../../stats/moments.js";
 import { cautionIfFew } from "../bands.js";
 import type { Importance, RowsResult } from "../results.js";
 import { isUsed, type ValuesSource, valuesOf } from "../values.js";
@@ -40,6 +40,17 @@ export class MeanAbsolute {
     this.rowCount += rowCount;
   }
 
+  /** All that is kept of the rows so far. */
+  get state(): Float64Array {
+    return Float64Array.from(this.all.flatMap((moments) => moments.state));
+  }
+
+  /** Takes in the `state` that other rows gave for the same features and outputs. */
+  merge(state: Float64Array, rowCount: number): void {
+    mergeEach(this.all, state);
+    this.rowCount += rowCount;
+  }
+
   result(source: RowsResult): Importance {
     const { format, features, groups, method, outputs, scale, seconds, warnings } = source;
     const { rowCount } = this;
@@ -57,6 +68,10 @@ export class MeanAbsolute {
       seconds,
       warnings: [...warnings, ...cautionIfFew(rowCount, "rows")],
     };
+  }
+
+  private get all(): Moments[] {
+    return [this.overall, ...this.byOutput].flat();
   }
 
   private summarise(features: Moments[]): Pick<Importance, "values" | "band"> {
