@@ -20,14 +20,16 @@ function logLine(view: string, answer: Answer): string {
     const sizes = `${formatCount(answer.treeCount, "tree")}, ${formatCount(answer.rowCount, "row")}`;
     return `Opened ${file}: ${library} ${encoding}, ${objective}, ${sizes}`;
   }
-  const rows = formatCount("sample" in answer ? answer.sample.count : 1, "row");
-  return `${view}: ${rows} in ${answer.seconds.toFixed(3)} s (${describeMethod(answer.method)})`;
+  const { sample, seconds, method } = "explained" in answer ? answer.explained : answer;
+  return `${view}: ${formatCount(sample.count, "row")} in ${seconds.toFixed(3)} s (${describeMethod(method)})`;
 }
 
 export class Answers {
   readonly #settings = readSettings();
   /** VS Code discards a hidden webview, which asks for everything again when it is shown. */
   readonly #summaries = new Map<string, Answer>();
+  /** What the engine needs to go on from so many rows. */
+  readonly #soFar = new Map<number, Float64Array>();
   #revision?: string;
 
   constructor(
@@ -44,7 +46,7 @@ export class Answers {
     this.services.log.info(logLine(request.view, answer));
     this.#revision ??= answer.revision;
     if (answer.revision !== this.#revision) throw new FilesChanged();
-    if ("sample" in answer) this.#summaries.set(key, answer);
+    if (request.view === "rows" || request.view === "terms") this.#summaries.set(key, answer);
     return answer;
   }
 
@@ -61,12 +63,19 @@ export class Answers {
         );
         return { ...subject, warnings };
       }
-      case "waterfall":
-        return engine.request("view/waterfall", { ...about, row: request.row }, work);
-      case "overview":
-        return engine.request("view/overview", { ...about, rowLimit }, work);
-      case "heatmap":
-        return engine.request("view/heatmap", { ...about, rowLimit, axes: request.axes }, work);
+      case "row":
+        return engine.request("view/row", { ...about, row: request.row }, work);
+      case "rows": {
+        const { from } = request;
+        const params = { ...about, rowLimit, from, soFar: this.#soFar.get(from) };
+        const { summary, ...part } = await engine.request("view/rows", params, work);
+        this.#soFar.set(part.explained.sample.count, summary);
+        return part;
+      }
+      case "terms": {
+        const options = { ...about.options, order: request.order };
+        return engine.request("view/terms", { ...about, options, rowLimit }, work);
+      }
     }
   }
 }

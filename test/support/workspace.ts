@@ -18,10 +18,14 @@ export interface Answers {
   pairs: number[][][];
 }
 
-export interface Workspace {
+export interface Scratch {
   /** Holds the workspace's folder, and has room for whatever else a test writes. */
   scratch: string;
   folder: string;
+  remove(): Promise<void>;
+}
+
+export interface Workspace extends Scratch {
   /** For model.json on penguins.csv. */
   mass: Answers;
   /** For species/species.ubj on species/birds.csv. */
@@ -30,15 +34,20 @@ export interface Workspace {
   nameless: Answers;
   /** With that extra: for survey/sex.pkl on the sheet Autumn of survey/survey.xlsx. */
   pipeline: Answers;
-  remove(): Promise<void>;
+}
+
+/** An empty temporary folder. */
+export async function createScratch(): Promise<Scratch> {
+  const scratch = await realpath(await mkdtemp(join(tmpdir(), "shaplens-")));
+  const folder = join(scratch, "penguins");
+  await mkdir(folder);
+  const remove = () => rm(scratch, { recursive: true, force: true, maxRetries: 5 });
+  return { scratch, folder, remove };
 }
 
 /** A temporary folder with the files of workspace.py. */
 export async function createWorkspace(...extras: ("slow" | "pipeline")[]): Promise<Workspace> {
-  const scratch = await realpath(await mkdtemp(join(tmpdir(), "shaplens-")));
-  const folder = join(scratch, "penguins");
-  await mkdir(folder);
-  const answers = JSON.parse(await runPython("test/support/workspace.py", folder, ...extras));
-  const remove = () => rm(scratch, { recursive: true, force: true, maxRetries: 5 });
-  return { scratch, folder, ...answers, remove };
+  const made = await createScratch();
+  const answers = JSON.parse(await runPython("test/support/workspace.py", made.folder, ...extras));
+  return { ...made, ...answers };
 }

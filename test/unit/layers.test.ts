@@ -33,6 +33,7 @@ test("the host takes the engine's client, and nothing that reads or computes", a
       "protocol/framing.ts",
       "protocol/messages.ts",
       "protocol/panel.ts",
+      "protocol/parts.ts",
       "protocol/sources.ts",
       "questions/options.ts",
     ].map((file) => `extension/engine/${file}`),

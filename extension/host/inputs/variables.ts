@@ -5,7 +5,7 @@ import type { Action, Layout } from "../../engine/protocol/panel.js";
 import type { WorkOptions } from "../../engine/work.js";
 import { Copies } from "../kernels/copies.js";
 import type { Pair } from "../kernels/messages.js";
-import { pickTableVariable } from "../kernels/pickers.js";
+import { columnsOf, pickTableVariable } from "../kernels/pickers.js";
 import { pickLayout } from "../layout-picker.js";
 import type { Services } from "../services.js";
 import { type Inputs, type Sources, USUAL_LAYOUT, type Watcher } from "./inputs.js";
@@ -23,8 +23,8 @@ export class VariableInputs implements Inputs {
     private readonly layout: Layout = USUAL_LAYOUT,
   ) {
     this.id = JSON.stringify(["variables", notebook.toString(), pair.model, pair.table]);
-    this.title = `Explain ${pair.model}`;
-    this.#copies = new Copies(services.kernels.of(notebook), pair);
+    this.title = `Explain ${pair.model} on ${pair.table}`;
+    this.#copies = new Copies(services.kernels.of(notebook), pair, layout);
   }
 
   opening() {
@@ -36,9 +36,8 @@ export class VariableInputs implements Inputs {
   }
 
   async sources(work: WorkOptions): Promise<Sources> {
-    const { model, table, warnings } = await this.#copies.get(work);
-    const { header, target } = this.layout;
-    return { model, table: header ? table : { ...table, header }, target, warnings };
+    const { model, table, target, warnings } = await this.#copies.get(work);
+    return { model, table, target: target ?? undefined, warnings };
   }
 
   watch({ panel, announce }: Watcher): vscode.Disposable {
@@ -60,11 +59,9 @@ export class VariableInputs implements Inputs {
       return table ? new VariableInputs(services, notebook, { ...pair, table }) : undefined;
     }
     if (action !== "chooseLayout") return undefined;
-    const columnsOf = async () => {
-      const { content } = (await this.#copies.get({})).table;
-      return content?.layout === "columns" ? content.columns.map(({ name }) => name) : [];
-    };
-    const layout = await pickLayout({ isFile: false, sheets: [], columnsOf });
+    const columns = await columnsOf(services.kernels.of(notebook), pair.table);
+    if (!columns) return undefined;
+    const layout = await pickLayout({ isFile: false, sheets: [], columnsOf: async () => columns });
     return layout && new VariableInputs(services, notebook, pair, layout);
   }
 }

@@ -1,5 +1,5 @@
 // A model and a table that were copied out of a kernel, and what has become of them since.
-import type { Files } from "../../engine/protocol/panel.js";
+import type { Files, Layout } from "../../engine/protocol/panel.js";
 import type { WorkOptions } from "../../engine/work.js";
 import { untilAborted } from "../waiting.js";
 import type { Pair, Reading, Stamps } from "./messages.js";
@@ -41,6 +41,7 @@ export class Copies {
   constructor(
     private readonly kernel: NotebookKernel,
     private readonly pair: Pair,
+    private readonly layout: Layout,
   ) {}
 
   /** A caller that gives up leaves the copying to finish: stopping it would take an interrupt. */
@@ -77,7 +78,7 @@ export class Copies {
     queueMicrotask(() => this.compare());
     try {
       this.#version = this.kernel.version;
-      const reading = await this.kernel.read(this.pair, { signal, onProgress });
+      const reading = await this.kernel.read(this.pair, this.layout, { signal, onProgress });
       this.#stamps = reading.stamps;
       return reading;
     } catch (error) {

@@ -1,4 +1,5 @@
 // What the host asks of a kernel. extension/kernel/shaplens/_editor/ answers.
+import type { Layout } from "../../engine/protocol/panel.js";
 import type { SentModel, SentTable } from "../../engine/protocol/sources.js";
 
 /** The names of two variables. */
@@ -40,8 +41,10 @@ export type Stamps = Readonly<Record<keyof Pair, string | null>>;
 export interface Reading {
   readonly model: SentModel;
   readonly table: SentTable;
+  /** The layout's, unless a pipeline's steps have already left that column out. */
+  readonly target: string | null;
   readonly warnings: readonly string[];
-  /** The model is a pipeline whose steps Python could run. */
+  /** The model is a pipeline whose steps Python could run, and has not. */
   readonly hasSteps: boolean;
   readonly stamps: Stamps;
 }
@@ -49,7 +52,7 @@ export interface Reading {
 export type KernelRequest =
   | { ask: "inventory" }
   | ({ ask: "stamps"; mostBytes: number } & Pair)
-  | ({ ask: "read"; mostBytes: number; runSteps: boolean } & Pair);
+  | ({ ask: "read"; mostBytes: number; runSteps: boolean; layout: Layout } & Pair);
 
 export interface KernelAnswers {
   inventory: Inventory;

@@ -26,7 +26,7 @@ const REMEDIES: Partial<Record<Reason, Command>> = {
     command: "workbench.extensions.search",
     arguments: [`@id:${JUPYTER}`],
   },
-  refused: { title: "Manage Access", command: "jupyter.manageAccessToKernels" },
+  refused: { title: "Manage Access", command: "shaplens.manageKernelAccess" },
 };
 
 export class NoKernel extends Error {

@@ -3,6 +3,7 @@ import type { Kernel } from "@vscode/jupyter-extension";
 import { Emitter } from "vscode-jsonrpc/node";
 import { InputError } from "../../engine/errors.js";
 import type { EngineClient } from "../../engine/protocol/client.js";
+import type { Layout } from "../../engine/protocol/panel.js";
 import type { WorkOptions } from "../../engine/work.js";
 import { Link } from "./link.js";
 import {
@@ -70,9 +71,9 @@ export class NotebookKernel {
   }
 
   /** Copies a model and a table out of the kernel. */
-  async read(pair: Pair, work: WorkOptions = {}): Promise<Reading> {
+  async read(pair: Pair, layout: Layout, work: WorkOptions = {}): Promise<Reading> {
     const copy = async (runSteps: boolean) => {
-      const request = { ask: "read", ...pair, runSteps, mostBytes: MOST_BYTES } as const;
+      const request = { ask: "read", ...pair, layout, runSteps, mostBytes: MOST_BYTES } as const;
       const reading = await this.#ask(request, work);
       if (reading) return reading;
       throw new InputError(

@@ -92,6 +92,14 @@ export async function pickTableVariable(kernel: NotebookKernel, model: string) {
   return inventory && pickTable(inventory, model);
 }
 
+/** Positions stand for the names that a table lacks. Gives nothing if the user cancels. */
+export async function columnsOf(kernel: NotebookKernel, table: string) {
+  const inventory = await inventoryOf(kernel);
+  if (!inventory) return undefined;
+  const found = inventory.tables.find(({ name }) => name === table);
+  return [...(found?.columns ?? Array(found?.columnCount ?? 0).keys())].map(String);
+}
+
 /** Asks only for what is neither given nor the one thing that fits. */
 export async function pickPair(
   kernel: NotebookKernel,

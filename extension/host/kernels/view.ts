@@ -61,5 +61,10 @@ export function showKernels({ kernels, log }: Services): vscode.Disposable {
     vscode.commands.registerCommand("shaplens.refreshKernels", () =>
       kernels.notebooks.forEach(lookInto),
     ),
+    // The Jupyter extension does not say when access has been given.
+    vscode.commands.registerCommand("shaplens.manageKernelAccess", async () => {
+      await vscode.commands.executeCommand("jupyter.manageAccessToKernels");
+      kernels.notebooks.forEach(lookInto);
+    }),
   );
 }

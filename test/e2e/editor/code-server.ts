@@ -1,7 +1,7 @@
 // Real VS Code in a headless browser, with the extension loaded from this checkout.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdir, readdir, readFile, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { chromium, type Page } from "playwright-core";
@@ -9,7 +9,7 @@ import { root } from "../../../scripts/shell.mjs";
 import { codeServer, findBrowser } from "../../../scripts/vscode.mjs";
 
 /** For any one step. Generous, as it only matters once something has failed. */
-export const PATIENCE_MS = 90_000;
+export const PATIENCE_MS = Number(process.env.SHAPLENS_PATIENCE_MS ?? 90_000);
 
 const SETTINGS = {
   "chat.disableAIFeatures": true,
@@ -19,8 +19,10 @@ const SETTINGS = {
   "git.enabled": false,
   "json.schemaDownload.enable": false,
   "json.validate.enable": false,
+  "remote.autoForwardPorts": false,
   "telemetry.telemetryLevel": "off",
   "window.autoDetectColorScheme": true,
+  "window.dialogStyle": "custom",
   "workbench.enableExperiments": false,
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
@@ -30,6 +32,8 @@ export interface CodeServer {
   page: Page;
   /** Opens the folder. With a suite, VS Code runs it in the extension host. */
   open(suite?: string): Promise<void>;
+  /** Makes this the one other extension that is installed, before `open` or while it is open. */
+  install(extension: string): Promise<void>;
   /** Everything that the extension has written to its log channel. */
   readLog(): Promise<string>;
   stop(): Promise<void>;
@@ -37,6 +41,7 @@ export interface CodeServer {
 
 export async function startCodeServer(scratch: string, folder: string): Promise<CodeServer> {
   const data = join(scratch, "data");
+  const extensions = join(scratch, "extensions");
   await mkdir(join(data, "User"), { recursive: true });
   await writeFile(join(data, "User", "settings.json"), JSON.stringify(SETTINGS));
 
@@ -45,7 +50,7 @@ export async function startCodeServer(scratch: string, folder: string): Promise<
     "--auth=none",
     `--config=${join(scratch, "code-server.yaml")}`,
     `--user-data-dir=${data}`,
-    `--extensions-dir=${join(scratch, "extensions")}`,
+    `--extensions-dir=${extensions}`,
     ...["telemetry", "update-check", "proxy", "workspace-trust"].map((it) => `--disable-${it}`),
     // VS Code ignores the address's payload, which names the extension, without this.
     "--vscode-option=enable-smoke-test-driver",
@@ -93,6 +98,16 @@ export async function startCodeServer(scratch: string, folder: string): Promise<
       if (suite) payload.push(["extensionTestsPath", remote(suite)]);
       const query = new URLSearchParams({ folder, payload: JSON.stringify(payload) });
       await page.goto(`http://${host}/?${query}`);
+    },
+    async install(path) {
+      const { publisher, name, version } = JSON.parse(
+        await readFile(join(path, "package.json"), "utf8"),
+      );
+      const location = { $mid: 1, scheme: "file", path };
+      const list = [{ identifier: { id: `${publisher}.${name}` }, version, location }];
+      await mkdir(extensions, { recursive: true });
+      await writeFile(join(extensions, "extensions.new"), JSON.stringify(list));
+      await rename(join(extensions, "extensions.new"), join(extensions, "extensions.json"));
     },
     async readLog() {
       const logs = join(data, "logs");

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFile, writeFile } from "node:fs/promises";
 import * as vscode from "vscode";
 import type { ViewAnswers } from "../../../extension/engine/protocol/panel.js";
+import { waterfallOf } from "../../../extension/engine/views/steps.js";
 import type { Probe } from "../../../extension/host/extension.js";
 import type { Answers } from "../../support/workspace.js";
 
@@ -24,18 +25,18 @@ function shownAfter(probe: Probe, act: () => PromiseLike<unknown>): Promise<View
       if (message.kind !== "answer") return;
       const { answer } = message;
       if ("origin" in answer) shown.subject = answer;
-      else if ("row" in answer) shown.waterfall = answer;
-      else if ("rows" in answer) shown.overview = answer;
-      else shown.heatmap = answer;
+      else if ("explained" in answer) shown.rows = answer;
+      else if ("rows" in answer) shown.row = answer;
+      else shown.terms = answer;
       if (Object.keys(shown).length === 4) resolve(shown as ViewAnswers);
     });
     act().then(undefined, reject);
   }).finally(() => listener.dispose());
 }
 
-function assertRow({ waterfall }: ViewAnswers, { features, values }: Answers, row: number): void {
+function assertRow(shown: ViewAnswers, { features, values }: Answers, row: number): void {
   const expected = values[row][0];
-  const { contributions } = waterfall.byOutput[0];
+  const { contributions } = waterfallOf(shown.row, 0, 0);
   // XGBoost computes in single precision.
   const tolerance = 1e-5 * Math.max(...expected.map(Math.abs));
   assert.equal(contributions.length, features.length);
@@ -49,7 +50,7 @@ const CASES: Record<string, (probe: Probe, answers: Answers) => Promise<void>> =
   async "a panel is sent XGBoost's own numbers"(probe, answers) {
     const shown = await shownAfter(probe, () => explain("penguins.csv"));
     assertRow(shown, answers, 0);
-    assert.equal(shown.overview.sample.count, answers.values.length);
+    assert.equal(shown.rows.explained.sample.count, answers.values.length);
   },
 
   async "a table that lacks a column is refused by name"(probe) {
@@ -73,9 +74,9 @@ const CASES: Record<string, (probe: Probe, answers: Answers) => Promise<void>> =
         vscode.workspace.getConfiguration("shaplens").update(name, value, true),
       );
     await shownAfter(probe, () => explain("penguins.csv"));
-    assert.equal((await change("precision", "single")).overview.method.precision, "single");
-    assert.equal((await change("precision", undefined)).overview.method.precision, "double");
-    assert.equal((await change("rowLimit", 50)).overview.rows.length, 50);
+    assert.equal((await change("precision", "single")).rows.explained.method.precision, "single");
+    assert.equal((await change("precision", undefined)).rows.explained.method.precision, "double");
+    assert.equal((await change("rowLimit", 50)).rows.explained.rows.length, 50);
   },
 
   async "a panel follows its table when the file changes"(probe, answers) {

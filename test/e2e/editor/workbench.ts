@@ -8,10 +8,18 @@ const COMMAND = "Explain Model";
 export class Workbench {
   /** A webview's content lies two frames deep. */
   readonly panel: FrameLocator;
+  /** The one webview that holds the outputs of a notebook's cells. */
+  readonly outputs: FrameLocator;
   readonly choices: Locator;
 
   constructor(readonly page: Page) {
-    this.panel = page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
+    const webview = page.frameLocator(
+      'iframe.webview.ready:not([src*="purpose=notebookRenderer"])',
+    );
+    this.panel = webview.frameLocator("#active-frame");
+    this.outputs = page
+      .frameLocator('iframe.webview.ready[src*="purpose=notebookRenderer"]')
+      .frameLocator("#active-frame");
     this.choices = page.locator(".quick-input-list .monaco-list-row");
   }
 
@@ -53,10 +61,14 @@ export class Workbench {
   }
 
   /** VS Code shows no toasts while it is being driven, so this opens the list of notifications. */
-  async errorNotification(): Promise<Locator> {
+  async notification(severity: "error" | "warning"): Promise<Locator> {
     await this.runCommand("Notifications: Show Notifications");
-    const error = this.page.locator(".codicon-error");
-    return this.page.locator(".notifications-center .notification-list-item", { has: error });
+    const icon = this.page.locator(`.codicon-${severity}`);
+    return this.page.locator(".notifications-center .notification-list-item", { has: icon });
+  }
+
+  errorNotification(): Promise<Locator> {
+    return this.notification("error");
   }
 
   async showRow(row: number): Promise<void> {

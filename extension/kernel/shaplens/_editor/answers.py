@@ -60,7 +60,7 @@ def _stamp(find: Callable[[], object], convert: Callable[[Any], object]) -> str 
     try:
         return _digest(convert(value))
     except Exception:
-        # What cannot be converted as it stands, such as a step with a lambda, can still be replaced.
+        # Of what cannot be converted as it stands, only a replacement can be seen.
         return f"object {id(value)}"
 
 
@@ -77,12 +77,21 @@ def _read(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
     model = _model(namespace, request["model"])
     table = _table(namespace, request["table"], request["mostBytes"])
     names = Names(request["model"], request["table"])
-    prepared = prepare(model, table, names, run_steps=request["runSteps"])
+    header, target = request["layout"]["header"], request["layout"].get("target")
+    prepared = prepare(
+        model, table, names, run_steps=request["runSteps"], header=header, target=target
+    )
+    if prepared.steps and not prepared.warnings:
+        prepared.warnings.append(
+            f"The steps of {names.model} were run in Python. So the features and cells shown are "
+            f"those that its last step reads, not those of {names.table}."
+        )
     return {
         "model": prepared.model,
         "table": {**prepared.table, "key": _digest(prepared.table["content"])},
+        "target": None if prepared.steps else target,
         "warnings": prepared.warnings,
-        "hasSteps": has_steps(model),
+        "hasSteps": has_steps(model) and not prepared.steps,
         "stamps": _stamps(namespace, request),
     }
 

@@ -14,6 +14,7 @@ import sys
 import traceback
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
 
@@ -22,6 +23,9 @@ _PACKAGE = "_shaplens_visiting"
 #: A megabyte in base64, which proxies let through. The largest reply then stays under the
 #: thousand messages past which a Jupyter server or ZeroMQ starts to drop them.
 _CHUNK_BYTES = 768 * 1024
+_OLDEST_PYTHON = (3, 9)
+#: Python puts this among the globals of a function that warns, which a user's own step may do.
+_WARNINGS_SEEN = "__warningregistry__"
 
 
 class _Texts:
@@ -70,6 +74,13 @@ def _replies(shell: Any, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
     if "numpy" not in sys.modules:
         yield {"kind": "empty"}
         return
+    if sys.version_info[:2] < _OLDEST_PYTHON:
+        message = (
+            "ShapLens reads the variables of Python {}.{} or later, and this kernel runs {}.{}. "
+            "Save the model to a file and explain that."
+        ).format(*_OLDEST_PYTHON, *sys.version_info[:2])
+        yield {"kind": "refusal", "code": "unsupported-model", "message": message}
+        return
     errors = importlib.import_module(f"{_PACKAGE}.errors")
     answers = importlib.import_module(f"{_PACKAGE}._editor.answers")
     try:
@@ -83,33 +94,55 @@ def _replies(shell: Any, request: dict[str, Any]) -> Iterator[dict[str, Any]]:
         yield {"kind": "chunk", "offset": place * _CHUNK_BYTES, "size": size, "data": data}
 
 
+@contextmanager
+def _importable(texts: dict[str, str]) -> Iterator[None]:
+    finder: Any = _Texts(texts)
+    sys.meta_path.insert(0, finder)
+    try:
+        yield
+    finally:
+        sys.meta_path.remove(finder)
+        for name in [name for name in list(sys.modules) if name.partition(".")[0] == _PACKAGE]:
+            del sys.modules[name]
+
+
+@contextmanager
+def _unrecorded(shell: Any) -> Iterator[None]:
+    """IPython 9 would keep what is displayed or printed here as output of the next cell."""
+    keeps_displays = getattr(shell.display_pub, "store_display_history", False)
+    outputs = getattr(shell.history_manager, "outputs", {})
+    counts = set(outputs)
+    has_warned = _WARNINGS_SEEN in shell.user_ns
+    try:
+        if keeps_displays:
+            shell.display_pub.store_display_history = False
+        yield
+    finally:
+        if keeps_displays:
+            shell.display_pub.store_display_history = True
+        for count in set(outputs) - counts:
+            del outputs[count]
+        if not has_warned:
+            shell.user_ns.pop(_WARNINGS_SEEN, None)
+
+
 def visit(order_json: str) -> None:
     from IPython.core.getipython import get_ipython
     from IPython.display import display
 
     order = json.loads(order_json)
     shell: Any = get_ipython()
-    finder: Any = _Texts(order["texts"])
-    keeps_displays = getattr(shell.display_pub, "store_display_history", False)
-    try:
-        sys.meta_path.insert(0, finder)
-        if keeps_displays:
-            shell.display_pub.store_display_history = False
-        for reply in _replies(shell, order["request"]):
-            display({order["mime"]: reply}, raw=True)
-    except KeyboardInterrupt:
-        pass
-    except BaseException as error:
-        # An error that escaped would abort the cells queued behind this, and replace the
-        # traceback that %debug opens.
-        stack = "".join(traceback.format_tb(error.__traceback__))
-        fault = {"kind": "fault", "message": f"{type(error).__name__}: {error}", "stack": stack}
-        display({order["mime"]: fault}, raw=True)
-    finally:
-        if keeps_displays:
-            shell.display_pub.store_display_history = True
-        sys.meta_path.remove(finder)
-        for name in [name for name in list(sys.modules) if name.partition(".")[0] == _PACKAGE]:
-            del sys.modules[name]
-        # IPython keeps each cell's text for tracebacks. That cell is two frames up.
-        linecache.cache.pop(sys._getframe(2).f_code.co_filename, None)
+    # IPython keeps each cell's text for tracebacks. That cell is two frames up.
+    linecache.cache.pop(sys._getframe(2).f_code.co_filename, None)
+    with _unrecorded(shell), _importable(order["texts"]):
+        try:
+            for reply in _replies(shell, order["request"]):
+                display({order["mime"]: reply}, raw=True)
+        except KeyboardInterrupt:
+            pass
+        except BaseException as error:
+            # An error that escaped would abort the cells queued behind this, and replace the
+            # traceback that %debug opens.
+            stack = "".join(traceback.format_tb(error.__traceback__))
+            fault = {"kind": "fault", "message": f"{type(error).__name__}: {error}", "stack": stack}
+            display({order["mime"]: fault}, raw=True)
