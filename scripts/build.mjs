@@ -64,31 +64,43 @@ const forNode = {
   banner: { js: defineRequire },
 };
 
-/** @type {[string, string, import("esbuild").BuildOptions][]} */
-const bundles = [
-  ["extension/engine/index.ts", "index.js", forNode],
-  ["extension/cli/main.ts", "cli.js", forNode],
-  ["extension/engine/protocol/main.ts", "engine.js", forNode],
-  [
-    "extension/host/extension.ts",
-    "host.cjs",
-    { platform: "node", target: "node20", format: "cjs", external: ["vscode"] },
-  ],
-  ["webview/main.tsx", "webview/main.js", { target: "es2022", format: "iife", minify: true }],
-];
+/** @type {import("esbuild").BuildOptions} */
+const forPages = { target: "es2022", format: "iife", minify: true };
+
+/**
+ * @param {string} styles For the bundles that take their style sheet into another's page.
+ * @returns {[string, string, import("esbuild").BuildOptions][]}
+ */
+function bundles(styles) {
+  const embedded = { ...forPages, define: { STYLES: JSON.stringify(styles) } };
+  return [
+    ["extension/engine/index.ts", "index.js", forNode],
+    ["extension/cli/main.ts", "cli.js", forNode],
+    ["extension/engine/protocol/main.ts", "engine.js", forNode],
+    [
+      "extension/host/extension.ts",
+      "host.cjs",
+      { platform: "node", target: "node20", format: "cjs", external: ["vscode"] },
+    ],
+    ["webview/main.tsx", "webview/main.js", forPages],
+    ["webview/output.ts", "webview/output.js", embedded],
+    ["webview/renderer.tsx", "webview/renderer.js", { ...embedded, format: "esm" }],
+  ];
+}
 
 export async function bundle() {
   const { build } = await import("esbuild");
+  /** @type {import("esbuild").BuildOptions} */
+  const common = { absWorkingDir: root, bundle: true, logLevel: "warning" };
+  const { outputFiles } = await build({
+    ...common,
+    entryPoints: ["webview/styles/index.css"],
+    minify: true,
+    write: false,
+  });
   await Promise.all(
-    bundles.map(([entry, output, options]) =>
-      build({
-        absWorkingDir: root,
-        entryPoints: [entry],
-        outfile: join("dist", output),
-        bundle: true,
-        logLevel: "warning",
-        ...options,
-      }),
+    bundles(outputFiles[0].text).map(([entry, output, options]) =>
+      build({ ...common, entryPoints: [entry], outfile: join("dist", output), ...options }),
     ),
   );
 }

@@ -1,15 +1,15 @@
-// Mounts the views in a VS Code webview. No other file here knows of VS Code's API.
+// Mounts the views in a VS Code webview. No other file here knows of that API.
 import { render } from "preact";
-import type { Files, ToHost, ToView } from "../extension/engine/protocol/panel.js";
-import { App } from "./app.js";
+import type { Files, StoredSnapshot, ToHost, ToView } from "../extension/engine/protocol/panel.js";
+import { openSnapshot } from "../extension/engine/views/stored.js";
+import { Live } from "./live.js";
 import { MessageSource } from "./message-source.js";
-import { FIRST_SELECTION, type Selection } from "./source.js";
+import type { Remembered, Selection } from "./selection.js";
+import { Stored } from "./stored.js";
 import "./styles/index.css";
 
-interface State {
-  files: Files;
-  selection: Selection;
-}
+type Shown = { files: Files } | { snapshot: StoredSnapshot };
+type State = Shown & { selection?: Selection };
 
 declare function acquireVsCodeApi(): {
   postMessage(message: ToHost): void;
@@ -21,24 +21,48 @@ const vscode = acquireVsCodeApi();
 const source = new MessageSource((message) => vscode.postMessage(message));
 let openings = 0;
 
-function open(files: Files): void {
-  const selection = { ...FIRST_SELECTION, ...vscode.getState()?.selection };
-  vscode.setState({ files, selection });
+function remember(shown: Shown): Remembered {
+  const firstSelection = vscode.getState()?.selection;
+  vscode.setState({ ...shown, selection: firstSelection });
+  return { firstSelection, onSelect: (selection) => vscode.setState({ ...shown, selection }) };
+}
+
+async function showSnapshot(stored: StoredSnapshot, offersVariables: boolean): Promise<void> {
+  const snapshot = await openSnapshot(stored).catch((error: Error) => error);
+  const buttons = offersVariables && (
+    <button
+      type="button"
+      class="button"
+      title="Read the model and the table from the kernel, to explain any row"
+      onClick={() => source.act("explainVariables")}
+    >
+      Explain Live
+    </button>
+  );
   render(
-    // A new key discards every answer from before the files or settings changed.
-    <App
+    <Stored
       key={++openings}
-      source={source}
-      files={files}
-      firstSelection={selection}
-      onSelect={(chosen) => vscode.setState({ files, selection: chosen })}
+      names={stored.names}
+      {...{ snapshot, buttons }}
+      {...remember({ snapshot: stored })}
     />,
     document.body,
   );
 }
 
 addEventListener("message", ({ data }: MessageEvent<ToView>) => {
-  if (data.kind === "open") open(data.files);
+  if (data.kind === "open") {
+    // A new key discards every answer from before the files or settings changed.
+    render(
+      <Live
+        key={++openings}
+        source={source}
+        files={data.files}
+        {...remember({ files: data.files })}
+      />,
+      document.body,
+    );
+  } else if (data.kind === "snapshot") void showSnapshot(data.snapshot, data.offersVariables);
   else if ("id" in data) source.receive(data);
 });
 vscode.postMessage({ kind: "ready" });

@@ -33,9 +33,7 @@ export class MessageSource implements Source {
     });
   }
 
-  act(action: Action): void {
-    this.post({ kind: "action", action });
-  }
+  readonly act = (action: Action): void => this.post({ kind: "action", action });
 
   /** Replies to requests that were given up are dropped. */
   receive(reply: Reply): void {

@@ -5,22 +5,13 @@ export interface Following {
   onProgress(fraction: number): void;
 }
 
-/** Where views get their numbers. They know nothing else of the program that shows them. */
+export type Act = (action: Action) => void;
+
+/** Where a panel gets its numbers. Its views know nothing else of the program that shows them. */
 export interface Source {
   ask<Request extends ViewRequest>(
     request: Request,
     following: Following,
   ): Promise<ViewAnswers[Request["view"]]>;
-  /** Absent where there is no editor to act, which leaves out the buttons for it. */
-  act?(action: Action): void;
+  readonly act: Act;
 }
-
-/** What the user has chosen to see. */
-export interface Selection {
-  readonly row: number;
-  readonly output: number;
-  /** The ids of the cards that show their table instead of their chart. */
-  readonly tables: readonly string[];
-}
-
-export const FIRST_SELECTION: Selection = { row: 0, output: 0, tables: [] };

@@ -1,46 +1,81 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ViewAnswers, ViewRequest } from "../extension/engine/protocol/panel.js";
-import type { Source } from "./source.js";
+import type { RowsPart } from "../extension/engine/views/data.js";
+import { joinParts } from "../extension/engine/views/join.js";
+import type { Following, Source } from "./source.js";
 
 type Status<Answer> =
   /** `answer` is that of the request before, kept so that a quick change does not flicker. */
   | { state: "working"; fraction?: number; answer?: Answer }
+  /** The answer is right for the rows that it names, and more are on their way. */
+  | { state: "filling"; fraction?: number; answer: Answer }
   | { state: "ready"; answer: Answer }
   | { state: "failed"; message: string; answer?: undefined }
   | { state: "cancelled"; answer?: undefined };
 
 export type Job<Answer> = Status<Answer> & { cancel(): void; retry(): void };
 
-/** Asks whenever the request changes, and cancels what is no longer wanted. */
-export function useAnswer<Request extends ViewRequest>(
-  source: Source,
-  request: Request | undefined,
-): Job<ViewAnswers[Request["view"]]> {
-  const [status, setStatus] = useState<Status<ViewAnswers[Request["view"]]>>({ state: "working" });
+export function finished<Answer>(answer: Answer): Job<Answer> {
+  return { state: "ready", answer, cancel() {}, retry() {} };
+}
+
+type Work<Answer> = (following: Following, showSoFar: (answer: Answer) => void) => Promise<Answer>;
+
+/** Works whenever the key changes, and cancels what is no longer wanted. */
+function useJob<Answer>(key: string | undefined, work: Work<Answer>): Job<Answer> {
+  const [status, setStatus] = useState<Status<Answer>>({ state: "working" });
   const [attempt, setAttempt] = useState(0);
   const running = useRef<AbortController>();
 
   useLayoutEffect(() => {
-    if (!request) return;
+    if (key === undefined) return;
     const controller = new AbortController();
     const { signal } = controller;
     running.current = controller;
-    const onProgress = (fraction?: number) =>
-      setStatus(({ answer }) => ({ state: "working", fraction, answer }));
-    onProgress();
-    source.ask(request, { signal, onProgress }).then(
+    setStatus(({ answer }) => ({ state: "working", answer }));
+    const onProgress = (fraction: number) => setStatus((last) => ({ ...last, fraction }));
+    const showSoFar = (answer: Answer) =>
+      signal.aborted || setStatus((last) => ({ ...last, state: "filling", answer }));
+    work({ signal, onProgress }, showSoFar).then(
       (answer) => signal.aborted || setStatus({ state: "ready", answer }),
       (error: Error) => signal.aborted || setStatus({ state: "failed", message: error.message }),
     );
     return () => controller.abort();
-  }, [source, JSON.stringify(request), attempt]);
+  }, [key, attempt]);
 
   return {
     ...status,
     cancel() {
       running.current?.abort();
-      setStatus({ state: "cancelled" });
+      setStatus((last) =>
+        last.state === "filling" ? { state: "ready", answer: last.answer } : { state: "cancelled" },
+      );
     },
     retry: () => setAttempt((count) => count + 1),
   };
+}
+
+export function useAnswer<Request extends ViewRequest>(
+  source: Source,
+  request: Request | undefined,
+): Job<ViewAnswers[Request["view"]]> {
+  return useJob(JSON.stringify(request), (following) => source.ask(request as Request, following));
+}
+
+/** Every part of the rows, joined as they arrive. */
+export function useRows(source: Source): Job<RowsPart> {
+  return useJob("rows", async ({ signal, onProgress }, showSoFar) => {
+    let whole: RowsPart | undefined;
+    do {
+      const from: number = whole?.explained.rows.length ?? 0;
+      if (whole) {
+        showSoFar(whole);
+        onProgress(from / whole.total);
+      }
+      const following = { signal, onProgress: whole ? () => {} : onProgress };
+      const part: RowsPart = await source.ask({ view: "rows", from }, following);
+      whole = whole ? { ...part, explained: joinParts(whole.explained, part.explained) } : part;
+    } while (whole.explained.rows.length < whole.total);
+    return whole;
+  });
 }

@@ -4,6 +4,7 @@ import type { BandKind, Method } from "./questions/results.js";
 import type { ShownFeature } from "./views/data.js";
 
 const MINUS = "\u2212";
+const MOST_LISTED = 8;
 
 /** Three significant digits, but never fewer than the whole part has. */
 export function formatNumber(value: number): string {
@@ -31,6 +32,11 @@ export function formatInput(feature: Pick<ShownFeature, "labels">, value: number
 
 export function formatCount(count: number, noun: string, plural = `${noun}s`): string {
   return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
+}
+
+export function listSome(names: readonly string[]): string {
+  if (names.length <= MOST_LISTED + 2) return names.join(", ");
+  return `${names.slice(0, MOST_LISTED).join(", ")} and ${names.length - MOST_LISTED} more`;
 }
 
 /** The command line's name for one of the library's options. */
@@ -69,7 +75,7 @@ export function cautionsAbout({ index, exact }: Method): string[] {
   return cautions;
 }
 
-function describeReference({ backgroundRows, countedRows }: Method): string {
+export function describeReference({ backgroundRows, countedRows }: Method): string {
   if (countedRows !== undefined) return `the table's ${formatCount(countedRows, "row")}`;
   if (backgroundRows !== undefined) return formatCount(backgroundRows, "background row");
   return "its training rows, with the weights that the trees store";

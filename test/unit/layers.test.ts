@@ -19,9 +19,16 @@ async function borrowedBy(folder: string, entry: string): Promise<string[]> {
     .sort();
 }
 
-test("the views take nothing from the engine but formatting", async () => {
-  expect(await borrowedBy("webview", "main.tsx")).toEqual(["extension/engine/format.ts"]);
-});
+test.for(["main.tsx", "output.ts", "renderer.tsx"])(
+  "%s takes from the engine only what draws and words results",
+  async (entry) => {
+    const allowed =
+      /^extension\/engine\/(charts\/|views\/|format|protocol\/body|questions\/values)/;
+    const borrowed = await borrowedBy("webview", entry);
+    expect(borrowed).toContain("extension/engine/format.ts");
+    expect(borrowed.filter((file) => !allowed.test(file))).toEqual([]);
+  },
+);
 
 test("the host takes the engine's client, and nothing that reads or computes", async () => {
   expect(await borrowedBy("extension/host", "extension.ts")).toEqual(

@@ -5,8 +5,8 @@ import type { ExplanationData } from "../../extension/engine/questions/results.j
 import { labelledFeatures } from "../../extension/engine/views/labels.js";
 import { rankFeatures } from "../../extension/engine/views/overview.js";
 import { sampleRows } from "../../extension/engine/views/sample.js";
+import { stackSteps } from "../../extension/engine/views/steps.js";
 import { layOutSwarms, pileUp } from "../../extension/engine/views/swarm.js";
-import { stackSteps } from "../../extension/engine/views/waterfall.js";
 
 describe("sampling", () => {
   test("a short table is taken whole", () => {
@@ -37,7 +37,7 @@ describe("a waterfall", () => {
     const steps = stackSteps(100, contributions(12));
     expect(steps).toHaveLength(10);
     expect(steps[9]).toEqual({ name: "3 other features", value: 30, start: 100, end: 130 });
-    expect(steps[0]).toEqual({ name: "f0", input: "1", value: 20, start: 254, end: 274 });
+    expect(steps[0]).toMatchObject({ name: "f0", input: "1", value: 20, start: 254, end: 274 });
   });
 
   test("never sums a single feature", () => {

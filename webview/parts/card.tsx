@@ -1,27 +1,55 @@
 import type { ComponentChildren } from "preact";
-import type { Source } from "../source.js";
+import type { Act } from "../source.js";
 import type { Job } from "../use-answer.js";
 import { Icon } from "./icon.js";
 import { JobStatus } from "./job-status.js";
 
-interface Props {
+export interface CardProps {
   id: string;
+  /** Its name among other cards in one place. */
+  tab: string;
   title: string;
-  source: Source;
+  act?: Act;
   job: Job<unknown>;
   doing: string;
   asTable: boolean;
   onAsTable(asTable: boolean): void;
   controls?: ComponentChildren;
+  /** Stand in for the title. */
+  tabs?: ComponentChildren;
   children: ComponentChildren;
 }
 
-export function Card(props: Props) {
-  const { id, title, source, job, doing, asTable, onAsTable } = props;
+interface TabsProps {
+  cards: readonly CardProps[];
+  front: string;
+  onFront(id: string): void;
+}
+
+export function Tabs({ cards, front, onFront }: TabsProps) {
+  return (
+    <div class="tabs">
+      {cards.map(({ id, tab, title }) => (
+        <button
+          key={id}
+          type="button"
+          title={title}
+          aria-pressed={id === front}
+          onClick={() => onFront(id)}
+        >
+          {tab}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+export function Card(props: CardProps) {
+  const { id, title, act, job, doing, asTable, onAsTable } = props;
   return (
     <section class={`card ${id}`} aria-label={title}>
       <header>
-        <h2>{title}</h2>
+        {props.tabs || <h2>{title}</h2>}
         {props.controls}
         <div class="switch">
           {(["chart", "table"] as const).map((form) => (
@@ -41,7 +69,7 @@ export function Card(props: Props) {
       </header>
       <div class="card-body" aria-busy={job.state === "working"}>
         {props.children}
-        <JobStatus {...{ job, source, doing }} />
+        <JobStatus {...{ job, act, doing }} />
       </div>
     </section>
   );

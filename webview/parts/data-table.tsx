@@ -1,12 +1,7 @@
-interface Props {
-  name: string;
-  columns: readonly string[];
-  /** Each row's first cell is its heading. */
-  rows: readonly (readonly string[])[];
-}
+import type { FigureTable } from "../../extension/engine/charts/figures/figure.js";
 
 /** A chart's numbers for those who cannot see it, or want to read them off. */
-export function DataTable({ name, columns, rows }: Props) {
+export function DataTable({ name, columns, rows }: FigureTable) {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, which must work by keyboard
     <section class="data-table" aria-label={name} tabIndex={0}>

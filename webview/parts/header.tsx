@@ -1,86 +1,93 @@
-import { formatCount } from "../../extension/engine/format.js";
-import type { Files } from "../../extension/engine/protocol/panel.js";
-import type { Subject } from "../../extension/engine/views/data.js";
-import type { Selection, Source } from "../source.js";
+import type { ComponentChildren } from "preact";
+import { describeSubject } from "../../extension/engine/charts/captions.js";
+import type { Layout } from "../../extension/engine/protocol/panel.js";
+import type { Heading } from "../../extension/engine/views/data.js";
+import type { Selection } from "../selection.js";
+import type { Act } from "../source.js";
 import { Icon } from "./icon.js";
 import { describeLayout } from "./layout.js";
-import { Warnings } from "./warnings.js";
+import { Picker } from "./picker.js";
+
+export function TableButton({ name, act }: { name: string; act: Act }) {
+  return (
+    <button
+      type="button"
+      class="table-name"
+      title="Choose another table"
+      onClick={() => act("chooseTable")}
+    >
+      {name}
+      <Icon name="down" />
+    </button>
+  );
+}
+
+export function LayoutLink({
+  layout,
+  act,
+  follows,
+}: {
+  layout: Layout;
+  act: Act;
+  follows: boolean;
+}) {
+  const text = describeLayout(layout);
+  if (!text) return null;
+  return (
+    <>
+      {follows && " \u00b7 "}
+      <button type="button" class="link" onClick={() => act("chooseLayout")}>
+        {text}
+      </button>
+    </>
+  );
+}
 
 interface Props {
-  source: Source;
-  files: Files;
-  subject?: Subject;
-  output: number;
+  model: string;
+  table: ComponentChildren;
+  heading?: Heading;
+  moreFacts?: ComponentChildren;
+  buttons?: ComponentChildren;
+  /** Of a page with a title of its own. */
+  isPart?: boolean;
+  selection: Selection;
   select(change: Partial<Selection>): void;
 }
 
-function facts({ origin, treeCount, features, rowCount }: Subject): string {
-  return [
-    `${origin.library} ${origin.algorithm}`,
-    origin.objective,
-    ...(origin.steps?.length ? [`after ${origin.steps.join(", ")}`] : []),
-    ...(treeCount > 0 ? [formatCount(treeCount, "tree")] : []),
-    formatCount(features.length, "feature"),
-    formatCount(rowCount, "row"),
-  ].join(" \u00b7 ");
-}
-
-export function Header({ source, files, subject, output, select }: Props) {
-  const layout = describeLayout(files.layout);
+export function Header({
+  model,
+  table,
+  heading,
+  moreFacts,
+  buttons,
+  isPart,
+  selection,
+  select,
+}: Props) {
+  const Title = isPart ? "p" : "h1";
   return (
-    <>
-      <header class="masthead">
-        <div>
-          <h1>
-            {files.model.name} <span class="quiet">on</span>{" "}
-            {source.act ? (
-              <button
-                type="button"
-                class="table-name"
-                title="Choose another table"
-                onClick={() => source.act?.("chooseTable")}
-              >
-                {files.table.name}
-                <Icon name="down" />
-              </button>
-            ) : (
-              files.table.name
-            )}
-          </h1>
-          <p class="facts">
-            {subject && facts(subject)}
-            {layout && (
-              <>
-                {subject && " \u00b7 "}
-                <button
-                  type="button"
-                  class="link"
-                  disabled={!source.act}
-                  onClick={() => source.act?.("chooseLayout")}
-                >
-                  {layout}
-                </button>
-              </>
-            )}
-          </p>
-        </div>
-        {subject && subject.outputs.length > 1 && (
-          <label class="output-picker">
-            Output
-            <select
-              value={output}
-              onChange={({ currentTarget }) => select({ output: Number(currentTarget.value) })}
-            >
-              {subject.outputs.map((name, position) => (
-                <option key={position} value={position}>
-                  {name}
-                </option>
-              ))}
-            </select>
-          </label>
+    <header class="masthead">
+      <div>
+        <Title class="title">
+          {model} <span class="quiet">on</span> {table}
+        </Title>
+        <p class="facts">
+          {heading && describeSubject(heading)}
+          {moreFacts}
+        </p>
+      </div>
+      <div class="toolbar">
+        {heading && heading.outputs.length > 1 && (
+          <Picker
+            label="Output"
+            value={selection.output}
+            choices={heading.outputs.map((name, position) => [position, name])}
+            onChoose={(output) => select({ output })}
+          />
         )}
-      </header>
-      {subject && <Warnings warnings={subject.warnings} source={source} />}
-    </>
+        {buttons}
+      </div>
+    </header>
   );
 }

@@ -1,4 +1,5 @@
-import type { Source } from "../source.js";
+import type { ComponentChildren } from "preact";
+import type { Act } from "../source.js";
 import type { Job } from "../use-answer.js";
 import { Icon } from "./icon.js";
 import { asksForLayout } from "./layout.js";
@@ -6,56 +7,64 @@ import { Message } from "./message.js";
 
 interface Props {
   job: Job<unknown>;
-  source: Source;
+  act?: Act;
   /** Such as "Measuring pairs". */
   doing: string;
   offersTables?: boolean;
 }
 
+export function Failure({ message, children }: { message: string; children?: ComponentChildren }) {
+  return (
+    <div class="status">
+      <Icon name="error" />
+      <p role="alert">
+        <Message text={message} />
+      </p>
+      {children}
+    </div>
+  );
+}
+
 /** What stands in for an answer that is on its way, was cancelled or could not be had. */
-export function JobStatus({ job, source, doing, offersTables }: Props) {
+export function JobStatus({ job, act, doing, offersTables }: Props) {
   if (job.state === "ready") return null;
-  if (job.state === "working") {
+  if (job.state === "working" || job.state === "filling") {
     const percent = job.fraction === undefined ? undefined : Math.round(job.fraction * 100);
+    const isFilling = job.state === "filling";
     return (
-      <div class="status working">
-        <p role="status">{doing}…</p>
+      <div class={isFilling ? "filling" : "status working"}>
+        {!isFilling && <p role="status">{doing}…</p>}
         <div class="progress" role="progressbar" aria-label={doing} aria-valuenow={percent}>
           <div style={percent === undefined ? {} : { width: `${percent}%` }} />
         </div>
-        <button type="button" class="button" onClick={job.cancel}>
-          Cancel
+        <button type="button" class={isFilling ? "link" : "button"} onClick={job.cancel}>
+          {isFilling ? "Stop here" : "Cancel"}
         </button>
       </div>
     );
   }
+  const offer = (action: Parameters<Act>[0], text: string) =>
+    act && (
+      <button type="button" class="button" onClick={() => act(action)}>
+        {text}
+      </button>
+    );
   const hasFailed = job.state === "failed";
+  const buttons = (
+    <div class="buttons">
+      <button type="button" class="button primary" onClick={job.retry}>
+        Try Again
+      </button>
+      {hasFailed && asksForLayout(job.message) && offer("chooseLayout", "Set Table Layout")}
+      {offersTables && offer("chooseTable", "Choose Another Table")}
+      {hasFailed && offer("showLog", "Show Log")}
+    </div>
+  );
+  if (hasFailed) return <Failure message={job.message}>{buttons}</Failure>;
   return (
     <div class="status">
-      {hasFailed && <Icon name="error" />}
-      <p role={hasFailed ? "alert" : "status"}>
-        {hasFailed ? <Message text={job.message} /> : "Cancelled."}
-      </p>
-      <div class="buttons">
-        <button type="button" class="button primary" onClick={job.retry}>
-          Try Again
-        </button>
-        {hasFailed && asksForLayout(job.message) && source.act && (
-          <button type="button" class="button" onClick={() => source.act?.("chooseLayout")}>
-            Set Table Layout
-          </button>
-        )}
-        {offersTables && source.act && (
-          <button type="button" class="button" onClick={() => source.act?.("chooseTable")}>
-            Choose Another Table
-          </button>
-        )}
-        {hasFailed && source.act && (
-          <button type="button" class="button" onClick={() => source.act?.("showLog")}>
-            Show Log
-          </button>
-        )}
-      </div>
+      <p role="status">Cancelled.</p>
+      {buttons}
     </div>
   );
 }

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import type { Source } from "../source.js";
+import type { Act } from "../source.js";
 import { Icon } from "./icon.js";
 import { asksForLayout } from "./layout.js";
 import { Message } from "./message.js";
@@ -14,7 +14,7 @@ function splitWarning(warning: string): [fact: string, advice: string] {
 }
 
 /** Every warning is always in sight. Only the advice folds away. */
-export function Warnings({ warnings, source }: { warnings: readonly string[]; source: Source }) {
+export function Warnings({ warnings, act }: { warnings: readonly string[]; act?: Act }) {
   const [isUnfolded, setUnfolded] = useState(false);
   if (warnings.length === 0) return null;
   const parts = warnings.map(splitWarning);
@@ -35,8 +35,8 @@ export function Warnings({ warnings, source }: { warnings: readonly string[]; so
                   <Message text={advice} />
                 </span>
               )}{" "}
-              {asksForLayout(warnings[place]) && source.act && (
-                <button type="button" class="link" onClick={() => source.act?.("chooseLayout")}>
+              {asksForLayout(warnings[place]) && act && (
+                <button type="button" class="link" onClick={() => act("chooseLayout")}>
                   Set Table Layout
                 </button>
               )}
@@ -55,5 +55,27 @@ export function Warnings({ warnings, source }: { warnings: readonly string[]; so
         </button>
       )}
     </div>
+  );
+}
+
+/** What has become of a notebook's variables since they were read. */
+export function Notice({
+  text,
+  offersReading,
+  act,
+}: {
+  text: string;
+  offersReading: boolean;
+  act: Act;
+}) {
+  return (
+    <p class="notice" role="status">
+      {text}{" "}
+      {offersReading && (
+        <button type="button" class="link" onClick={() => act("readAgain")}>
+          Read Again
+        </button>
+      )}
+    </p>
   );
 }

@@ -1,94 +1,44 @@
-// One dot per row and feature, placed by its Shapley value and coloured by the feature's value.
-import { formatCount, formatSigned } from "../../extension/engine/format.js";
-import type { Overview, Swarm } from "../../extension/engine/views/data.js";
-import { describeSample, describeValues } from "../captions.js";
-import { DataTable } from "../parts/data-table.js";
-import { Lanes } from "../parts/lanes.js";
+import { useMemo } from "preact/hooks";
+import { beeswarmFigure } from "../../extension/engine/charts/figures/beeswarm.js";
+import { formatInput, formatSigned } from "../../extension/engine/format.js";
+import type { Explained, Ranking } from "../../extension/engine/views/data.js";
+import { FigureView } from "../parts/chart.js";
+import { Dots, type Spot } from "../parts/dots.js";
 import type { ViewProps } from "./props.js";
-import { LOW_TO_HIGH, MISSING } from "./swarm-colours.js";
-import { laneHeight, SWARM_HEIGHT, SwarmField } from "./swarm-field.js";
 
-type Props = ViewProps<Overview> & { row: number; onRow(row: number): void };
+type Props = ViewProps & { explained: Explained; ranking: Ranking };
 
-function Legend({ swarms, ringedRow }: { swarms: readonly Swarm[]; ringedRow?: number }) {
-  return (
-    <div class="legend">
-      {swarms.some(({ categories }) => !categories) && (
-        <span>
-          Low
-          <i class="ramp" style={{ background: `linear-gradient(90deg, ${LOW_TO_HIGH.join()})` }} />
-          High feature value
-        </span>
-      )}
-      {swarms.some(({ hasMissing }) => hasMissing) && (
-        <span>
-          <i class="swatch" style={{ background: MISSING }} />
-          Missing
-        </span>
-      )}
-      {ringedRow !== undefined && (
-        <span>
-          <i class="swatch ringed" />
-          Row {ringedRow}
-        </span>
-      )}
-    </div>
+export function BeeswarmView({ explained, ranking, setting, asTable, selection, select }: Props) {
+  const { rows } = explained;
+  const figure = useMemo(
+    () => beeswarmFigure(explained, ranking, setting),
+    [explained, ranking, setting],
   );
-}
-
-function Chart({ subject, data: { byOutput, rows }, output, row, onRow }: Props) {
-  const { swarms } = byOutput[output];
-  const spoken = swarms.map(
-    ({ feature, spread }) =>
-      `${feature.name}: ${formatSigned(spread[0])} to ${formatSigned(spread[2])}`,
-  );
-  const lanes = swarms.map((swarm) => ({
-    label: (
-      <span class="name" style={{ alignSelf: "start", lineHeight: `${SWARM_HEIGHT}px` }}>
-        {swarm.feature.name}
-      </span>
-    ),
-    title: swarm.feature.name,
-    height: laneHeight(swarm),
-  }));
+  function describe({ cloud, place }: Spot) {
+    const { feature, values, inputs } = figure.swarms[cloud];
+    return (
+      <>
+        <strong>{formatSigned(values[place])}</strong>{" "}
+        <span class="quiet">in row {rows[place]}</span>
+        <br />
+        {feature.name}
+        {!feature.isGroup && ` = ${formatInput(feature, inputs[place])}`}
+      </>
+    );
+  }
   return (
-    <>
-      <Legend swarms={swarms} ringedRow={rows.includes(row) ? row : undefined} />
-      <Lanes
-        summary={`Beeswarm of Shapley values. ${spoken.join("; ")}`}
-        lanes={lanes}
-        extent={[0, ...swarms.flatMap(({ spread }) => spread)]}
-        axisTitle={`SHAP value (${subject.scale})`}
-        margins={[8, 12]}
-      >
-        {(field) => <SwarmField key={output} {...field} {...{ swarms, rows, row, onRow }} />}
-      </Lanes>
-    </>
-  );
-}
-
-export function BeeswarmView(props: Props) {
-  const { subject, data, output, asTable } = props;
-  const { swarms } = data.byOutput[output];
-  const featureCount = subject.features.length;
-  return (
-    <figure>
-      {asTable ? (
-        <DataTable
-          name={`Spread of SHAP values (${subject.scale})`}
-          columns={["Feature", "Least", "Median", "Greatest"]}
-          rows={swarms.map(({ feature, spread }) => [feature.name, ...spread.map(formatSigned)])}
+    <FigureView
+      {...{ figure, asTable }}
+      hint="Click one to explain it."
+      overlay={(drawing) => (
+        <Dots
+          {...{ drawing, describe }}
+          left={drawing.left}
+          ringed={rows.indexOf(selection.row)}
+          cloudAt={(y) => drawing.tops.findLastIndex((top) => top <= y)}
+          onPlace={(place) => select({ row: rows[place] })}
         />
-      ) : (
-        <Chart {...props} />
       )}
-      <figcaption>
-        {describeValues("Shapley values", data.method, subject, output)} over{" "}
-        {describeSample(data.sample)}
-        {swarms.length < featureCount &&
-          `, for the ${swarms.length} most important of ${formatCount(featureCount, "feature")}`}
-        .{!asTable && " Each dot is a row: click one to explain it."}
-      </figcaption>
-    </figure>
+    />
   );
 }

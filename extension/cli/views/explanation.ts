@@ -10,6 +10,7 @@ import type { Feature } from "../../engine/models/model.js";
 import { type ExplanationPreview, PREVIEW_ROWS } from "../../engine/questions/explain/preview.js";
 import type { ExplanationData } from "../../engine/questions/results.js";
 import { cellOf } from "../../engine/questions/values.js";
+import { featurePositions, playerNames } from "../../engine/views/players.js";
 import { type ChartLine, drawChart } from "./chart.js";
 import { importanceSection } from "./importance.js";
 import {
@@ -22,7 +23,6 @@ import {
   rankByMagnitude,
   type ViewOptions,
 } from "./page.js";
-import { featurePositions, playerNames } from "./players.js";
 
 const DEFAULT_TOP = 10;
 const MOST_ROWS_IN_FULL = PREVIEW_ROWS;

@@ -1,5 +1,6 @@
 import { describeBand, formatCount, INDEX_NAMES } from "../../engine/format.js";
 import type { Importance } from "../../engine/questions/results.js";
+import { playerNames } from "../../engine/views/players.js";
 import { drawChart } from "./chart.js";
 import {
   closing,
@@ -11,7 +12,6 @@ import {
   rankByMagnitude,
   type ViewOptions,
 } from "./page.js";
-import { playerNames } from "./players.js";
 
 const DEFAULT_TOP = 15;
 

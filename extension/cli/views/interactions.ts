@@ -1,6 +1,7 @@
 import { describeBand, formatCount, INDEX_NAMES } from "../../engine/format.js";
 import type { InteractionsOutline } from "../../engine/questions/interactions/batches.js";
 import type { TermArrays } from "../../engine/questions/results.js";
+import { playerNames } from "../../engine/views/players.js";
 import { type ChartLine, drawChart } from "./chart.js";
 import {
   closing,
@@ -12,7 +13,6 @@ import {
   rankByMagnitude,
   type ViewOptions,
 } from "./page.js";
-import { playerNames } from "./players.js";
 
 const DEFAULT_TOP = 15;
 

@@ -1,8 +1,8 @@
-import { formatCount } from "../../engine/format.js";
+import { formatCount, listSome } from "../../engine/format.js";
 import type { FeatureSummary, ModelSummary } from "../../engine/models/summary.js";
 import { heading, note, page, rankByMagnitude } from "./page.js";
 import type { Screen } from "./screen.js";
-import { listSome, padEnd, printable, shorten, widest, wrap } from "./text.js";
+import { padEnd, printable, shorten, widest, wrap } from "./text.js";
 
 const MOST_FEATURES = 40;
 

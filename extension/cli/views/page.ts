@@ -2,7 +2,7 @@
 import { cautionsAbout, describeMethod, formatCount } from "../../engine/format.js";
 import { InputError } from "../../engine/index.js";
 import type { RowsResult } from "../../engine/questions/results.js";
-import { describeGroups } from "./players.js";
+import { describeGroups } from "../../engine/views/players.js";
 import type { Screen } from "./screen.js";
 import { formatDuration, printable, wrap } from "./text.js";
 

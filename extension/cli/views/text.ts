@@ -4,7 +4,6 @@ import { formatNumber } from "../../engine/format.js";
 import { once } from "../../engine/tables/cells.js";
 
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
-const MOST_LISTED = 8;
 /** ASCII and what charts are drawn with. */
 const ONE_CELL_EACH = /^[ -~\u00b1\u00d7\u2026\u2212\u2500-\u259f]*$/;
 
@@ -76,11 +75,6 @@ export function wrap(text: string, width: number): string[] {
     }
   }
   return [...lines, line];
-}
-
-export function listSome(names: readonly string[]): string {
-  if (names.length <= MOST_LISTED + 2) return names.join(", ");
-  return `${names.slice(0, MOST_LISTED).join(", ")} and ${names.length - MOST_LISTED} more`;
 }
 
 export function formatDuration(seconds: number): string {

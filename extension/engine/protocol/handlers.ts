@@ -5,14 +5,20 @@ import { explain, importance, interactions } from "../index.js";
 import type { Model } from "../models/model.js";
 import { inspect } from "../models/summary.js";
 import type { QuestionOptions } from "../questions/options.js";
+import type { Part } from "../questions/parts/part-study.js";
+import { explainPart, GATHERERS, importanceOfParts, planParts } from "../questions/parts/parts.js";
+import { mergeSummaries } from "../questions/parts/summary.js";
+import { storedBase } from "../questions/stored-base.js";
 import { readColumnNames } from "../tables/load.js";
 import type { Table } from "../tables/table.js";
 import { keepModels, rankTables } from "../views/files.js";
 import { heatmaps } from "../views/heatmap.js";
 import { type Answer, keep } from "../views/kept.js";
 import { overview } from "../views/overview.js";
+import { explainPartOfRows, explainRow } from "../views/rows.js";
 import { listSheets } from "../views/sheets.js";
 import { requireShowable, subject } from "../views/subject.js";
+import { strongestTerms } from "../views/terms.js";
 import { waterfalls } from "../views/waterfall.js";
 import type { WorkOptions } from "../work.js";
 import { displayOf } from "../writers/display.js";
@@ -68,6 +74,15 @@ export function createHandlers(): Handlers {
     return keep("arrays" in result ? sendable(result) : result, model, table, options.target);
   }
 
+  async function askOfPart<Result>(
+    { firstRow, whole, ...params }: About & Pick<Part, "whole"> & Pick<Table, "firstRow">,
+    work: WorkOptions,
+    question: (part: Part, options: QuestionOptions) => Promise<Result>,
+  ) {
+    const { model, table, options } = await open(params, work);
+    return question({ model, table: { ...table, firstRow }, whole }, options);
+  }
+
   async function show<View>(
     params: About,
     work: WorkOptions,
@@ -88,6 +103,7 @@ export function createHandlers(): Handlers {
       );
     },
     inspect: async ({ model }) => inspect((await shelf.model(model)).value),
+    "model/base": async ({ model }, work) => storedBase((await shelf.model(model)).value, work),
     explain: async (params, work) => sendable(await ask(params, work, explain)),
     interactions: async (params, work) => sendable(await ask(params, work, interactions)),
     importance: (params, work) => ask(params, work, importance),
@@ -96,12 +112,34 @@ export function createHandlers(): Handlers {
     "result/importance": (params, work) => askToKeep(params, work, importance),
     "result/display": ({ kept, ...options }) => displayOf(kept, options),
     "result/save": ({ kept, ...destination }, work) => saveKept(kept, destination, work),
+    "parts/plan": (params, work) =>
+      askOfPart(params, work, (part, options) => planParts(part, params.question, options)),
+    "parts/gather": (params, work) => askOfPart(params, work, GATHERERS[params.what]),
+    "parts/merge": async ({ model, summaries }) =>
+      mergeSummaries((await shelf.model(model)).value, summaries),
+    "parts/explain": async (params, work) => sendable(await askOfPart(params, work, explainPart)),
+    "parts/importance": (params, work) =>
+      askOfPart(params, work, async (part, options) => {
+        const result = await importanceOfParts(part, options);
+        const table = { ...part.table, rowCount: result.rowCount };
+        return keep(result, part.model, table, options.target);
+      }),
     "files/models": ({ paths }, work) => keepModels(paths, work),
     "files/tables": async ({ model, paths }, work) =>
       rankTables((await shelf.model(model)).value, paths, work),
     "files/sheets": ({ path }) => listSheets(path),
     "files/columns": ({ path, sheet }) => readColumnNames(path, { sheet }),
     "view/subject": (params, work) => show(params, work, subject),
+    "view/row": (params, work) =>
+      show(params, work, (model, table, options) => explainRow(model, table, params.row, options)),
+    "view/rows": (params, work) =>
+      show(params, work, (model, table, options) =>
+        explainPartOfRows(model, table, params, options),
+      ),
+    "view/terms": (params, work) =>
+      show(params, work, (model, table, options) =>
+        strongestTerms(model, table, params.rowLimit, options),
+      ),
     "view/waterfall": (params, work) =>
       show(params, work, (model, table, options) => waterfalls(model, table, params.row, options)),
     "view/overview": (params, work) =>

@@ -3,16 +3,22 @@ import * as v from "valibot";
 import type { InputErrorCode } from "../errors.js";
 import type { ModelSummary } from "../models/summary.js";
 import { INSTRUCTION_SETS, PRECISIONS } from "../questions/options.js";
+import type { PartExplanation, PartsPlan } from "../questions/parts/parts.js";
+import type { Summary } from "../questions/parts/summary.js";
 import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
 import type {
+  Explained,
   Heatmaps,
   Overview,
+  RowsPart,
   SheetName,
   Subject,
   TableFit,
+  Terms,
   Waterfalls,
 } from "../views/data.js";
 import type { Display, KeptResult } from "../views/kept.js";
+import { summary } from "./parts.js";
 import { count, model, path, position, table, tableFile } from "./sources.js";
 
 /** Rises when a change would break an existing client. */
@@ -55,12 +61,22 @@ function about<Options extends v.ObjectEntries>(options: Options) {
 const explain = v.strictObject(about({ ...question, tableMemory: number }));
 const interactions = v.strictObject(about({ ...question, order: number, top: number }));
 const importance = v.strictObject(about(question));
+const { rows: _, ...ofEveryRow } = question;
+/** Some rows of a table that no one engine sees whole. */
+const part = {
+  ...about({ ...ofEveryRow, tableMemory: number }),
+  /** What messages call the part's row 0. */
+  firstRow: v.optional(position),
+  /** What was gathered from every part so far. */
+  whole: v.optional(summary),
+};
 /** As the engine gave it. Only the client's own fault could change it on the way. */
 const kept = v.custom<KeptResult>((given) => v.is(v.object({ result: v.object({}) }), given));
 
 export const PARAMS = {
   initialize: v.strictObject({ protocolVersion: v.number() }),
   inspect: v.strictObject({ model }),
+  "model/base": v.strictObject({ model }),
   explain,
   interactions,
   importance,
@@ -77,17 +93,32 @@ export const PARAMS = {
     variables: v.optional(v.strictObject({ model: v.string(), table: v.string() })),
   }),
   "result/save": v.strictObject({
-    kept,
+    /** Without it, the destination is only checked. */
+    kept: v.optional(kept),
     path,
     format: v.optional(v.string()),
     /** Files that must not be written over. */
     inputs: v.array(v.string()),
   }),
+  "parts/plan": v.strictObject({ ...part, question: v.picklist(["explain", "importance"]) }),
+  "parts/gather": v.strictObject({ ...part, what: v.picklist(["labels", "cells", "importance"]) }),
+  "parts/merge": v.strictObject({ model, summaries: v.pipe(v.array(summary), v.nonEmpty()) }),
+  "parts/explain": v.strictObject(part),
+  "parts/importance": v.strictObject(part),
   "files/models": v.strictObject({ paths: v.array(path) }),
   "files/tables": v.strictObject({ model, paths: v.array(path) }),
   "files/sheets": v.strictObject({ path }),
   "files/columns": v.pick(tableFile, ["path", "sheet"]),
   "view/subject": v.strictObject(about({})),
+  "view/row": v.strictObject({ ...about({}), row: position }),
+  "view/rows": v.strictObject({
+    ...about({}),
+    rowLimit: count,
+    /** How many rows the earlier parts had, and the last one's `summary`. */
+    from: position,
+    soFar: v.optional(v.custom<Float64Array>((given) => given instanceof Float64Array)),
+  }),
+  "view/terms": v.strictObject({ ...about({ order: number }), rowLimit: count }),
   "view/waterfall": v.strictObject({ ...about({}), row: position }),
   "view/overview": v.strictObject({ ...about({}), rowLimit: count }),
   "view/heatmap": v.strictObject({
@@ -101,6 +132,7 @@ export const PARAMS = {
 export interface Results {
   initialize: { protocolVersion: number; node: string };
   inspect: ModelSummary;
+  "model/base": readonly number[];
   explain: ExplanationData;
   interactions: InteractionsData;
   importance: Importance;
@@ -109,11 +141,19 @@ export interface Results {
   "result/importance": KeptResult;
   "result/display": Display;
   "result/save": null;
+  "parts/plan": PartsPlan;
+  "parts/gather": Summary;
+  "parts/merge": Summary;
+  "parts/explain": PartExplanation;
+  "parts/importance": KeptResult;
   "files/models": string[];
   "files/tables": TableFit[];
   "files/sheets": SheetName[];
   "files/columns": string[];
   "view/subject": Revised<Subject>;
+  "view/row": Revised<Explained>;
+  "view/rows": Revised<RowsPart & { summary: Float64Array }>;
+  "view/terms": Revised<Terms>;
   "view/waterfall": Revised<Waterfalls>;
   "view/overview": Revised<Overview>;
   "view/heatmap": Revised<Heatmaps>;

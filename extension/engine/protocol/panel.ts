@@ -1,22 +1,22 @@
 // Everything that the views and the program around them say to each other.
 import * as v from "valibot";
-import type { Heatmaps, Overview, Subject, Waterfalls } from "../views/data.js";
+import type { Explained, RowsPart, Subject, Terms } from "../views/data.js";
 
 const position = v.pipe(v.number(), v.integer(), v.minValue(0));
 
 const VIEW_REQUEST = v.variant("view", [
   v.object({ view: v.literal("subject") }),
-  v.object({ view: v.literal("waterfall"), row: position }),
-  v.object({ view: v.literal("overview") }),
-  v.object({ view: v.literal("heatmap"), axes: v.array(v.array(position)) }),
+  v.object({ view: v.literal("row"), row: position }),
+  v.object({ view: v.literal("rows"), from: position }),
+  v.object({ view: v.literal("terms"), order: position }),
 ]);
 export type ViewRequest = v.InferOutput<typeof VIEW_REQUEST>;
 
 export interface ViewAnswers {
   subject: Subject;
-  waterfall: Waterfalls;
-  overview: Overview;
-  heatmap: Heatmaps;
+  row: Explained;
+  rows: RowsPart;
+  terms: Terms;
 }
 
 const ACTION = v.picklist([

@@ -1,6 +1,7 @@
 import type { ExplanationData } from "./results.js";
 
-export type ValuesSource = Pick<ExplanationData, "features"> & {
+export type ValuesSource = {
+  readonly features: { readonly length: number };
   readonly rows: { readonly length: number };
   readonly arrays: Pick<ExplanationData["arrays"], "featureSeries" | "values" | "halfWidth">;
 };

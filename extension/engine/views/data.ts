@@ -1,7 +1,7 @@
-// What each view draws, with the arithmetic done. Views receive these through plain JSON plus typed
-// arrays, and JSON has no NaN or infinity, so numbers that may be either are in typed arrays or text.
+// What the views draw. They receive these through plain JSON plus typed arrays, and JSON has no NaN
+// or infinity, so numbers that may be either are in typed arrays or text.
 import type { Feature, ModelOrigin } from "../models/model.js";
-import type { Band, Method } from "../questions/results.js";
+import type { BandKind, ExplanationData, Method } from "../questions/results.js";
 
 export interface TableFit {
   readonly path: string;
@@ -34,6 +34,11 @@ export interface Subject {
   readonly warnings: readonly string[];
 }
 
+/** What every view says of the model and the table. */
+export interface Heading extends Omit<Subject, "features" | "columns"> {
+  readonly featureCount: number;
+}
+
 export interface Computed {
   readonly method: Method;
   readonly seconds: number;
@@ -49,16 +54,18 @@ export interface Sample {
 
 export interface Contribution {
   readonly feature: string;
-  /** The row's cell, as the user would recognise it. */
-  readonly input: string;
-  readonly value: number;
-}
-
-export interface Step {
-  readonly name: string;
-  /** Absent where the step sums several features. */
+  /** The row's cell, as the user would recognise it. A group has none. */
   readonly input?: string;
   readonly value: number;
+  readonly halfWidth?: number;
+}
+
+export interface Step extends Omit<Contribution, "feature"> {
+  readonly name: string;
+  /** As against the sum of several, or a remainder. */
+  readonly isFeature?: boolean;
+  /** What an index that does not add up leaves over. */
+  readonly isUnattributed?: boolean;
   readonly start: number;
   readonly end: number;
 }
@@ -94,6 +101,88 @@ export interface Rank {
 export interface ShownFeature extends Pick<Feature, "name" | "kind"> {
   /** By code. */
   readonly labels?: Readonly<Record<number, string>>;
+  /** Several features as one player, which has no one cell. */
+  readonly isGroup?: boolean;
+}
+
+/** Explained rows, in a random order: the first few are a fair sample of them all. */
+export interface Explained extends Computed {
+  /** The players, by the names to show. A stored result may leave out some that matter little. */
+  readonly features: readonly ShownFeature[];
+  readonly featureCount: number;
+  readonly sample: Sample;
+  /** The table's row numbers. */
+  readonly rows: Int32Array;
+  readonly base: readonly number[];
+  /** [output]: the base after the link. */
+  readonly basePrediction: Float64Array;
+  readonly band?: BandKind;
+  /** As in an explanation, except that `inputs` runs over `features`. */
+  readonly arrays: ExplanationData["arrays"] & {
+    /** [output][row]: the sum of the values that were left out, which are NaN or have no feature. */
+    readonly leftOut?: Float64Array;
+  };
+}
+
+export interface NamedRank extends Rank {
+  readonly name: string;
+}
+
+export interface Ranking extends Computed {
+  readonly featureCount: number;
+  readonly sample: Sample;
+  readonly band?: BandKind;
+  /** From the most important feature down. A stored result may stop early. */
+  readonly byOutput: readonly (readonly NamedRank[])[];
+  /** With several outputs: their values added up. */
+  readonly overall?: readonly NamedRank[];
+}
+
+/** Some rows of a table, with the ranking over those and all before them. */
+export interface RowsPart {
+  readonly explained: Explained;
+  readonly ranking: Ranking;
+  /** How many rows all parts have together. */
+  readonly total: number;
+}
+
+export interface Term {
+  readonly features: readonly string[];
+  /** The mean absolute value, or for a single row the value itself. */
+  readonly value: number;
+  readonly halfWidth?: number;
+}
+
+/** Mean absolute values of pairs. Only the lower half counts, and null is a cell without a term. */
+export interface Matrix {
+  readonly names: readonly string[];
+  readonly cells: readonly (readonly (number | null)[])[];
+}
+
+export interface OutputTerms {
+  readonly strongest: readonly Term[];
+  readonly matrix?: Matrix;
+}
+
+export interface Terms extends Computed {
+  readonly order: number;
+  readonly sample: Sample;
+  /** Where the values are one row's, with their signs. */
+  readonly row?: number;
+  readonly band?: BandKind;
+  readonly byOutput: readonly OutputTerms[];
+}
+
+/** A result that needs neither its model nor the engine to be shown. */
+export interface Snapshot {
+  readonly heading: Heading;
+  readonly explained?: Explained;
+  readonly ranking?: Ranking;
+  readonly terms?: Terms;
+  /** The output to show first. */
+  readonly output: number;
+  /** How many features or terms to draw. */
+  readonly top?: number;
 }
 
 /** One feature's dots. Arrays run over the sample's rows. */
@@ -127,7 +216,7 @@ export interface Overview extends Computed {
   readonly sample: Sample;
   /** The table's row numbers, in the order of the swarms' arrays. */
   readonly rows: Int32Array;
-  readonly band?: Pick<Band, "level" | "source">;
+  readonly band?: BandKind;
   readonly byOutput: readonly OutputOverview[];
 }
 

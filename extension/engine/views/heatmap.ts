@@ -9,13 +9,13 @@ import type { Heatmap, Heatmaps, Pair } from "./data.js";
 import { sampleRows } from "./sample.js";
 import { meanAbsolute, seriesAt } from "./series.js";
 
-const LISTED_PAIRS = 50;
+export const LISTED_PAIRS = 50;
 // Pairs cost far more time and memory per row than single features do.
 const MOST_ROWS = 2000;
 const FEWEST_ROWS = 64;
 const MOST_VALUES = 2 ** 26;
 
-function affordableRows({ features, outputs }: Model): number {
+export function affordableRows({ features, outputs }: Model): number {
   const mostSeries = (outputs.length * features.length * (features.length - 1)) / 2;
   return Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(MOST_VALUES / mostSeries)));
 }
@@ -53,7 +53,7 @@ function pairsOfFeatures(
   return pairs.values();
 }
 
-function summarisePairs(
+export function summarisePairs(
   explanation: ExplanationData,
   pairs: InteractionsData,
   output: number,

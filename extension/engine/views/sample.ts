@@ -14,3 +14,16 @@ export function sampleRows(rowCount: number, limit: number, seed = 0): [number[]
   }
   return [[...chosen].sort((a, b) => a - b), { count, of: rowCount, seed }];
 }
+
+/** The start of a random order of all rows. It is the same start whatever the `limit`. */
+export function shuffledRows(rowCount: number, limit: number, seed = 0): number[] {
+  const random = mersenne(seed);
+  // Fisher and Yates's shuffle, which here remembers only the places that it has changed.
+  const moved = new Map<number, number>();
+  return Array.from({ length: Math.min(rowCount, limit) }, (_, place) => {
+    const other = uniformInt(random, place, rowCount - 1);
+    const row = moved.get(other) ?? other;
+    moved.set(other, moved.get(place) ?? place);
+    return row;
+  });
+}

@@ -1,8 +1,7 @@
 // Where a beeswarm's dots go, and what colours them.
 import { formatInput } from "../format.js";
-import type { Feature } from "../models/model.js";
 import type { ShownFeature, Swarm } from "./data.js";
-import { quantile, seriesAt } from "./series.js";
+import { extentOf, median, quantile, seriesAt, spacedOut } from "./series.js";
 
 const BINS = 120;
 /** A lane is only filled by a pile this tall, so that a few rows stay close to its centre. */
@@ -10,63 +9,85 @@ const LEAST_LAYERS = 4;
 const NAMED_CATEGORIES = 5;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-type Colouring = Pick<Swarm, "shades" | "categories" | "hasOtherCategories">;
+export type Colouring = Pick<Swarm, "shades" | "categories" | "hasOtherCategories">;
 
 /** Spreads dots of similar value over a height that grows with their number. */
 export function pileUp(values: Float64Array, binWidth: number): Float32Array {
   const binOf = (value: number) => (binWidth > 0 ? Math.round(value / binWidth) : 0);
-  const sizes = new Map<number, number>();
-  for (const value of values) sizes.set(binOf(value), (sizes.get(binOf(value)) ?? 0) + 1);
-  const tallest = Math.max(2 * LEAST_LAYERS, ...[...sizes.values()].map((size) => size - 1));
+  const [first, last] = extentOf(values).map(binOf);
+  const sizes = new Int32Array(Math.max(1, last - first + 1));
+  for (let dot = 0; dot < values.length; dot++) sizes[binOf(values[dot]) - first]++;
+  const tallest = sizes.reduce((most, size) => Math.max(most, size - 1), 2 * LEAST_LAYERS);
+  // The root keeps thin piles visible beside a very tall one.
+  const heights = Float64Array.from(sizes, (size) => Math.sqrt((size - 1) / tallest));
 
-  const placed = new Map<number, number>();
-  return Float32Array.from(values, (value) => {
-    const bin = binOf(value);
-    const turn = placed.get(bin) ?? 0;
-    placed.set(bin, turn + 1);
+  const places = new Float64Array(sizes.length).fill(0.5);
+  const offsets = new Float32Array(values.length);
+  for (let dot = 0; dot < values.length; dot++) {
+    const bin = binOf(values[dot]) - first;
+    offsets[dot] = (2 * places[bin] - 1) * heights[bin];
     // Steps of the golden ratio fill a pile evenly in any order, so a table that is sorted by some
-    // column draws no false pattern. The root keeps thin piles visible beside a very tall one.
-    const place = 2 * ((0.5 + turn * GOLDEN_RATIO) % 1) - 1;
-    return place * Math.sqrt(((sizes.get(bin) ?? 1) - 1) / tallest);
-  });
+    // column draws no false pattern.
+    places[bin] += places[bin] < 1 - GOLDEN_RATIO ? GOLDEN_RATIO : GOLDEN_RATIO - 1;
+  }
+  return offsets;
 }
 
 function colourNumbers(inputs: Float64Array): Colouring {
-  const sorted = inputs.filter(Number.isFinite).sort();
+  const sorted = spacedOut(inputs).filter(Number.isFinite).sort();
   // Outliers would flatten the scale, unless nearly all cells agree and they are all there is.
-  const [low, high] = [0.05, 0.01, 0]
-    .map((tail) => [quantile(sorted, tail), quantile(sorted, 1 - tail)])
-    .find(([from, to]) => from < to) ?? [0, 0];
-  const shades = Float32Array.from(inputs, (input) => {
-    if (Number.isNaN(input)) return Number.NaN;
-    return low < high ? Math.min(1, Math.max(0, (input - low) / (high - low))) : 0.5;
-  });
+  const [low, high] =
+    [0.05, 0.01]
+      .map((tail) => [quantile(sorted, tail), quantile(sorted, 1 - tail)])
+      .find(([from, to]) => from < to) ?? extentOf(inputs);
+  const shades = new Float32Array(inputs.length);
+  for (let dot = 0; dot < inputs.length; dot++) {
+    const share = low < high ? (inputs[dot] - low) / (high - low) : 0.5;
+    shades[dot] = Number.isNaN(inputs[dot]) ? Number.NaN : Math.min(1, Math.max(0, share));
+  }
   return { shades, hasOtherCategories: false };
 }
 
-function colourCategories(feature: ShownFeature, inputs: Float64Array): Colouring {
+/** The codes that occur, from the most frequent down. */
+export function codesByFrequency(inputs: Float64Array): number[] {
   const counts = new Map<number, number>();
   for (const code of inputs) {
     if (!Number.isNaN(code)) counts.set(code, (counts.get(code) ?? 0) + 1);
   }
-  const named = [...counts]
+  return [...counts]
     .sort(([codeA, countA], [codeB, countB]) => countB - countA || codeA - codeB)
-    .slice(0, NAMED_CATEGORIES)
     .map(([code]) => code);
+}
+
+function colourCategories(feature: ShownFeature, inputs: Float64Array): Colouring {
+  const codes = codesByFrequency(inputs);
+  const named = codes.slice(0, NAMED_CATEGORIES);
+  const shades = new Float32Array(inputs.length);
+  for (let dot = 0; dot < inputs.length; dot++) {
+    const place = named.indexOf(inputs[dot]);
+    shades[dot] = Number.isNaN(inputs[dot]) ? Number.NaN : place < 0 ? named.length : place;
+  }
   return {
-    shades: Float32Array.from(inputs, (code) => {
-      if (Number.isNaN(code)) return Number.NaN;
-      return named.includes(code) ? named.indexOf(code) : named.length;
-    }),
+    shades,
     categories: named.map((code) => formatInput(feature, code)),
-    hasOtherCategories: counts.size > named.length,
+    hasOtherCategories: codes.length > named.length,
+  };
+}
+
+export function colouringOf(
+  feature: ShownFeature,
+  inputs: Float64Array,
+): Colouring & Pick<Swarm, "hasMissing"> {
+  return {
+    hasMissing: inputs.includes(Number.NaN),
+    ...(feature.kind === "categorical" ? colourCategories(feature, inputs) : colourNumbers(inputs)),
   };
 }
 
 /** Where codes are hashes, JSON would spell out billions of gaps between the labels. */
-export function withoutGaps(feature: Feature): ShownFeature {
+export function withoutGaps(feature: ShownFeature): ShownFeature {
   const { labels } = feature;
-  const hasGaps = labels && Object.keys(labels).length !== labels.length;
+  const hasGaps = Array.isArray(labels) && Object.keys(labels).length !== labels.length;
   return hasGaps ? { ...feature, labels: { ...labels } } : feature;
 }
 
@@ -75,7 +96,7 @@ export function withoutGaps(feature: Feature): ShownFeature {
  * @param rows One output's values by feature, and the inputs as [feature][row].
  */
 export function layOutSwarms(
-  features: readonly Feature[],
+  features: readonly ShownFeature[],
   chosen: readonly number[],
   rows: { values: (feature: number) => Float64Array; inputs: Float64Array },
 ): Swarm[] {
@@ -84,8 +105,8 @@ export function layOutSwarms(
     // Copies, because some transports send the whole buffer behind a view.
     const values = rows.values(position).slice();
     const inputs = seriesAt(rows.inputs, position, rowCount).slice();
-    const sorted = values.toSorted();
-    const spread = [sorted[0], quantile(sorted, 0.5), sorted[rowCount - 1]] as const;
+    const [least, greatest] = extentOf(values);
+    const spread = [least, median(values), greatest] as const;
     return { feature: withoutGaps(features[position]), values, inputs, spread };
   });
   const ends = lanes.flatMap(({ spread }) => spread);
@@ -93,9 +114,6 @@ export function layOutSwarms(
   return lanes.map((lane) => ({
     ...lane,
     offsets: pileUp(lane.values, binWidth),
-    hasMissing: lane.inputs.some(Number.isNaN),
-    ...(lane.feature.kind === "categorical"
-      ? colourCategories(lane.feature, lane.inputs)
-      : colourNumbers(lane.inputs)),
+    ...colouringOf(lane.feature, lane.inputs),
   }));
 }

@@ -1,34 +1,13 @@
-import { formatCount, formatInput } from "../format.js";
+import { formatInput } from "../format.js";
 import { explain } from "../index.js";
 import { applyLink } from "../models/link.js";
 import type { Model } from "../models/model.js";
 import type { QuestionOptions } from "../questions/options.js";
 import { cellOf } from "../questions/values.js";
 import type { Table } from "../tables/table.js";
-import type { Contribution, Step, Waterfalls } from "./data.js";
+import type { Waterfalls } from "./data.js";
 import { labelledFeatures } from "./labels.js";
-
-const MOST_STEPS = 10;
-
-/** Stacks contributions, largest first, on the base. The smallest are summed so the total closes. */
-export function stackSteps(base: number, contributions: readonly Contribution[]): Step[] {
-  const named = contributions.length > MOST_STEPS ? MOST_STEPS - 1 : contributions.length;
-  const parts: Omit<Step, "start" | "end">[] = contributions
-    .slice(0, named)
-    .map(({ feature, input, value }) => ({ name: feature, input, value }));
-  const rest = contributions.slice(named);
-  if (rest.length > 0) {
-    const value = rest.reduce((sum, contribution) => sum + contribution.value, 0);
-    parts.push({ name: formatCount(rest.length, "other feature"), value });
-  }
-
-  const steps: Step[] = [];
-  for (const part of parts.toReversed()) {
-    const start = steps[0]?.end ?? base;
-    steps.unshift({ ...part, start, end: start + part.value });
-  }
-  return steps;
-}
+import { stackSteps } from "./steps.js";
 
 export async function waterfalls(
   model: Model,

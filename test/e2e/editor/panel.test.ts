@@ -1,8 +1,8 @@
 // Drives the extension as a user would, and reads the numbers off the screen.
-import type { Locator } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { type Answers, createWorkspace, type Workspace } from "../../support/workspace.js";
 import { type CodeServer, PATIENCE_MS, startCodeServer } from "./code-server.js";
+import { expectFigure, readLanes as lanesOf } from "./figures.js";
 import { Workbench } from "./workbench.js";
 
 const WATERFALL = "Why this prediction?";
@@ -39,26 +39,7 @@ afterAll(async () => {
   await workspace?.remove();
 });
 
-/** A figure is right if it is the oracle's value, rounded to three digits or to a whole number. */
-function expectFigure(text: string, expected: number): void {
-  const shown = Number.parseFloat(text.replace("\u2212", "-").replaceAll(",", ""));
-  const lastDigit = Math.min(1, 10 ** (Math.floor(Math.log10(Math.abs(expected))) - 2));
-  // XGBoost computes in single precision.
-  const noise = 1e-5 * Math.max(Math.abs(expected), 0.1);
-  expect(Math.abs(shown - expected), `${text} for ${expected}`).toBeLessThan(lastDigit / 2 + noise);
-}
-
-const titlesOf = (elements: Locator) =>
-  elements.evaluateAll((all) => all.map((element) => element.getAttribute("title") ?? ""));
-
-async function readLanes(title: string): Promise<[label: string, figure: string][]> {
-  const card = editor.card(title);
-  await card.locator(".figure").first().waitFor();
-  const figures = await card.locator(".figure").allInnerTexts();
-  const labels = await titlesOf(card.locator(".lane-label"));
-  expect(figures).toHaveLength(labels.length);
-  return labels.map((label, lane) => [label, figures[lane]]);
-}
+const readLanes = (title: string) => lanesOf(editor.card(title));
 
 const bySize = (values: number[]) =>
   [...values.keys()].sort((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
@@ -93,7 +74,7 @@ async function expectSummaries({ features, importance, pairs }: Answers, output 
     expectFigure(figure, importance[output][ranked[place]]);
   }
 
-  const cells = await titlesOf(editor.card(HEATMAP).locator(".cell"));
+  const cells = await editor.card(HEATMAP).locator(".cell > title").allTextContents();
   const size = Math.min(10, features.length);
   expect(cells).toHaveLength((size * (size + 1)) / 2);
   for (const cell of cells) {
@@ -173,7 +154,7 @@ describe("explaining a model", () => {
     await editor.panel.getByText("of class 2 for row 200").waitFor();
     await expectWaterfall(workspace.species, 200, 2);
     await expectSummaries(workspace.species, 2);
-    expect(await editor.card(IMPORTANCE).innerText()).toContain("a &amp; b");
+    expect(await editor.card(IMPORTANCE).textContent()).toContain("a &amp; b");
     await editor.screenshot("multiclass");
 
     await editor.card(WATERFALL).getByRole("button", { name: "Show as table" }).press("Enter");
@@ -214,7 +195,7 @@ describe("explaining a model", () => {
     await explain("model.json", "long.csv");
     await editor.waitForCharts();
     for (const title of [IMPORTANCE, BEESWARM]) {
-      expect(await editor.card(title).innerText()).toContain("sample of 10,000 of 13,680 rows");
+      await editor.card(title).getByText("sample of 10,000 of 13,680 rows").waitFor();
     }
     expect(await editor.card(HEATMAP).innerText()).toContain("sample of 2,000 of 13,680 rows");
     await editor.showRow(13_679);
@@ -312,7 +293,7 @@ describe("the engine", () => {
     return pid;
   }
 
-  const cancellations = async () => (await server.readLog()).split("waterfall: cancelled").length;
+  const cancellations = async () => (await server.readLog()).split("row: cancelled").length;
 
   test("work can be cancelled and tried again", async () => {
     const pid = await askPausedEngine(5);

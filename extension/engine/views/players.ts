@@ -1,20 +1,24 @@
 // A result's features are players: each is one of the model's features, or a group of them.
-import { formatCount } from "../../engine/format.js";
-import type { Feature } from "../../engine/models/model.js";
-import type { RowsResult } from "../../engine/questions/results.js";
-import { listSome } from "./text.js";
+import { formatCount, listSome } from "../format.js";
+import type { RowsResult } from "../questions/results.js";
 
 type Players = Pick<RowsResult, "features" | "groups">;
 
-export function playerNames({ features, groups = [] }: Players): string[] {
+/** @param renamed What to call features instead, as when a model has no names but its table has. */
+export function playerNames(
+  { features, groups = [] }: Players,
+  renamed?: ReadonlyMap<string, string>,
+): string[] {
   const groupNames = new Set(groups.filter(({ joint }) => !joint).map(({ name }) => name));
-  return features.map((name) => (groupNames.has(name) ? `${name} (group)` : name));
+  return features.map((name) =>
+    groupNames.has(name) ? `${name} (group)` : (renamed?.get(name) ?? name),
+  );
 }
 
 /** For each player, its position among the model's features. A group has none. */
 export function featurePositions(
   { features: players, groups = [] }: Players,
-  features: readonly Feature[],
+  features: readonly { readonly name: string }[],
 ): (number | undefined)[] {
   const groupNames = new Set(groups.map(({ name }) => name));
   const grouped = new Set(groups.flatMap((group) => group.features));

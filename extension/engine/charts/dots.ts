@@ -1,0 +1,68 @@
+// The dots' colours read on light and dark backgrounds alike, so a change of theme needs no repaint.
+import { scaleLinear } from "d3-scale";
+import type { Colouring } from "../views/swarm.js";
+import { dotEntry, type Entry, rampEntry } from "./legend.js";
+import { type Cloud, LOWERS, RAISES } from "./look.js";
+
+const STEPS = 16;
+const blend = scaleLinear([0, (STEPS - 1) / 2, STEPS - 1], [LOWERS, "#9a4fd0", RAISES]);
+const RAMP = Array.from({ length: STEPS }, (_, step) => blend(step));
+const CATEGORIES = ["#12a88a", "#f0a010", "#7d6bf0", "#8fb81e", "#e07ac0"];
+
+export const DOT_COLOURS = [...RAMP, ...CATEGORIES, "#c4ab8e", "#8c8c8c", "#8659e6"];
+const [OTHER_CATEGORY, MISSING, PLAIN] = [0, 1, 2].map((at) => STEPS + CATEGORIES.length + at);
+
+export const plainColours = (count: number) => new Uint8Array(count).fill(PLAIN);
+
+export function coloursOf({ shades, categories }: Colouring): Uint8Array {
+  const colours = new Uint8Array(shades.length);
+  for (let dot = 0; dot < shades.length; dot++) {
+    const shade = shades[dot];
+    if (Number.isNaN(shade)) colours[dot] = MISSING;
+    else if (!categories) colours[dot] = Math.round(shade * (STEPS - 1));
+    else colours[dot] = shade < categories.length ? STEPS + shade : OTHER_CATEGORY;
+  }
+  return colours;
+}
+
+export const rampKey = (low: string, high: string): Entry =>
+  rampEntry(
+    RAMP.map((fill) => ({ fill })),
+    low,
+    high,
+  );
+
+export const MISSING_KEY = dotEntry(DOT_COLOURS[MISSING], "Missing");
+
+export function categoryKey({ categories = [], hasOtherCategories }: Colouring): Entry[] {
+  const entries = categories.map((name, place) => dotEntry(CATEGORIES[place], name));
+  return hasOtherCategories
+    ? [...entries, dotEntry(DOT_COLOURS[OTHER_CATEGORY], "others")]
+    : entries;
+}
+
+export function dotRadius(count: number): number {
+  if (count > 3000) return 1.2;
+  return count > 600 ? 1.7 : count > 60 ? 2.2 : 3;
+}
+
+/**
+ * Most dots of a long table share a pixel with another, and only one would be seen. This marks each
+ * pixel with 1 + the colour of its first dot. Rows come in a random order, so that is a fair pick.
+ * @param chosen For each row, whether it is drawn.
+ */
+export function markPixels(
+  clouds: readonly Cloud[],
+  width: number,
+  height: number,
+  chosen?: Uint8Array,
+): Uint8Array {
+  const pixels = new Uint8Array(width * height);
+  for (const { x, y, colours } of clouds) {
+    for (let dot = x.length - 1; dot >= 0; dot--) {
+      if (chosen && !chosen[dot]) continue;
+      pixels[((y[dot] + 0.5) | 0) * width + ((x[dot] + 0.5) | 0)] = colours[dot] + 1;
+    }
+  }
+  return pixels;
+}

@@ -1,0 +1,43 @@
+import { describeBand, formatCount, formatNumber } from "../../format.js";
+import type { Ranking } from "../../views/data.js";
+import { bandText, drawBars, TIE } from "../bars.js";
+import { describeSample, describeValues, valueTitle } from "../captions.js";
+import type { Figure, Setting } from "./figure.js";
+
+export const MOST_LANES = 15;
+
+/** @param output Undefined adds the outputs up. */
+export function importanceFigure(
+  ranking: Ranking,
+  { heading, output, top = MOST_LANES }: Omit<Setting, "output"> & { output?: number },
+): Figure {
+  const { method, sample, band, featureCount, byOutput, overall } = ranking;
+  const isSum = output === undefined && overall !== undefined;
+  const ranks = isSum ? overall : byOutput[output ?? 0];
+  const bars = ranks.slice(0, top).map((rank) => ({ ...rank, features: [rank.name] }));
+  const [title, axisTitle] = ["Features by importance", valueTitle(method, heading, true)];
+  const held = method.game === "interventional" ? ", for this one background" : "";
+  return {
+    title: "What matters overall?",
+    caption: [
+      `${describeValues("values", method, heading, isSum ? undefined : (output ?? 0))} over ${describeSample(sample, heading)}.`,
+      band && `${describeBand(band)}${held}.`,
+      bars.some(({ overlapsPrevious }) => overlapsPrevious) &&
+        `${TIE} marks a band that overlaps the one above: their order may not hold.`,
+      bars.length < featureCount &&
+        `The chart leaves out ${formatCount(featureCount - bars.length, "weaker feature")}.`,
+    ]
+      .filter(Boolean)
+      .join(" "),
+    draw: (width, look) => drawBars({ title, axisTitle, bars }, width, look),
+    table: () => ({
+      name: title,
+      columns: ["Feature", axisTitle, "Band"],
+      rows: ranks.map((rank) => [
+        rank.name,
+        formatNumber(rank.value),
+        (rank.overlapsPrevious ? `${TIE} ` : "") + bandText(rank),
+      ]),
+    }),
+  };
+}

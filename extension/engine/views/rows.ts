@@ -1,0 +1,79 @@
+// A table's rows for a panel: one at once, and all of them a part at a time.
+import { InputError } from "../errors.js";
+import { applyLink } from "../models/link.js";
+import type { Model } from "../models/model.js";
+import { explain } from "../questions/explain/explain.js";
+import { MeanAbsolute } from "../questions/importance/mean-abs.js";
+import type { ExplainOptions } from "../questions/options.js";
+import type { ExplanationData } from "../questions/results.js";
+import { levelOf } from "../questions/settings.js";
+import type { Table } from "../tables/table.js";
+import type { Explained, RowsPart, Sample } from "./data.js";
+import { labelledFeatures } from "./labels.js";
+import { shuffledRows } from "./sample.js";
+import { explainedOf, rankingOf } from "./shown.js";
+import { borrowedNames } from "./subject.js";
+import { withoutGaps } from "./swarm.js";
+
+/** The panel holds every value and input. A very wide model gets fewer rows instead of all memory. */
+const MOST_VALUES = 2 ** 24;
+const MOST_VALUES_IN_A_PART = 2 ** 21;
+/** The first part is there at once, and each later one multiplies the rows by five. */
+const FIRST_PART = 1000;
+const GROWTH = 4;
+
+function shown(
+  model: Model,
+  table: Table,
+  result: ExplanationData,
+  sample: Sample,
+  target?: string,
+) {
+  const context = {
+    inputs: labelledFeatures(model, table, result, target).map(withoutGaps),
+    columns: borrowedNames(model, table, target),
+    basePrediction: applyLink(model.link, Float64Array.from(result.base), result.base.length),
+  };
+  return { context, explained: explainedOf(result, context, sample) };
+}
+
+export async function explainRow(
+  model: Model,
+  table: Table,
+  row: number,
+  options: ExplainOptions,
+): Promise<Explained> {
+  const result = await explain(model, table, { ...options, rows: [row] });
+  return shown(model, table, result, { count: 1, of: 1, seed: 0 }, options.target).explained;
+}
+
+/** @param soFar The `summary` of the part that ended at `from`. */
+export async function explainPartOfRows(
+  model: Model,
+  table: Table,
+  { from, soFar, rowLimit }: { from: number; soFar?: Float64Array; rowLimit: number },
+  options: ExplainOptions,
+): Promise<RowsPart & { summary: Float64Array }> {
+  if (from > 0 && !soFar) {
+    throw new InputError("bad-option", "A later part needs the summary of the one before.");
+  }
+  const { features, outputs } = model;
+  const perRow = features.length * (outputs.length + 1);
+  const total = Math.min(table.rowCount, rowLimit, Math.ceil(MOST_VALUES / perRow));
+  const size = Math.min(
+    Math.max(FIRST_PART, GROWTH * from),
+    Math.ceil(MOST_VALUES_IN_A_PART / perRow),
+  );
+  const to = Math.min(total, from + size);
+  const { seed = 0 } = options;
+  const rows = shuffledRows(table.rowCount, to, seed).slice(from);
+  const result = await explain(model, table, { ...options, rows });
+
+  const importance = new MeanAbsolute(features.length, outputs.length, levelOf(options));
+  if (soFar) importance.merge(soFar, from);
+  importance.add(result);
+  const sample = { count: to, of: table.rowCount, seed };
+  const { context, explained } = shown(model, table, result, sample, options.target);
+  const ranking = rankingOf(importance.result(result), context, sample);
+  return { explained, ranking, total, summary: importance.state };
+}

@@ -1,0 +1,87 @@
+// A stored result. It needs no engine, and so shows only the rows that were kept.
+import type { ComponentChildren } from "preact";
+import { useErrorBoundary, useMemo } from "preact/hooks";
+import { firstPlace } from "../extension/engine/charts/figures/first.js";
+import { cautionsAbout } from "../extension/engine/format.js";
+import type { StoredSnapshot } from "../extension/engine/protocol/panel.js";
+import type { Snapshot } from "../extension/engine/views/data.js";
+import { Dashboard, type Results } from "./dashboard.js";
+import { Footer } from "./parts/footer.js";
+import { Header } from "./parts/header.js";
+import { Failure } from "./parts/job-status.js";
+import { Warnings } from "./parts/warnings.js";
+import { type Remembered, useSelection } from "./selection.js";
+import { finished } from "./use-answer.js";
+
+interface Props extends Remembered {
+  names: StoredSnapshot["names"];
+  /** An error, where it could not be opened. */
+  snapshot: Snapshot | Error;
+  /** Within a notebook's page, and not the whole of one. */
+  isCompact?: boolean;
+  buttons?: ComponentChildren;
+}
+
+function resultsOf({ explained, ranking, terms }: Snapshot): Results {
+  return {
+    row: explained && finished(explained),
+    rows: ranking && finished({ explained, ranking }),
+    terms: terms && finished(terms),
+    storedRows: explained && Int32Array.from(new Set(explained.rows)).sort(),
+  };
+}
+
+function Opened({
+  names,
+  snapshot,
+  isCompact,
+  buttons,
+  firstSelection,
+  onSelect,
+}: Props & { snapshot: Snapshot }) {
+  const { heading, explained, ranking, terms, output, top } = snapshot;
+  const results = useMemo(() => resultsOf(snapshot), [snapshot]);
+  const row = explained?.rows[firstPlace(explained.rows)] ?? 0;
+  const [chosen, select] = useSelection(heading, {
+    firstSelection: { output, row, ...firstSelection },
+    onSelect,
+  });
+  const selection = explained?.rows.includes(chosen.row) ? chosen : { ...chosen, row };
+  const method = (explained ?? ranking ?? terms)?.method;
+  return (
+    <>
+      <Header
+        {...{ heading, selection, select, buttons }}
+        model={names.model}
+        table={names.table}
+        isPart={isCompact}
+      />
+      <Warnings warnings={[...(method ? cautionsAbout(method) : []), ...heading.warnings]} />
+      <Dashboard {...{ heading, results, selection, select, top, isCompact }} />
+      <Footer method={method} />
+    </>
+  );
+}
+
+export function Stored(props: Props) {
+  const { snapshot, isCompact } = props;
+  const [fault] = useErrorBoundary();
+  const Page = isCompact ? "div" : "main";
+  return (
+    <Page class={isCompact ? "shaplens compact" : "shaplens"}>
+      {snapshot instanceof Error || fault ? (
+        <div class="card">
+          <Failure
+            message={
+              snapshot instanceof Error
+                ? snapshot.message
+                : "The stored explanation is damaged. Compute it again."
+            }
+          />
+        </div>
+      ) : (
+        <Opened {...props} snapshot={snapshot} />
+      )}
+    </Page>
+  );
+}
