@@ -7,12 +7,14 @@ import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/shell.mjs";
 import { pastLimits } from "../support/past-limits/sample.js";
 import { costOfCli } from "./cli-cost.js";
+import { python } from "./python-call.js";
 import { median, type Report } from "./results.js";
+import { spark } from "./spark.js";
 import { measureStreaming } from "./streaming.js";
 import { alternate } from "./timing.js";
 import type { Worker } from "./worker.js";
 
-interface Conditions {
+export interface Conditions {
   readonly worker: Worker;
   readonly table: string;
   readonly runs: number;
@@ -106,5 +108,5 @@ async function limits({ scratch }: Conditions): Promise<Report> {
   };
 }
 
-export const FILE_JOBS = { opening, streaming, limits };
+export const FILE_JOBS = { opening, streaming, limits, python, spark };
 export type FileJob = keyof typeof FILE_JOBS;

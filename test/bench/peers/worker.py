@@ -45,6 +45,12 @@ class Worker:
             load_table(table, self.data).rows(count, start).to_csv(path, index=False)
         return str(path)
 
+    def frame(self, table: str, count: int) -> str:
+        """The same rows in a file that keeps their types."""
+        path = self.scratch / f"{table}-{count}.parquet"
+        load_table(table, self.data).rows(count).to_parquet(path)
+        return str(path)
+
     def large_model(self, source: str, size: int, suffix: str) -> str:
         path = self.scratch / f"large.{suffix}"
         repeat_trees(Path(source), size, path)
@@ -55,6 +61,12 @@ class Worker:
         start = time.perf_counter()
         booster = load_booster(Path(path))
         return {"seconds": time.perf_counter() - start, "rounds": booster.num_boosted_rounds()}
+
+    def spark(self, table: str, models: list[tuple[str, int]], runs: int) -> dict[str, Any]:
+        # No other job should pay for loading PySpark.
+        from spark import measure
+
+        return measure(load_table(table, self.data), models, self.scratch, runs)
 
     def set_up(
         self,
