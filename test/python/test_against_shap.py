@@ -7,6 +7,7 @@ import shap
 import shaplens
 import xgboost
 from matplotlib import pyplot
+from shaplens import _tree_explainer
 from sklearn.ensemble import IsolationForest
 from sklearn.linear_model import LinearRegression
 from small_models import ESTIMATORS, TASKS, assert_close, fitted, numbers, outcome, unfitted
@@ -140,6 +141,16 @@ def test_tree_explainer_follows_the_columns_of_the_table():
     assert_close(explainer.shap_interaction_values(shuffled).sum(2), explained.values)
     for row in (X.iloc[3], X.to_numpy()[3]):
         assert_close(explainer.shap_values(row), expected[3])
+
+
+def test_tree_explainer_takes_a_long_table_in_parts(monkeypatch):
+    monkeypatch.setattr(_tree_explainer, "_PART_NUMBERS", 1200)
+    model = fitted("lightgbm", "multiclass")
+    theirs, ours = shap.TreeExplainer(model), shaplens.TreeExplainer(model)
+    expected, explained = theirs(X), ours(X)
+    for name in ("values", "base_values", "data"):
+        assert_close(getattr(explained, name), getattr(expected, name))
+    assert_close(ours.shap_interaction_values(X[:40]), theirs.shap_interaction_values(X[:40]))
 
 
 @pytest.mark.parametrize(

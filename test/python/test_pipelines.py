@@ -10,6 +10,7 @@ import shap
 import shaplens
 from sklearn.compose import TransformedTargetRegressor, make_column_transformer
 from sklearn.decomposition import PCA
+from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.impute import SimpleImputer
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -114,3 +115,15 @@ def test_a_step_for_dates():
     assert result.features == ["day", "a"]
     assert result.data[0, 0].startswith("2020-01-03")
     assert_close(result.margins, model.predict(table[2:3]))
+
+
+def test_documents():
+    texts = pd.Series(["good fine film", "bad film", "bad bad plot", "good plot"] * 5)
+    model = make_pipeline(TfidfVectorizer(), unfitted("forest")).fit(texts, [2, 0, -1, 1] * 5)
+    expected = shap.TreeExplainer(model[-1])(model[0].transform(texts).toarray()).values
+    for documents in (texts, list(texts)):
+        result = shaplens.explain(model, documents)
+        assert result.features == ["bad", "film", "fine", "good", "plot"]
+        assert_close(result.values, expected)
+    with pytest.raises(shaplens.InputError, match="a column of texts"):
+        shaplens.explain(model, texts.to_frame())

@@ -69,6 +69,8 @@ def test_save_spares_its_inputs(tmp_path):
     assert list(pd.read_csv(tmp_path / "X.csv")) == list(X)
     with pytest.raises(shaplens.InputError, match='Use format="json"'):
         result.save(tmp_path / "X.xyz")
+    with pytest.raises(shaplens.InputError, match="no-folder"):
+        shaplens.explain("never read", X, output=tmp_path / "no-folder/X.csv")
 
 
 def test_rows():
@@ -111,6 +113,15 @@ def test_lower_orders_add_up():
     assert_close(total + result.base_values, result.margins)
     with pytest.raises(shaplens.InputError, match="every pair"):
         result.to_matrix()
+
+
+def test_a_model_without_interactions_or_splits():
+    stump = unfitted("tree", max_depth=1).fit(X, outcome())
+    pairs = shaplens.interactions(stump, X)
+    assert pairs.to_frame().shape == (len(X), 0)
+    assert_close(pairs.to_matrix().sum(2), shaplens.explain(stump, X).values)
+    constant = shaplens.explain(unfitted("tree").fit(X, np.ones(len(X))), X)
+    assert_close(constant.values, np.zeros(X.shape))
 
 
 def test_display(capsys):

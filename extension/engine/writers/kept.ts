@@ -84,12 +84,13 @@ function asRecords(result: Answer | ModelSummary, work: WorkOptions): [RecordRun
 }
 
 export async function saveKept(
-  kept: KeptResult | { result: ModelSummary },
+  kept: KeptResult | { result: ModelSummary } | undefined,
   { path, format: requested, inputs }: { path: string; format?: string; inputs: string[] },
   work: WorkOptions,
 ): Promise<null> {
   const format = chooseFormat(FORMATS, requested, path);
   await checkWritable(path, inputs);
+  if (!kept) return null;
   const result = "context" in kept ? unpack(kept) : kept.result;
   let chunks: Chunks;
   if (format === "json") chunks = asJson(result, work);

@@ -159,6 +159,11 @@ def _sample(kept: dict[str, Any], prepared: Prepared, target: str | None, rows: 
         positions = kept["context"]["sources"]
         is_common = table.is_pandas or table.is_array or table.is_sparse
         data = (take if is_common else as_plain)(table, positions, rows)
+        if is_a(data, "pandas", "DataFrame") and library_of(model) in ("xgboost", "lightgbm"):
+            # They take text only as a category.
+            for at, feature in enumerate(kept["context"]["inputs"]):
+                if feature.get("labels") and table.columns[positions[at]].type == "text":
+                    data.isetitem(at, data.iloc[:, at].astype("category"))
     if is_a(data, "pandas", "DataFrame"):
         data.columns = feature_names(model) or range(len(positions))
     return data

@@ -9,7 +9,7 @@ from ._inspection import Inspection
 from ._objects import Names
 from ._objects.libraries import file_source, is_path
 from ._options import Groups, Rows, bad_option, checked, is_whole
-from ._results import Explanation, Importance, Interactions, Occasion, Path, Result
+from ._results import Explanation, Importance, Interactions, Occasion, Path, Result, save
 from .errors import InputError
 
 __all__ = ["Names", "explain", "importance", "inspect", "interactions"]
@@ -182,6 +182,10 @@ def _options(arguments: dict[str, Any]) -> dict[str, Any]:
         raise bad_option("output", options["output"], 'a path. "class_" chooses the class to draw')
     if "format" in options and "output" not in options:
         raise InputError('The option "format" is for the file that "output" names. Give both.')
+    if "output" in options:
+        inputs = [arguments.get(name) for name in ("model", "X", "background")]
+        files = [file_source(one)["path"] for one in inputs if is_path(one)]
+        save(None, options["output"], options.get("format"), files)
     return options
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from . import _engine
 from ._objects import Names
-from ._objects.libraries import file_source, given
+from ._objects.libraries import file_source, given, is_path
 from ._options import bad_option, checked, is_whole
 from ._progress import following
 from ._wording import rewording_errors
@@ -55,8 +55,11 @@ class Occasion:
     output: int | str | None = None
 
 
-def save(kept: dict[str, Any], path: Path, format: str | None, files: Sequence[str]) -> None:
-    params = {"kept": kept, **file_source(path), "inputs": files, **checked({"format": format})}
+def save(kept: dict[str, Any] | None, path: Path, format: str | None, files: Sequence[str]) -> None:
+    """Without `kept`, it only checks that it could."""
+    if not is_path(path):
+        raise InputError(f"A {type(path).__name__} is no path. Give the name of a file to write.")
+    params = {**checked({"kept": kept, "format": format}), **file_source(path), "inputs": files}
     with rewording_errors(), following("Saving") as on_progress:
         _engine.request("result/save", params, on_progress)
 

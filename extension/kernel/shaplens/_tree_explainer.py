@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import copy
+import sys
+import time
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -11,7 +14,7 @@ from . import _engine
 from ._asking import Answer, ask, ask_interactions, summarise, tell
 from ._forks import fork_safely
 from ._objects import Names, model_source
-from ._objects.libraries import given, is_a, is_path, library_of
+from ._objects.libraries import given, is_a, is_path, is_sparse, library_of
 from ._objects.library_tables import take
 from ._objects.models import require_model
 from ._objects.recognition import training_marks
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
 
 #: As many as `shap.maskers.Independent` keeps.
 _BACKGROUND_ROWS = 100
+_PART_NUMBERS = 2**26
 _GAMES = ("auto", "interventional", "tree_path_dependent")
 
 
@@ -98,16 +102,17 @@ class TreeExplainer:
         every row in any case.
         """
         _refuse_approximation(approximate)
-        answer, result = self._explain(X, {"check": check_additivity}, tree_limit)
-        values = _by_columns(result.values, answer, axes=(1,))
-        return values[0] if _is_flat(X) else values
+        values = self._values(X, check_additivity, tree_limit)[0]
+        return values[0] if _is_flat(X) and len(values) == 1 else values
 
     def shap_interaction_values(
         self, X: Any, y: Any = None, tree_limit: int | None = None
     ) -> Floats:
         """(rows, columns, columns[, outputs]), with the main effects on the diagonal."""
-        matrix = self._interact(X, tree_limit)
-        return matrix[0] if _is_flat(X) else matrix
+        matrix: Floats = _joined(
+            [self._interact(part, tree_limit) for part in self._parts(X, order=2)]
+        )
+        return matrix[0] if _is_flat(X) and len(matrix) == 1 else matrix
 
     def __call__(
         self,
@@ -119,30 +124,52 @@ class TreeExplainer:
     ) -> shap.Explanation | Explanation:
         """Gives a `shap.Explanation`. Without shap, it gives what `shaplens.explain` does."""
         _refuse_approximation(approximate)
-        answer, result = self._explain(X, {"check": check_additivity}, None)
         try:
             import shap
         except ImportError:
             if interactions:
                 raise
-            return result
-        values = (
-            self._interact(X, None) if interactions else _by_columns(result.values, answer, (1,))
-        )
-        table = answer.prepared.raw
-        names: list[str] | None = result.features
-        if table is not None and _columns(answer) is not None:
-            data = _cells(table)
-            names = table.names or self.feature_names or _known_names(answer, result)
-        else:
-            data = result.data
+            return self._explain(X, {"check": check_additivity}, None)[1]
+        started = time.perf_counter()
+        values, cells, names = self._values(X, check_additivity, None, with_cells=True)
+        base = np.repeat([self._base], len(values), axis=0)
+        if interactions:
+            values = _joined([self._interact(part, None) for part in self._parts(X, order=2)])
         return shap.Explanation(
             values,
-            base_values=result.base_values,
-            data=data,
+            base_values=base,
+            data=cells,
             feature_names=names,
-            compute_time=result.seconds,
+            compute_time=time.perf_counter() - started,
         )
+
+    def _values(
+        self, X: Any, check: bool, tree_limit: int | None, with_cells: bool = False
+    ) -> tuple[Floats, Any, list[str] | None]:
+        """Also gives the cells and the names of the values' columns."""
+        values, cells = [], []
+        for part in self._parts(X, order=1):
+            answer, result = self._explain(part, {"check": check}, tree_limit)
+            values.append(_by_columns(result.values, answer, axes=(1,)))
+            table = None if _columns(answer) is None else answer.prepared.raw
+            if with_cells:
+                cells.append(result.data if table is None else _cells(table))
+        names: list[str] | None = result.features
+        if table is not None:
+            names = table.names or self.feature_names or _known_names(answer, result)
+        return _joined(values), _joined(cells) if with_cells else None, names
+
+    def _parts(self, X: Any, order: int) -> Iterator[Any]:
+        """The engine limits the size of one answer, and shap does not."""
+        shape: tuple[int, ...] = getattr(X, "shape", ())
+        width = len(self._summary["features"]) ** order * (len(self._summary["outputs"]) + 1)
+        step = max(1, _PART_NUMBERS // width)
+        if len(shape) != 2 or shape[0] <= step:
+            yield X
+            return
+        table = Table(X, "X")
+        for first in range(0, shape[0], step):
+            yield take(table, range(shape[1]), slice(first, first + step))
 
     def _explain(
         self, X: Any, own: dict[str, Any], tree_limit: int | None
@@ -192,36 +219,44 @@ class TreeExplainer:
             if (known_count, list(map(id, known))) == (count, list(map(id, objects))):
                 return
         self._sources, self._base = {}, None
-        self._summary = summarise(self.model, Names(), "all", self._read)
+        self._summary = summarise(self.model, Names(), None, self._read)
         self._marks = count, objects
 
     def _read(self, model: Any, name: str | None) -> dict[str, Any]:
-        if id(model) not in self._sources:
-            self._sources[id(model)] = model_source(model, name)
-        return self._sources[id(model)]
+        sources = self._sources
+        if id(model) not in sources:
+            sources[id(model)] = model_source(model, name)
+        return sources[id(model)]
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_marks": None, "_sources": {}}
 
     def _rounds(self, tree_limit: int | None) -> int | str | None:
-        library = self._summary["library"]
+        summary = self._summary
         if tree_limit is None:
-            # shap stops at XGBoost's best round, also for a Booster.
-            return "best" if library == "XGBoost" else None
+            # shap stops at XGBoost's best round also for a Booster, as only a wrapper does itself.
+            is_bare = summary["library"] == "XGBoost" and not is_a(
+                self.model, "xgboost", "XGBModel"
+            )
+            return "best" if is_bare else None
         if not is_whole(tree_limit):
             raise bad_option("tree_limit", tree_limit, "a whole number, or -1 for every tree")
-        trees = self._summary["trees"]
-        if tree_limit <= 0 or tree_limit >= trees:
+        if tree_limit <= 0:
             return "all"
         try:
-            stored = summarise(self.model, Names(), 1, self._read)["rounds"]["stored"]
+            first_round = summarise(self.model, Names(), 1, self._read)
         except InputError:
+            if tree_limit >= summary["trees"]:
+                return None
             raise bad_option("tree_limit", tree_limit, "none: this model has no rounds") from None
         # shap hands the number to LightGBM, which counts in rounds.
-        per_round = 1 if library == "LightGBM" and self.data is None else trees // stored
+        counts_rounds = summary["library"] == "LightGBM" and self.data is None
+        per_round = 1 if counts_rounds else first_round["trees"]
+        if tree_limit >= first_round["rounds"]["stored"] * per_round:
+            return "all"
         if tree_limit % per_round:
             raise bad_option("tree_limit", tree_limit, f"a multiple of a round's {per_round} trees")
-        return int(min(tree_limit // per_round, stored))
+        return int(tree_limit // per_round)
 
     def _require_exact_output(self) -> None:
         summary, wanted = self._summary, self.model_output
@@ -287,6 +322,14 @@ def _background(data: Any) -> Any:
             ]
         )
     return take(table, range(table.column_count), rows)
+
+
+def _joined(parts: list[Any]) -> Any:
+    if len(parts) == 1:
+        return parts[0]
+    return (
+        sys.modules["scipy.sparse"].vstack(parts) if is_sparse(parts[0]) else np.concatenate(parts)
+    )
 
 
 def _is_flat(X: Any) -> bool:

@@ -17,6 +17,7 @@ _PHRASES = {
         "Give the fitted pipeline itself, not its file or a wrapper around it, and Python will "
         "run the steps."
     ),
+    " is a pickled ": " is an object of the class ",
 }
 _KEYWORDS = {
     "--no-header": "no_header=True",

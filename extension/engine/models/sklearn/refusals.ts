@@ -5,7 +5,8 @@ import { DEFINED_IN_FILE } from "../pickle/names.js";
 import type { Pickled } from "../pickle/pickled.js";
 
 export const MODEL_LIBRARIES = ["sklearn", "xgboost", "lightgbm", "catboost", "imblearn"];
-export const TREES_AND_LINEAR = "So far it explains only trees, their ensembles and linear models.";
+export const TREES_AND_LINEAR =
+  "So far it explains only trees, forests, gradient boosting and linear models.";
 
 /** Such as "a pickled SVC", or with its place in the file. */
 function describe({ className, module, path }: Pickled, withModule = false): string {

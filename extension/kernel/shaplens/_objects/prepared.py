@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from .libraries import given, is_path, library_of
 from .library_tables import positions_for, read_as_lightgbm, take
 from .lineage import trace
 from .models import feature_names, model_source, require_model
-from .steps import needs_python, split, transform
+from .steps import needs_python, reads_documents, split, transform
 from .tables import Table, open_table
 
 
@@ -62,9 +62,13 @@ def prepare(
     """
     names = names or Names()
     name = names.model or type(model).__name__
-    tables = [open_table(table, names.table or "X")]
+    named = {names.table or "X": table}
     if background is not None:
-        tables.append(open_table(background, "the background"))
+        named["the background"] = background
+    if reads_documents(model):
+        require_model(model, name)
+        return _with_words_counted(model, read(split(model)[1], name), named)
+    tables = [open_table(data, called) for called, data in named.items()]
     if is_path(model):
         return _assemble(model_source(model), None, tables)
     require_model(model, name)
@@ -133,11 +137,7 @@ def _with_steps_run(
     for at, owner in owners.items():
         groups[owner].append(made[at])
 
-    for one in tables:
-        if library_of(last) == "lightgbm":
-            read_as_lightgbm(last, one, None)
-        one.names = None if one.is_sparse else made
-    prepared = _assemble({**last_source, "featureNames": made}, last, tables)
+    prepared = _for_last_step(last, last_source, tables, made)
     prepared.raw, prepared.groups = raw[0], groups
     prepared.steps = [type(step).__name__ for step in steps]
     prepared.made_of = {positions[raw_names.index(owner)]: groups[owner] for owner in groups}
@@ -150,13 +150,42 @@ def _with_steps_run(
     return prepared
 
 
-def _transformed(model: Any, name: str, table: Table, target: str | None) -> Table:
+def _with_words_counted(model: Any, last_source: dict[str, Any], named: dict[str, Any]) -> Prepared:
+    """Documents have no columns, so the features are what the steps make of them."""
+    steps, last = split(model)
+    name = last_source["name"]
+    for called, documents in named.items():
+        # A vectorizer would read a data frame's column names as documents.
+        if len(getattr(documents, "shape", ())) > 1 or isinstance(documents, (str, Mapping)):
+            message = f"{name} reads documents, so {called} must be a list or a column of texts."
+            raise InputError(message, "damaged-table")
+    tables = [_after_steps(model, name, data, called) for called, data in named.items()]
+    made = _unique(_names_out(steps, tables[0].column_count), taken=[])
+    return _for_last_step(last, last_source, tables, made)
+
+
+def _for_last_step(
+    last: Any, source: dict[str, Any], tables: list[Table], made: list[str]
+) -> Prepared:
+    for one in tables:
+        if library_of(last) == "lightgbm":
+            read_as_lightgbm(last, one, None)
+        one.names = None if one.is_sparse else made
+    return _assemble({**source, "featureNames": made}, last, tables)
+
+
+def _after_steps(model: Any, name: str, data: Any, called: str) -> Table:
     try:
-        data = transform(split(model)[0], take(table, positions_for(model, table, target)))
+        transformed = transform(split(model)[0], data)
     except Exception as error:
-        message = f"The steps of {name} fail on {table.name}: {type(error).__name__}: {error}"
+        message = f"The steps of {name} fail on {called}: {type(error).__name__}: {error}"
         raise InputError(message, "bad-value") from error
-    transformed = Table(data, f"{table.name} after the steps")
+    return Table(transformed, f"{called} after the steps")
+
+
+def _transformed(model: Any, name: str, table: Table, target: str | None) -> Table:
+    data = take(table, positions_for(model, table, target))
+    transformed = _after_steps(model, name, data, table.name)
     if transformed.row_count != table.row_count:
         message = f"The steps of {name} change the number of rows in {table.name}."
         raise InputError(f"{message} Explain the last step on the transformed table.", "bad-value")

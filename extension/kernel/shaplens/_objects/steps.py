@@ -39,6 +39,11 @@ def has_steps(model: Any) -> bool:
     return bool(split(model)[0])
 
 
+def reads_documents(model: Any) -> bool:
+    steps = split(model)[0]
+    return bool(steps) and hasattr(steps[0], "build_analyzer")
+
+
 def transform(steps: list[Any], data: Any) -> Any:
     for step in steps:
         data = step.transform(data)
