@@ -1,5 +1,6 @@
 // The entry point of every npm script. Each task does its own set-up.
 import { buildAddon, bundle, declareTypes, ensurePackages } from "./build.mjs";
+import { ensureJava } from "./java.mjs";
 import { format, lint } from "./lint.mjs";
 import { testNative } from "./native-tests.mjs";
 import { ensurePython, pythonCommand } from "./python.mjs";
@@ -31,11 +32,14 @@ const tasks = {
     await ensurePython();
     await ensureVsCode();
     run(process.execPath, [packageCommand("vitest"), "run", ...args]);
-    if (args.length === 0) run(pythonCommand("pytest"), []);
+    if (args.length > 0) return;
+    ensureJava();
+    run(pythonCommand("pytest"), []);
   },
   async "test-python"(args) {
     await build();
     await ensurePython();
+    ensureJava();
     run(pythonCommand("pytest"), args);
   },
   async "test-editor"(args) {
