@@ -4,7 +4,7 @@ import { ensureJava } from "./java.mjs";
 import { format, lint } from "./lint.mjs";
 import { testNative } from "./native-tests.mjs";
 import { ensurePython, pythonCommand } from "./python.mjs";
-import { packageCommand, run, StepFailed } from "./shell.mjs";
+import { packageCommand, run, runBeside, StepFailed, together } from "./shell.mjs";
 import { ensureVsCode } from "./vscode.mjs";
 
 async function buildEngine() {
@@ -31,10 +31,14 @@ const tasks = {
     await build();
     await ensurePython();
     await ensureVsCode();
-    run(process.execPath, [packageCommand("vitest"), "run", ...args]);
-    if (args.length > 0) return;
+    const vitest = [packageCommand("vitest"), "run", ...args];
+    if (args.length > 0) return run(process.execPath, vitest);
     ensureJava();
-    run(pythonCommand("pytest"), []);
+    // Vitest leaves a core free.
+    await together([
+      () => runBeside(process.execPath, vitest, { isLive: true }),
+      () => runBeside(pythonCommand("pytest"), []),
+    ]);
   },
   async "test-python"(args) {
     await build();
@@ -56,7 +60,7 @@ const tasks = {
   async lint() {
     await buildAddon();
     await ensurePython();
-    lint();
+    await lint();
   },
   async format() {
     await ensurePython();

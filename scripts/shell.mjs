@@ -1,8 +1,8 @@
 // What the set-up scripts share. It imports no package, since it runs before any is installed.
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
+import { availableParallelism, homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -23,6 +23,47 @@ export function run(command, args, options = {}) {
   const { status, error } = spawnSync(command, args, { cwd: root, stdio: "inherit", ...options });
   if (error) throw new StepFailed(`Could not run ${command}: ${error.message}`);
   if (status !== 0) throw new StepFailed(`Failed: ${command} ${args.join(" ")}`);
+}
+
+/**
+ * Runs a command while others do. Its output is shown when it ends, so that it stays in one piece.
+ * @param {string} command
+ * @param {string[]} args
+ * @param {{ isLive?: boolean }} [options] One of the commands may show its output as it comes.
+ * @returns {Promise<void>}
+ */
+export function runBeside(command, args, { isLive } = {}) {
+  const child = spawn(command, args, { cwd: root, stdio: isLive ? "inherit" : "pipe" });
+  /** @type {Buffer[]} */
+  const output = [];
+  for (const stream of [child.stdout, child.stderr])
+    stream?.on("data", (part) => output.push(part));
+  return new Promise((resolve, reject) => {
+    child.on("error", ({ message }) =>
+      reject(new StepFailed(`Could not run ${command}: ${message}`)),
+    );
+    child.on("close", (status) => {
+      process.stdout.write(Buffer.concat(output));
+      if (status === 0) resolve();
+      else reject(new StepFailed(`Failed: ${command} ${args.join(" ")}`));
+    });
+  });
+}
+
+/**
+ * Runs every step, a few at a time, and then fails as the first one that failed.
+ * @param {(() => Promise<unknown>)[]} steps
+ * @param {number} [atOnce]
+ */
+export async function together(steps, atOnce = availableParallelism()) {
+  const waiting = steps.values();
+  /** @type {unknown[]} */
+  const failures = [];
+  const work = async () => {
+    for (const step of waiting) await step().catch((error) => failures.push(error));
+  };
+  await Promise.all(Array.from({ length: atOnce }, work));
+  if (failures.length > 0) throw failures[0];
 }
 
 /**

@@ -45,7 +45,7 @@ class Reply:
     status: str = ""
     printed: str = ""
     warned: str = ""
-    #: The MIME bundles, in order, with each redrawing.
+    #: The MIME bundles, but for those that are redrawn, as a bar is.
     shown: list = field(default_factory=list)
     error: dict | None = None
 
@@ -63,7 +63,7 @@ class Kernel:
     def start(self, code):
         return self.client.execute(code, stop_on_error=False)
 
-    def follow(self, request, on_shown=lambda bundle: None):
+    def follow(self, request, on_drawn=lambda bundle: None):
         reply = Reply()
         while True:
             message = self.client.get_iopub_msg(timeout=PATIENCE)
@@ -78,9 +78,10 @@ class Kernel:
                 reply.warned += content["text"]
             elif kind == "error":
                 reply.error = content
+            elif content.get("transient", {}).get("display_id"):
+                on_drawn(content["data"])
             elif "data" in content:
                 reply.shown.append(content["data"])
-                on_shown(content["data"])
         while not reply.status:
             message = self.client.get_shell_msg(timeout=PATIENCE)
             if message["parent_header"]["msg_id"] == request:

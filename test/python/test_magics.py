@@ -125,8 +125,19 @@ def test_a_result_is_shown_once_and_leaves_no_names(kernel, verb):
     names = "sorted(name for name in globals() if name[0] != '_')"
     before = kernel.value(names)
     texts = [bundle["text/plain"] for bundle in kernel.run(f"%{verb}").shown]
-    assert texts.count(kernel.value("_._repr_mimebundle_()['text/plain']")) == 1
+    assert texts == [kernel.value("_._repr_mimebundle_()['text/plain']")]
+    assert "c d" in texts[0]
     assert kernel.value(names) == before
+
+
+def test_top_and_class_choose_what_is_drawn(kernel):
+    kernel.run("model = xgboost.XGBClassifier(n_estimators=2).fit(X, (X.a > 0) * 1 + (X.b > 0))")
+    drawn = kernel.run("%importance --class 2 --top 1").shown[0]["text/plain"]
+    plain, chosen = (
+        kernel.run(f"shaplens.importance(model, X, names=shaplens.Names('model', 'X')).show({how})")
+        for how in ("top=1", "top=1, output=2")
+    )
+    assert plain.shown[0]["text/plain"] != drawn == chosen.shown[0]["text/plain"]
 
 
 def test_output_writes_a_file_and_csv_is_printed(kernel, tmp_path):
@@ -258,10 +269,10 @@ def test_a_mistyped_option_is_found_before_the_cell_runs(kernel):
 
 
 def test_a_cells_own_error_keeps_its_traceback(kernel):
-    reply = kernel.attempt("%%explain\nmodel.fit(X, y)\nratio = 1 / 0")
+    reply = kernel.attempt("%%explain\n\nmodel.fit(X, y)\nratio = 1 / 0")
     assert (reply.status, reply.error["ename"], reply.shown) == ("error", "ZeroDivisionError", [])
     traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(reply.error["traceback"]))
-    assert "-> 3 ratio = 1 / 0" in traceback and "_magics" not in traceback
+    assert "-> 4 ratio = 1 / 0" in traceback and "_magics" not in traceback
 
 
 def test_a_warning_is_one_plain_line_each_time(kernel):

@@ -4,12 +4,10 @@ import { once } from "node:events";
 import { mkdir, readdir, readFile, rename, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
-import { chromium, type Page } from "playwright-core";
+import type { Page } from "playwright-core";
 import { root } from "../../../scripts/shell.mjs";
-import { codeServer, findBrowser } from "../../../scripts/vscode.mjs";
-
-/** For any one step. Generous, as it only matters once something has failed. */
-export const PATIENCE_MS = Number(process.env.SHAPLENS_PATIENCE_MS ?? 90_000);
+import { codeServer } from "../../../scripts/vscode.mjs";
+import { openBrowser } from "../../support/browser.js";
 
 const SETTINGS = {
   "chat.disableAIFeatures": true,
@@ -77,18 +75,10 @@ export async function startCodeServer(scratch: string, folder: string): Promise<
     });
   });
 
-  const browser = await chromium
-    .launch({
-      executablePath: findBrowser(),
-      // The workbench must reach nothing but its own server.
-      args: ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
-    })
-    .catch((error) => {
-      endServer();
-      throw error;
-    });
-  const page = await browser.newPage({ viewport: { width: 1500, height: 1200 } });
-  page.setDefaultTimeout(PATIENCE_MS);
+  const { page, close } = await openBrowser({ width: 1500, height: 1200 }).catch((error) => {
+    endServer();
+    throw error;
+  });
 
   return {
     page,
@@ -118,7 +108,7 @@ export async function startCodeServer(scratch: string, folder: string): Promise<
       return (await Promise.all(texts)).join("");
     },
     async stop() {
-      await browser.close().finally(endServer);
+      await close().finally(endServer);
       await exited;
     },
   };

@@ -1,8 +1,8 @@
 // What a user does in a notebook, whose cells the stand-in for the Jupyter extension runs.
 import { writeFile } from "node:fs/promises";
-import type { FrameLocator, Locator } from "playwright-core";
+import type { Locator } from "playwright-core";
 import { expect } from "vitest";
-import { PATIENCE_MS } from "./code-server.js";
+import { PATIENCE_MS } from "../../support/browser.js";
 import type { StandIn } from "./jupyter/stand-in.js";
 import type { Workbench } from "./workbench.js";
 
@@ -21,18 +21,13 @@ export function writeNotebook(path: string, sources: readonly string[]): Promise
 }
 
 export class Notebook {
-  /** The one webview that holds every cell's outputs. */
-  readonly outputs: FrameLocator;
   readonly toolbar: Locator;
 
   constructor(
     private readonly editor: Workbench,
     private readonly jupyter: StandIn,
   ) {
-    const { page } = editor;
-    const webview = page.frameLocator('iframe.webview.ready[src*="purpose=notebookRenderer"]');
-    this.outputs = webview.frameLocator("#active-frame");
-    this.toolbar = page.locator(".notebook-toolbar-container");
+    this.toolbar = editor.page.locator(".notebook-toolbar-container");
   }
 
   /** From the Explorer, which must be in sight. */

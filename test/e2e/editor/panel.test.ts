@@ -1,7 +1,8 @@
 // Drives the extension as a user would, and reads the numbers off the screen.
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
+import { PATIENCE_MS } from "../../support/browser.js";
 import { type Answers, createWorkspace, type Workspace } from "../../support/workspace.js";
-import { type CodeServer, PATIENCE_MS, startCodeServer } from "./code-server.js";
+import { type CodeServer, startCodeServer } from "./code-server.js";
 import { expectFigure, readLanes as lanesOf } from "./figures.js";
 import { Workbench } from "./workbench.js";
 

@@ -1,7 +1,6 @@
 // What a user does in VS Code, by mouse and keyboard.
-import { join } from "node:path";
 import type { FrameLocator, Locator, Page } from "playwright-core";
-import { root } from "../../../scripts/shell.mjs";
+import { screenshot } from "../../support/browser.js";
 
 const COMMAND = "Explain Model";
 
@@ -96,7 +95,7 @@ export class Workbench {
 
   async screenshot(name: string): Promise<void> {
     await this.page.mouse.move(0, 0);
-    await this.page.screenshot({ path: join(root, "test-output", `${name}.png`) });
+    await screenshot(this.page, name);
   }
 
   async closeEverything(): Promise<void> {

@@ -34,9 +34,11 @@ def run_cell(shell: Any, cell: str) -> CellRun:
     __tracebackhide__ = True
     # The models are held, so that no new one can take an old one's id.
     before = {id(one): (one, training_marks(one)) for one in _models(shell.user_ns).values()}
-    # The empty line stands for the magic's own, so a traceback counts lines as the editor does.
-    source = "\n" + shell.transform_cell(cell)
-    file = shell.compile.cache(source, shell.execution_count, raw_code=f"\n{cell}")
+    # A traceback is to count the magic's own line, and the empty ones that IPython drops.
+    first_line = 1 + cell[: len(cell) - len(cell.lstrip())].count("\n")
+    source = "\n" * first_line + shell.transform_cell(cell)
+    number = len(shell.history_manager.input_hist_raw) - 1
+    file = shell.compile.cache(source, number, raw_code=f"\n{cell}")
     tree = shell.transform_ast(shell.compile.ast_parse(source, file))
     exec(shell.compile(tree, file, "exec"), shell.user_global_ns, shell.user_ns)
     fitted = [

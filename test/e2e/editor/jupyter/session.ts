@@ -111,9 +111,15 @@ export class Session {
     // Short, as a socket's path must be, and neither the notebook's folder nor the extension's.
     const home = mkdtempSync(join(tmpdir(), "k-"));
     const { python, paths } = this.launch;
-    const own = { PYTHONPATH: paths.join(":"), IPYTHONDIR: join(home, "ipython") };
-    // On small tables, a library's threads only wait for each other.
-    const env = { ...process.env, ...own, OMP_NUM_THREADS: "1" };
+    const env = {
+      ...process.env,
+      PYTHONPATH: paths.join(":"),
+      IPYTHONDIR: join(home, "ipython"),
+      // Without bytecode, every kernel spends many seconds compiling the libraries it imports.
+      PYTHONDONTWRITEBYTECODE: "",
+      // On small tables, a library's threads only wait for each other.
+      OMP_NUM_THREADS: "1",
+    };
     const bridge = spawn(python, [this.launch.bridge], { cwd: home, env });
     let complaints = "";
     bridge.stderr.on("data", (text) => {

@@ -64,7 +64,9 @@ def _audit(event, arguments):
     """A remote kernel has no disk in common with the editor, nor perhaps a route to it."""
     if _before is None or threading.current_thread() is not threading.main_thread():
         return
-    is_outside = event == "open" and not str(arguments[0]).startswith(_INSTALLATION)
+    # A number is a file that is open already.
+    is_path = event == "open" and not isinstance(arguments[0], int)
+    is_outside = is_path and not os.fsdecode(arguments[0]).startswith(_INSTALLATION)
     if is_outside or event in ("socket.connect", "socket.bind", "subprocess.Popen"):
         _traces.append(f"{event} {arguments[0]}")
 
