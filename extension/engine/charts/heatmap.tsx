@@ -47,7 +47,8 @@ export function drawHeatmap(
   const entries: Entry[] = [
     rampEntry(shades, "0", `${formatNumber(peak)} mean |interaction| (${scale})`),
   ];
-  if (pairs.length < triangle.length) {
+  const hasDiagonal = pairs.length < triangle.length;
+  if (hasDiagonal) {
     entries.push({
       sign: <rect x="0.5" y="-4.5" width="9" height="9" rx="2" {...dashed} />,
       signWidth: 10,
@@ -56,25 +57,27 @@ export function drawHeatmap(
   }
   const key = legend(entries, { right: width }, look);
 
+  // Without the diagonal, the first row and the last column would be empty.
+  const [down, across] = hasDiagonal ? [names, names] : [names.slice(1), names.slice(0, -1)];
   const room = roomForLabels(
-    names.map((name) => ({ name })),
+    down.map((name) => ({ name })),
     width,
     look,
   );
   const [left, top] = [room + 10, key.height + 8];
-  const step = Math.min(WIDEST_CELL, (width - left) / names.length);
-  const bottom = top + names.length * ROW;
+  const step = Math.min(WIDEST_CELL, (width - left) / across.length);
+  const bottom = top + down.length * ROW;
   const hasFigures = triangle.every(
     ({ value }) => look.measure(formatCell(value, peak), FIGURE_SIZE) + 6 <= step,
   );
   const slant = Math.min(LONGEST_SLANT, left * Math.SQRT2);
-  const slanted = names.map((name) => fitted(name, slant, LABEL_SIZE, look));
+  const slanted = across.map((name) => fitted(name, slant, LABEL_SIZE, look));
   const reach = Math.max(0, ...slanted.map((name) => look.measure(name, LABEL_SIZE)));
 
   const cell = ({ row, column, value, name }: (typeof triangle)[number]) => {
     const box = {
       x: px(left + column * step + 1),
-      y: top + row * ROW + 1,
+      y: bottom - (names.length - row) * ROW + 1,
       width: px(step - 2),
       height: ROW - 2,
       rx: 3,
@@ -108,7 +111,7 @@ export function drawHeatmap(
     marks: (
       <>
         {key.marks}
-        {names.map((name, row) => laneLabel({ name }, room, top + (row + 0.5) * ROW, look))}
+        {down.map((name, row) => laneLabel({ name }, room, top + (row + 0.5) * ROW, look))}
         <g font-size={FIGURE_SIZE} text-anchor="middle">
           {triangle.map(cell)}
         </g>

@@ -88,6 +88,8 @@ export async function startCodeServer(scratch: string, folder: string): Promise<
       if (suite) payload.push(["extensionTestsPath", remote(suite)]);
       const query = new URLSearchParams({ folder, payload: JSON.stringify(payload) });
       await page.goto(`http://${host}/?${query}`);
+      // Until the extensions are known, a notebook would open as text.
+      if (!suite) await page.getByRole("tab", { name: "ShapLens", exact: true }).waitFor();
     },
     async install(path) {
       const { publisher, name, version } = JSON.parse(

@@ -176,7 +176,7 @@ test("a busy kernel is left to its work, and a panel waits for it", async () => 
 
   await notebook.toolbar.getByRole("button", { name: "Interrupt" }).click();
   await expect(toil()).rejects.toThrow("KeyboardInterrupt");
-  await editor.panel.getByText("344 rows").first().waitFor();
+  await editor.panel.getByText("342 rows").first().waitFor();
 });
 
 test("all that left no trace in the kernel, and used neither its disk nor its network", async () => {

@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Locator } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { pythonCommand } from "../../../scripts/python.mjs";
 import { accessibilityFaults, PATIENCE_MS, screenshot } from "../../support/browser.js";
 import { createScratch, type Scratch } from "../../support/workspace.js";
@@ -99,7 +99,7 @@ describe("JupyterLab", () => {
     await lab.page.evaluate(
       `jupyterapp.commands.execute("apputils:change-theme", { theme: "JupyterLab Dark" })`,
     );
-    await lab.page.locator('body[data-jp-theme-light="false"]').waitFor();
+    await lab.page.locator('body[data-jp-theme-light="false"]').waitFor({ state: "attached" });
     await lab.page.locator("#jupyterlab-splash").waitFor({ state: "detached" });
     await screenshot(lab.page, "jupyterlab-dark");
     expect(await accessibilityFaults(lab.page.locator(".shaplens-output").first())).toEqual([]);
@@ -131,11 +131,14 @@ describe("VS Code, with neither a kernel nor the Jupyter extension", () => {
     await server.open();
   });
   afterAll(() => server?.stop());
+  afterEach(async ({ task }) => {
+    if (task.result?.state === "fail") await screenshot(server.page, `failed-${task.id}`);
+  });
 
   test("the saved output is interactive, and opens in a panel", async () => {
     const editor = new Workbench(server.page);
     await (await editor.file("penguins.ipynb")).dblclick();
-    const views = editor.outputs.locator(".shaplens").first();
+    const views = editor.outputs.locator(".shaplens", { hasText: "Why this prediction?" });
     await views.getByRole("img", { name: /^Beeswarm/ }).waitFor();
     await editor.screenshot("notebook-output");
     await useOutput(views);
