@@ -297,7 +297,7 @@ describe("a model with combinations", async () => {
   });
 
   test("the panel's overview keeps its labels on the way through the protocol", async () => {
-    const bytes = encodeBody(await overview(model, table, 100, {}));
+    const bytes = Buffer.concat(encodeBody(await overview(model, table, 100, {})));
     expect(bytes.length).toBeLessThan(20_000);
     const { swarms } = (decodeBody(bytes) as Overview).byOutput[0];
     const [town] = swarms.filter(({ feature }) => feature.name === "town");

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { decodeBody, encodeBody } from "../../extension/engine/protocol/body.js";
 
 test("arrays follow the JSON as little-endian bytes, each on a multiple of 8", () => {
-  const body = Buffer.from(encodeBody([Int32Array.of(258), Float64Array.of(1)]));
+  const body = Buffer.concat(encodeBody([Int32Array.of(258), Float64Array.of(1)]));
   const json = body.toString("utf8", 4, 4 + body.readUInt32LE());
   expect(JSON.parse(json)).toEqual([
     { $array: "int32", offset: 0, length: 1 },
@@ -25,7 +25,7 @@ test("any message comes back as it went, wherever its body lies in memory", () =
   );
   fc.assert(
     fc.property(message, fc.nat(7), (sent, shift) => {
-      const shifted = Buffer.concat([Buffer.alloc(shift), encodeBody(sent)]).subarray(shift);
+      const shifted = Buffer.concat([Buffer.alloc(shift), ...encodeBody(sent)]).subarray(shift);
       expect(decodeBody(shifted)).toEqual(sent);
     }),
     { seed: 1 },
@@ -34,10 +34,10 @@ test("any message comes back as it went, wherever its body lies in memory", () =
 
 test("groups may have the names that mark arrays and numbers", () => {
   const groups = { $array: ["a"], $number: ["b"] };
-  expect(decodeBody(encodeBody(groups))).toEqual(groups);
+  expect(decodeBody(Buffer.concat(encodeBody(groups)))).toEqual(groups);
 });
 
 test("an array that runs past its message is refused", () => {
-  const body = encodeBody({ values: new Float64Array(4) });
+  const body = Buffer.concat(encodeBody({ values: new Float64Array(4) }));
   expect(() => decodeBody(body.subarray(0, -1))).toThrow(/outside its message/);
 });

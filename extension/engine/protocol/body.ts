@@ -27,8 +27,11 @@ function typeOf(array: ArrayBufferView): ArrayType {
   return found[0] as ArrayType;
 }
 
-export function encodeBody(message: unknown): Uint8Array {
-  const arrays: { offset: number; bytes: Uint8Array }[] = [];
+const paddingFor = (bytes: number) => new Uint8Array(aligned(bytes) - bytes);
+
+/** The body in pieces, which share the arrays' memory. */
+export function encodeBody(message: unknown): Uint8Array[] {
+  const arrays: Uint8Array[] = [];
   let arrayBytes = 0;
 
   // `this[key]` is the value before `toJSON`, which would turn a Buffer into a list of numbers.
@@ -39,18 +42,16 @@ export function encodeBody(message: unknown): Uint8Array {
     const $array = typeOf(original);
     const offset = arrayBytes;
     const { buffer, byteOffset, byteLength } = original;
-    arrays.push({ offset, bytes: new Uint8Array(buffer, byteOffset, byteLength) });
+    arrays.push(new Uint8Array(buffer, byteOffset, byteLength), paddingFor(byteLength));
     arrayBytes += aligned(byteLength);
     return { $array, offset, length: byteLength / ARRAY_TYPES[$array].BYTES_PER_ELEMENT };
   }
 
   const json = new TextEncoder().encode(JSON.stringify(message, replace));
-  const start = aligned(LENGTH_BYTES + json.length);
-  const body = new Uint8Array(start + arrayBytes);
-  new DataView(body.buffer).setUint32(0, json.length, true);
-  body.set(json, LENGTH_BYTES);
-  for (const { offset, bytes } of arrays) body.set(bytes, start + offset);
-  return body;
+  const head = new Uint8Array(aligned(LENGTH_BYTES + json.length));
+  new DataView(head.buffer).setUint32(0, json.length, true);
+  head.set(json, LENGTH_BYTES);
+  return [head, ...arrays.filter(({ length }) => length > 0)];
 }
 
 function readArray(arrays: Uint8Array, reference: ArrayReference): ArrayBufferView {

@@ -12,7 +12,11 @@ export function storeSnapshot(
   // A stored result is passed on, and the folder that a model lay in is nobody else's business.
   const origin = { ...snapshot.heading.origin, file: about.names.model };
   const body = encodeBody({ ...snapshot, heading: { ...snapshot.heading, origin } });
-  return { format: SNAPSHOT_FORMAT, ...about, data: deflateSync(body).toString("base64") };
+  return {
+    format: SNAPSHOT_FORMAT,
+    ...about,
+    data: deflateSync(Buffer.concat(body)).toString("base64"),
+  };
 }
 
 export const escapeHtml = (text: string): string =>
