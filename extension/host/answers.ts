@@ -1,6 +1,6 @@
 // Gets the answers for one panel's views from the engine.
 import { describeMethod, formatCount } from "../engine/format.js";
-import type { Revised } from "../engine/protocol/messages.js";
+import type { Revised } from "../engine/protocol/about.js";
 import type { ViewAnswers, ViewRequest } from "../engine/protocol/panel.js";
 import type { WorkOptions } from "../engine/work.js";
 import { shortenPaths } from "./failures.js";

@@ -1,5 +1,6 @@
 // The command "ShapLens: Explain Model in Kernel".
 import * as vscode from "vscode";
+import type { Focus } from "../engine/protocol/panel.js";
 import { notifyOfFailure } from "./failures.js";
 import { VariableInputs } from "./inputs/variables.js";
 import type { Pair } from "./kernels/messages.js";
@@ -11,6 +12,7 @@ import type { Services } from "./services.js";
 /** The user is asked for a variable that is not named. */
 export interface Wanted extends Partial<Pair> {
   readonly notebook: vscode.Uri;
+  readonly focus?: Focus;
 }
 
 /** What a notebook's toolbar passes. */
@@ -34,7 +36,10 @@ export async function explainVariables(
     const pair =
       model && table ? { model, table } : await pickPair(kernels.of(notebook), { model, table });
     if (!pair) return;
-    ExplanationPanel.open(services, new VariableInputs(services, notebook, pair), notebook);
+    ExplanationPanel.open(services, new VariableInputs(services, notebook, pair), {
+      beside: notebook,
+      focus: given?.focus,
+    });
   } catch (error) {
     void notifyOfFailure(log, error, []);
   }

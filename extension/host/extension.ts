@@ -5,11 +5,15 @@ import { EngineClient } from "../engine/protocol/client.js";
 import type { ToView } from "../engine/protocol/panel.js";
 import { explainModel } from "./explain-model.js";
 import { explainVariables } from "./explain-variables.js";
+import { registerHovers } from "./hovers/register.js";
 import { Kernels } from "./kernels/kernels.js";
 import { showKernels } from "./kernels/view.js";
 import { listenToOutputs } from "./outputs.js";
 import { ExplanationPanel, PANEL_TYPE } from "./panel.js";
 import type { Services } from "./services.js";
+import { registerSharing } from "./sharing/register.js";
+import { Pairings } from "./workspace/pairings.js";
+import { registerWorkspace } from "./workspace/register.js";
 
 /** Lets the extension's test suite, which cannot see into a webview, follow what panels show. */
 export interface Probe {
@@ -25,12 +29,24 @@ export function activate(context: vscode.ExtensionContext): Probe | undefined {
   const engine = new EngineClient(context.asAbsolutePath("dist/engine.js"), log);
   const posted = new vscode.EventEmitter<ToView>();
   const kernels = new Kernels(context.asAbsolutePath("extension/kernel/shaplens"), engine);
-  const services: Services = { engine, kernels, log, posted, extensionUri: context.extensionUri };
+  const pairings = new Pairings(context.workspaceState);
+  const services: Services = {
+    engine,
+    kernels,
+    pairings,
+    log,
+    posted,
+    extensionUri: context.extensionUri,
+  };
 
   context.subscriptions.push(
     engine,
     posted,
     kernels,
+    pairings,
+    registerWorkspace(services),
+    registerHovers(services),
+    registerSharing(services),
     showKernels(services),
     listenToOutputs(services),
     vscode.commands.registerCommand("shaplens.explainVariables", (given) =>

@@ -14,6 +14,8 @@ export function listenToOutputs(services: Services): vscode.Disposable {
       return;
     }
     const { uri } = editor.notebook;
-    ExplanationPanel.open(services, new SnapshotInputs(services, message.snapshot, uri), uri);
+    ExplanationPanel.open(services, new SnapshotInputs(services, message.snapshot, uri), {
+      beside: uri,
+    });
   });
 }

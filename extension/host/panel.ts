@@ -1,36 +1,56 @@
 // One editor tab that shows a model explained on a table.
 import * as v from "valibot";
 import * as vscode from "vscode";
-import { type Action, TO_HOST, type ToView, type ViewRequest } from "../engine/protocol/panel.js";
+import {
+  type Action,
+  type Focus,
+  TO_HOST,
+  type ToView,
+  type ViewRequest,
+} from "../engine/protocol/panel.js";
 import { Answers, FilesChanged } from "./answers.js";
 import { describeFailure, notifyOfFailure } from "./failures.js";
 import type { Inputs } from "./inputs/inputs.js";
 import { savedInputs } from "./inputs/saved.js";
 import { loadPage } from "./page.js";
 import type { Services } from "./services.js";
+import { share } from "./sharing/share.js";
 
 export const PANEL_TYPE = "shaplens.explanation";
 
-/** A notebook stays in sight, so that its cells can be run while the panel is read. */
-function columnBeside(notebook: vscode.Uri | undefined): vscode.ViewColumn {
-  const column = vscode.window.visibleNotebookEditors.find(
-    (editor) => editor.notebook.uri.toString() === notebook?.toString(),
-  )?.viewColumn;
-  return column ? column + 1 : vscode.ViewColumn.Active;
+export interface Placing {
+  /** A notebook or a document that is to stay in sight. */
+  readonly beside?: vscode.Uri;
+  readonly focus?: Focus;
+}
+
+function columnBeside(uri: vscode.Uri | undefined): vscode.ViewColumn {
+  const { visibleNotebookEditors, visibleTextEditors } = vscode.window;
+  const isIt = (shown: { uri: vscode.Uri }) => shown.uri.toString() === uri?.toString();
+  const editor =
+    visibleNotebookEditors.find(({ notebook }) => isIt(notebook)) ??
+    visibleTextEditors.find(({ document }) => isIt(document));
+  return editor?.viewColumn ? editor.viewColumn + 1 : vscode.ViewColumn.Active;
 }
 
 export class ExplanationPanel {
   static readonly #all = new Set<ExplanationPanel>();
 
   /** Shows the panel for these inputs, opening one unless there is one already. */
-  static open(services: Services, inputs: Inputs, notebook?: vscode.Uri): void {
+  static open(services: Services, inputs: Inputs, { beside, focus }: Placing = {}): void {
     const known = [...ExplanationPanel.#all].find((panel) => panel.inputs.id === inputs.id);
     if (known) {
+      known.#focus = focus;
       known.panel.reveal();
       known.#change(known.inputs.afresh());
       return;
     }
-    const panel = vscode.window.createWebviewPanel(PANEL_TYPE, "", columnBeside(notebook));
+    const panel = vscode.window.createWebviewPanel(PANEL_TYPE, "", columnBeside(beside));
+    new ExplanationPanel(services, panel, inputs).#focus = focus;
+  }
+
+  /** For a tab that VS Code has made, as it does for a custom editor. */
+  static adopt(services: Services, panel: vscode.WebviewPanel, inputs: Inputs): void {
     new ExplanationPanel(services, panel, inputs);
   }
 
@@ -43,6 +63,8 @@ export class ExplanationPanel {
   readonly #running = new Map<number, AbortController>();
   #answers: Answers;
   #watcher: vscode.Disposable;
+  /** Kept until the views are there to take it. */
+  #focus?: Focus;
 
   private constructor(
     private readonly services: Services,
@@ -90,6 +112,7 @@ export class ExplanationPanel {
   #announce(): void {
     this.#cancelAll();
     this.#post(this.inputs.opening());
+    if (this.#focus) this.#post({ kind: "focus", focus: this.#focus });
   }
 
   #startAgain(): void {
@@ -101,8 +124,11 @@ export class ExplanationPanel {
     if (!v.is(TO_HOST, received)) {
       this.services.log.error("A panel sent a message that is not in the protocol.");
     } else if (received.kind === "ready") this.#announce();
-    else if (received.kind === "request") void this.#answer(received.id, received.request);
-    else if (received.kind === "cancel") this.#running.get(received.id)?.abort();
+    else if (received.kind === "request") {
+      this.#focus = undefined;
+      void this.#answer(received.id, received.request);
+    } else if (received.kind === "cancel") this.#running.get(received.id)?.abort();
+    else if (received.kind === "share") void share(this.services, this.inputs, received.share);
     else void this.#act(received.action);
   }
 

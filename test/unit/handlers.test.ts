@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, expect, test, vi } from "vitest";
 import { TreeKernels } from "../../extension/engine/kernels/trees.js";
 import { createHandlers } from "../../extension/engine/protocol/handlers.js";
-import { expectRefusal, lightgbmText } from "../support/model-files.js";
+import { lightgbmText } from "../support/model-files.js";
 
 const folder = mkdtempSync(join(tmpdir(), "shaplens-handlers-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -29,14 +29,14 @@ test("a model is prepared once for any number of one-row requests", async () => 
   expect([prepared.length, new Set(prepared).size]).toEqual([3, 1]);
 });
 
-test("a view of a model with linear leaves points to the command line", async () => {
+test("a view holds a model with linear leaves against the table's own rows", async () => {
   const is_linear = "1\nleaf_const=10 20 30\nnum_features=1 0 0\nleaf_features=0\nleaf_coeff=2";
   const about = { model: source("linear.txt", lightgbmText({ is_linear })), table };
-  await expectRefusal(
-    () => createHandlers()["view/subject"](about, {}),
-    "unsupported-model",
-    /linear leaves.*the panel.*shaplens explain .* --background/,
-  );
+  const handlers = createHandlers();
+  expect((await handlers["view/subject"](about, {})).games).toEqual(["interventional"]);
+  const shown = await handlers["view/row"]({ ...about, row: 1 }, {});
+  const asked = await handlers.explain({ ...about, options: { rows: [1], background: table } }, {});
+  expect(shown.arrays.values).toEqual(asked.arrays.values);
 });
 
 test("a source's options reach its reader", async () => {

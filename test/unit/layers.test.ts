@@ -31,18 +31,9 @@ test.for(["main.tsx", "output.ts", "renderer.tsx"])(
 );
 
 test("the host takes the engine's client, and nothing that reads or computes", async () => {
-  expect(await borrowedBy("extension/host", "extension.ts")).toEqual(
-    [
-      "errors.ts",
-      "format.ts",
-      "protocol/body.ts",
-      "protocol/client.ts",
-      "protocol/framing.ts",
-      "protocol/messages.ts",
-      "protocol/panel.ts",
-      "protocol/parts.ts",
-      "protocol/sources.ts",
-      "questions/options.ts",
-    ].map((file) => `extension/engine/${file}`),
-  );
+  const allowed =
+    /^extension\/engine\/(errors|format|questions\/options|protocol\/(about|body|client|framing|messages|panel|parts|sources|\w+-requests))\.ts$/;
+  const borrowed = await borrowedBy("extension/host", "extension.ts");
+  expect(borrowed).toContain("extension/engine/protocol/client.ts");
+  expect(borrowed.filter((file) => !allowed.test(file))).toEqual([]);
 });

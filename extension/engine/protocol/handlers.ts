@@ -2,37 +2,24 @@
 import { ResponseError } from "vscode-jsonrpc/node";
 import { InputError } from "../errors.js";
 import { explain, importance, interactions } from "../index.js";
-import type { Model } from "../models/model.js";
 import { inspect } from "../models/summary.js";
 import type { QuestionOptions } from "../questions/options.js";
 import type { Part } from "../questions/parts/part-study.js";
 import { explainPart, GATHERERS, importanceOfParts, planParts } from "../questions/parts/parts.js";
 import { mergeSummaries } from "../questions/parts/summary.js";
 import { storedBase } from "../questions/stored-base.js";
-import { readColumnNames } from "../tables/load.js";
 import type { Table } from "../tables/table.js";
-import { keepModels, rankTables } from "../views/files.js";
-import { heatmaps } from "../views/heatmap.js";
 import { type Answer, keep } from "../views/kept.js";
-import { overview } from "../views/overview.js";
-import { explainPartOfRows, explainRow } from "../views/rows.js";
-import { listSheets } from "../views/sheets.js";
-import { requireShowable, subject } from "../views/subject.js";
-import { strongestTerms } from "../views/terms.js";
-import { waterfalls } from "../views/waterfall.js";
 import type { WorkOptions } from "../work.js";
 import { displayOf } from "../writers/display.js";
 import { saveKept } from "../writers/kept.js";
-import { ErrorCode, PROTOCOL_VERSION, type Revised } from "./messages.js";
+import { fileHandlers } from "./file-handlers.js";
+import { hoverHandlers } from "./hover-handlers.js";
+import { ErrorCode, PROTOCOL_VERSION } from "./messages.js";
 import type { Handlers } from "./server.js";
-import { Shelf } from "./shelf.js";
-import type { ModelSource, TableSource } from "./sources.js";
-
-interface About {
-  model: ModelSource;
-  table: TableSource;
-  options?: QuestionOptions & { background?: TableSource };
-}
+import { shareHandlers } from "./share-handlers.js";
+import { type About, type Compute, Shelf } from "./shelf.js";
+import { viewHandlers } from "./view-handlers.js";
 
 const MOST_BYTES = 2 ** 31;
 
@@ -50,26 +37,13 @@ function sendable<Result extends { arrays: object }>(result: Result) {
 export function createHandlers(): Handlers {
   const shelf = new Shelf();
 
-  async function open(params: About, work: WorkOptions) {
-    const model = await shelf.model(params.model);
-    const table = await shelf.table(params.table, model.value);
-    const source = params.options?.background;
-    const background = source && (await shelf.table(source, model.value)).value;
-    work.signal?.throwIfAborted();
-    const options = { ...params.options, background, ...work };
-    const revision = `${model.revision}/${table.revision}`;
-    return { model: model.value, table: table.value, options, revision };
-  }
-
-  type Compute<Result> = (model: Model, table: Table, options: QuestionOptions) => Promise<Result>;
-
   async function ask<Result>(params: About, work: WorkOptions, question: Compute<Result>) {
-    const { model, table, options } = await open(params, work);
+    const { model, table, options } = await shelf.open(params, work);
     return question(model, table, options);
   }
 
   async function askToKeep(params: About, work: WorkOptions, question: Compute<Answer>) {
-    const { model, table, options } = await open(params, work);
+    const { model, table, options } = await shelf.open(params, work);
     const result = await question(model, table, options);
     return keep("arrays" in result ? sendable(result) : result, model, table, options.target);
   }
@@ -79,18 +53,8 @@ export function createHandlers(): Handlers {
     work: WorkOptions,
     question: (part: Part, options: QuestionOptions) => Promise<Result>,
   ) {
-    const { model, table, options } = await open(params, work);
+    const { model, table, options } = await shelf.open(params, work);
     return question({ model, table: { ...table, firstRow }, whole }, options);
-  }
-
-  async function show<View>(
-    params: About,
-    work: WorkOptions,
-    view: Compute<View>,
-  ): Promise<Revised<View>> {
-    const { model, table, options, revision } = await open(params, work);
-    requireShowable(model);
-    return { ...(await view(model, table, options)), revision };
   }
 
   return {
@@ -124,29 +88,9 @@ export function createHandlers(): Handlers {
         const table = { ...part.table, rowCount: result.rowCount };
         return keep(result, part.model, table, options.target);
       }),
-    "files/models": ({ paths }, work) => keepModels(paths, work),
-    "files/tables": async ({ model, paths }, work) =>
-      rankTables((await shelf.model(model)).value, paths, work),
-    "files/sheets": ({ path }) => listSheets(path),
-    "files/columns": ({ path, sheet }) => readColumnNames(path, { sheet }),
-    "view/subject": (params, work) => show(params, work, subject),
-    "view/row": (params, work) =>
-      show(params, work, (model, table, options) => explainRow(model, table, params.row, options)),
-    "view/rows": (params, work) =>
-      show(params, work, (model, table, options) =>
-        explainPartOfRows(model, table, params, options),
-      ),
-    "view/terms": (params, work) =>
-      show(params, work, (model, table, options) =>
-        strongestTerms(model, table, params.rowLimit, options),
-      ),
-    "view/waterfall": (params, work) =>
-      show(params, work, (model, table, options) => waterfalls(model, table, params.row, options)),
-    "view/overview": (params, work) =>
-      show(params, work, (model, table, options) =>
-        overview(model, table, params.rowLimit, options),
-      ),
-    "view/heatmap": (params, work) =>
-      show(params, work, (model, table, options) => heatmaps(model, table, params, options)),
+    ...fileHandlers(shelf),
+    ...hoverHandlers(shelf),
+    ...shareHandlers(shelf),
+    ...viewHandlers(shelf),
   };
 }

@@ -2,61 +2,20 @@
 import * as v from "valibot";
 import type { InputErrorCode } from "../errors.js";
 import type { ModelSummary } from "../models/summary.js";
-import { INSTRUCTION_SETS, PRECISIONS } from "../questions/options.js";
 import type { PartExplanation, PartsPlan } from "../questions/parts/parts.js";
 import type { Summary } from "../questions/parts/summary.js";
 import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
-import type {
-  Explained,
-  Heatmaps,
-  Overview,
-  RowsPart,
-  SheetName,
-  Subject,
-  TableFit,
-  Terms,
-  Waterfalls,
-} from "../views/data.js";
 import type { Display, KeptResult } from "../views/kept.js";
+import { about, number, question } from "./about.js";
+import { FILE_PARAMS, type FileResults } from "./file-requests.js";
+import { HOVER_PARAMS, type HoverResults } from "./hover-requests.js";
 import { summary } from "./parts.js";
-import { count, model, path, position, table, tableFile } from "./sources.js";
+import { SHARE_PARAMS, type ShareResults } from "./share-requests.js";
+import { count, model, path, position } from "./sources.js";
+import { VIEW_PARAMS, type ViewResults } from "./view-requests.js";
 
 /** Rises when a change would break an existing client. */
 export const PROTOCOL_VERSION = 1;
-
-// Only types are checked here: each question judges the values, so a new method, index or order
-// needs no change. An unknown name is refused, as ignoring it would answer a different question.
-const common = {
-  target: v.optional(v.string()),
-  precision: v.optional(v.picklist(PRECISIONS)),
-  threads: v.optional(v.number()),
-  isa: v.optional(v.picklist(INSTRUCTION_SETS)),
-  seed: v.optional(v.number()),
-};
-const number = v.optional(v.number());
-// Not a `v.record`, which would silently drop a group named "constructor" or "prototype".
-const groups = v.custom<Record<string, string[]>>(
-  (given) =>
-    typeof given === "object" &&
-    given !== null &&
-    !Array.isArray(given) &&
-    Object.values(given).every((features) => v.is(v.array(v.string()), features)),
-  "Give an object with a list of features for each group's name",
-);
-// Views take none of these: they are drawn and captioned as exact Shapley values of single features.
-const question = {
-  rows: v.optional(v.union([v.string(), v.array(v.number())])),
-  method: v.optional(v.string()),
-  index: v.optional(v.string()),
-  weight: number,
-  background: v.optional(table),
-  groups: v.optional(groups),
-  level: number,
-};
-
-function about<Options extends v.ObjectEntries>(options: Options) {
-  return { model, table, options: v.optional(v.strictObject({ ...common, ...options })) };
-}
 
 const explain = v.strictObject(about({ ...question, tableMemory: number }));
 const interactions = v.strictObject(about({ ...question, order: number, top: number }));
@@ -105,31 +64,13 @@ export const PARAMS = {
   "parts/merge": v.strictObject({ model, summaries: v.pipe(v.array(summary), v.nonEmpty()) }),
   "parts/explain": v.strictObject(part),
   "parts/importance": v.strictObject(part),
-  "files/models": v.strictObject({ paths: v.array(path) }),
-  "files/tables": v.strictObject({ model, paths: v.array(path) }),
-  "files/sheets": v.strictObject({ path }),
-  "files/columns": v.pick(tableFile, ["path", "sheet"]),
-  "view/subject": v.strictObject(about({})),
-  "view/row": v.strictObject({ ...about({}), row: position }),
-  "view/rows": v.strictObject({
-    ...about({}),
-    rowLimit: count,
-    /** How many rows the earlier parts had, and the last one's `summary`. */
-    from: position,
-    soFar: v.optional(v.custom<Float64Array>((given) => given instanceof Float64Array)),
-  }),
-  "view/terms": v.strictObject({ ...about({ order: number }), rowLimit: count }),
-  "view/waterfall": v.strictObject({ ...about({}), row: position }),
-  "view/overview": v.strictObject({ ...about({}), rowLimit: count }),
-  "view/heatmap": v.strictObject({
-    ...about({}),
-    rowLimit: count,
-    /** For each output, the features to put on the axes. */
-    axes: v.array(v.array(position)),
-  }),
+  ...FILE_PARAMS,
+  ...HOVER_PARAMS,
+  ...SHARE_PARAMS,
+  ...VIEW_PARAMS,
 };
 
-export interface Results {
+export interface Results extends FileResults, HoverResults, ShareResults, ViewResults {
   initialize: { protocolVersion: number; node: string };
   inspect: ModelSummary;
   "model/base": readonly number[];
@@ -146,21 +87,7 @@ export interface Results {
   "parts/merge": Summary;
   "parts/explain": PartExplanation;
   "parts/importance": KeptResult;
-  "files/models": string[];
-  "files/tables": TableFit[];
-  "files/sheets": SheetName[];
-  "files/columns": string[];
-  "view/subject": Revised<Subject>;
-  "view/row": Revised<Explained>;
-  "view/rows": Revised<RowsPart & { summary: Float64Array }>;
-  "view/terms": Revised<Terms>;
-  "view/waterfall": Revised<Waterfalls>;
-  "view/overview": Revised<Overview>;
-  "view/heatmap": Revised<Heatmaps>;
 }
-
-/** Answers with the same revision were computed from the same versions of the files. */
-export type Revised<View> = View & { readonly revision: string };
 
 export type RequestName = keyof typeof PARAMS;
 export type Params<Name extends RequestName> = v.InferOutput<(typeof PARAMS)[Name]>;

@@ -1,8 +1,12 @@
 // Everything that the views and the program around them say to each other.
 import * as v from "valibot";
 import type { Explained, RowsPart, Subject, Terms } from "../views/data.js";
+import { rules } from "./about.js";
 
 const position = v.pipe(v.number(), v.integer(), v.minValue(0));
+
+/** The game and the index. */
+const RULES = v.object(rules);
 
 const VIEW_REQUEST = v.variant("view", [
   v.object({ view: v.literal("subject") }),
@@ -29,17 +33,80 @@ const ACTION = v.picklist([
 ]);
 export type Action = v.InferOutput<typeof ACTION>;
 
+/** A row's cells as they were typed in place of the table's, by the feature's position. */
+const EDITS = v.array(v.object({ feature: position, text: v.string() }));
+
+/** Some rows: those whose cell of a feature, or whose value for it, is as given. */
+const RANGE = v.optional(v.tuple([v.number(), v.number()]));
+const BRUSH = v.object({
+  feature: v.string(),
+  /** Both ends count. An open end is the largest number that there is. */
+  inputs: RANGE,
+  /** Categories, as `formatInput` spells them. */
+  labels: v.optional(v.array(v.string())),
+  /** A missing cell counts too. */
+  missing: v.optional(v.boolean()),
+  /** With `values`: the output whose values they are. */
+  output: v.optional(position),
+  values: RANGE,
+});
+export type Brush = v.InferOutput<typeof BRUSH>;
+
+/** What is on the screen, for whatever passes it on. Features go by the names that are shown. */
+const SHOWING = v.object({
+  rules: RULES,
+  output: position,
+  row: position,
+  edits: EDITS,
+  /** Of the dependence plot. */
+  feature: v.optional(v.string()),
+  colour: v.optional(v.string()),
+  order: position,
+  /** The term that is plotted. */
+  term: v.optional(v.array(v.string())),
+  brush: v.optional(BRUSH),
+});
+export type Showing = v.InferOutput<typeof SHOWING>;
+
+const CARD = v.picklist([
+  "waterfall",
+  "importance",
+  "beeswarm",
+  "dependence",
+  "rows",
+  "heatmap",
+  "terms",
+  "term",
+]);
+
+const SHARE = v.variant("what", [
+  v.object({ what: v.literal("svg"), card: v.string(), text: v.string() }),
+  v.object({ what: v.literal("png"), card: v.string(), base64: v.string() }),
+  v.object({ what: v.picklist(["csv", "parquet", "report", "explanation"]), showing: SHOWING }),
+  /** Without a card, the code for all of them. */
+  v.object({ what: v.literal("python"), showing: SHOWING, card: v.optional(CARD) }),
+]);
+export type Share = v.InferOutput<typeof SHARE>;
+
+/** What to bring into sight. */
+export interface Focus {
+  readonly row?: number;
+  readonly output?: number;
+  readonly feature?: string;
+}
+
 export const TO_HOST = v.variant("kind", [
   v.object({ kind: v.literal("ready") }),
   v.object({ kind: v.literal("request"), id: position, request: VIEW_REQUEST }),
   v.object({ kind: v.literal("cancel"), id: position }),
   v.object({ kind: v.literal("action"), action: ACTION }),
+  v.object({ kind: v.literal("share"), share: SHARE }),
 ]);
 export type ToHost = v.InferOutput<typeof TO_HOST>;
 
 const FILE = v.object({ uri: v.string(), name: v.string() });
 /** What `--sheet`, `--no-header` and `--target` say on the command line. */
-const LAYOUT = v.object({
+export const LAYOUT = v.object({
   header: v.boolean(),
   target: v.optional(v.string()),
   sheet: v.optional(v.string()),
@@ -80,6 +147,8 @@ export type ToView =
   | { kind: "open"; files: Files }
   /** Follows "ready" instead, for views that need nothing more from the host. */
   | { kind: "snapshot"; snapshot: StoredSnapshot; offersVariables: boolean }
+  /** Follows either of those, or comes alone. */
+  | { kind: "focus"; focus: Focus }
   | { kind: "progress"; id: number; fraction: number }
   | { kind: "answer"; id: number; answer: ViewAnswers[keyof ViewAnswers] }
   | { kind: "failed"; id: number; message: string };

@@ -23,6 +23,9 @@ export type Handlers = {
   [Name in RequestName]: (params: Params<Name>, work: WorkOptions) => Promise<Results[Name]>;
 };
 
+/** For the requests whose results these are. */
+export type HandlersOf<Some> = Pick<Handlers, keyof Some & RequestName>;
+
 const ENVELOPE = v.looseObject({ progressToken: v.optional(v.union([v.number(), v.string()])) });
 
 /** The least progress that is worth a message. */

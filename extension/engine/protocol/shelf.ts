@@ -3,12 +3,28 @@ import { stat } from "node:fs/promises";
 import { ResponseError } from "vscode-jsonrpc/node";
 import { loadModel, readModel } from "../models/load.js";
 import type { Model } from "../models/model.js";
+import type { GameOptions, QuestionOptions } from "../questions/options.js";
 import { tableFromContent } from "../tables/from-content.js";
 import { loadTable } from "../tables/load.js";
 import type { Table } from "../tables/table.js";
+import { withRules } from "../views/game.js";
+import type { WorkOptions } from "../work.js";
+import type { Revised } from "./about.js";
 import { Cache, type Loaded } from "./cache.js";
 import { ErrorCode } from "./messages.js";
 import type { ModelSource, TableSource } from "./sources.js";
+
+export interface About {
+  model: ModelSource;
+  table: TableSource;
+  options?: QuestionOptions & { background?: TableSource };
+}
+
+export type Compute<Result, Options = QuestionOptions> = (
+  model: Model,
+  table: Table,
+  options: Options,
+) => Promise<Result>;
 
 const CAPACITY = 4;
 
@@ -48,6 +64,27 @@ function renamed(model: Model, names: readonly string[] | undefined): Model {
 export class Shelf {
   readonly #models = new Cache<Model>(CAPACITY);
   readonly #tables = new Cache<Table>(CAPACITY);
+
+  async open(params: About, work: WorkOptions) {
+    const model = await this.model(params.model);
+    const table = await this.table(params.table, model.value);
+    const source = params.options?.background;
+    const background = source && (await this.table(source, model.value)).value;
+    work.signal?.throwIfAborted();
+    const options = { ...params.options, background, ...work };
+    const revision = `${model.revision}/${table.revision}`;
+    return { model: model.value, table: table.value, options, revision };
+  }
+
+  /** Computes a view by the `rules` among the options. */
+  async show<View>(
+    params: About,
+    work: WorkOptions,
+    view: Compute<View, GameOptions>,
+  ): Promise<Revised<View>> {
+    const { model, table, options, revision } = await this.open(params, work);
+    return { ...(await view(model, table, withRules(model, table, options))), revision };
+  }
 
   model(source: ModelSource): Promise<Loaded<Model>> {
     const { rounds } = source;

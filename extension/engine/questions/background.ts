@@ -3,20 +3,20 @@ import { InputError } from "../errors.js";
 import type { RowRange } from "../kernels/addon.js";
 import type { Model } from "../models/model.js";
 import { dealIntoGroups } from "../stats/random.js";
-import { bindTable } from "../tables/bind.js";
+import { type BindOptions, bindTable } from "../tables/bind.js";
 import { selectColumns } from "../tables/match.js";
 import { quoteSome } from "../tables/messages.js";
 import type { Matrix, Table } from "../tables/table.js";
 import { cautionIfFew } from "./bands.js";
 import type { GameOptions } from "./options.js";
 import type { BandKind } from "./results.js";
-import { requireRows } from "./rows.js";
+import { requireRows, selectRows } from "./rows.js";
 import { badOption, levelOf, seedOf } from "./settings.js";
 
 /** As in native/job.h. */
 const GROUPS = 8;
 
-/** The rows that stand in for unknown features. Every one of them is used. */
+/** The rows that stand in for unknown features. Every one that was chosen is used. */
 export interface Background {
   readonly file: string;
   readonly rows: RowRange;
@@ -39,11 +39,13 @@ export function backgroundOf(
     throw badOption("background", table, "a table from loadTable");
   requireRows(table);
   const level = levelOf(options);
+  const { backgroundRows, target } = options;
+  const rows = backgroundRows === undefined ? undefined : selectRows(table, backgroundRows);
   const {
     forestValues: values,
     rowCount,
     warnings,
-  } = bindLike(model, explained, table, options.target);
+  } = bindLike(model, explained, table, { rows, target });
   const groupCount = Math.min(GROUPS, rowCount);
   return {
     file: table.file,
@@ -64,25 +66,35 @@ export function backgroundAtMeans(file: string, means: Float64Array): Background
 }
 
 /** A feature must be the same column in both tables, also where the model has no name for it. */
-function bindLike(model: Model, explained: Table, table: Table, target?: string): Matrix {
+function bindLike(
+  model: Model,
+  explained: Table,
+  table: Table,
+  { rows, target }: BindOptions,
+): Matrix {
+  if (table === explained) return bindTable(model, table, { rows, target });
   const namesOf = ({ columns }: Pick<Table, "columns">): string[] =>
     columns.map(({ name }) => name.trim());
   const names = namesOf(table);
-  if (table.hasHeader && model.hasFeatureNames) return bindTable(model, table);
+  if (table.hasHeader && model.hasFeatureNames) return bindTable(model, table, { rows });
   if (names.join("\n") === namesOf(explained).join("\n"))
-    return bindTable(model, table, { target });
+    return bindTable(model, table, { rows, target });
   // A background often lacks the outcome that the explained table has.
-  if (!table.hasHeader) return bindTable(model, table);
+  if (!table.hasHeader) return bindTable(model, table, { rows });
   if (!explained.hasHeader) {
-    return bindTable(model, table, { target: names.find((name) => name === target?.trim()) });
+    return bindTable(model, table, { rows, target: names.find((name) => name === target?.trim()) });
   }
   const wanted = namesOf(selectColumns(model, explained, target));
   const unmatched = wanted.filter((name) => names.filter((other) => other === name).length !== 1);
   if (unmatched.length === 0) {
-    return bindTable(model, {
-      ...table,
-      columns: wanted.map((name) => table.columns[names.indexOf(name)]),
-    });
+    return bindTable(
+      model,
+      {
+        ...table,
+        columns: wanted.map((name) => table.columns[names.indexOf(name)]),
+      },
+      { rows },
+    );
   }
   throw new InputError(
     "missing-column",

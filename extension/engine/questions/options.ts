@@ -36,6 +36,8 @@ export const EXPLAIN_METHODS = ["auto", "quadrature", "linear", "table"] as cons
 export interface GameOptions extends QuestionOptions {
   /** Unknown features take their values from these rows, all of them: the interventional game. */
   background?: Table;
+  /** Only these rows of the background. */
+  backgroundRows?: RowSelection;
   /** Features that count as one player, by the player's name. A final `*` matches any ending. */
   groups?: Readonly<Record<string, readonly string[]>>;
   /** Default: shapley. */

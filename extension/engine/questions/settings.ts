@@ -29,7 +29,7 @@ export function choose<T extends string>(name: string, given: unknown, choices: 
 
 const SHARED_OPTIONS: (keyof GameOptions | "method")[] = [
   ...(["rows", "target", "precision", "threads", "isa", "seed", "signal", "onProgress"] as const),
-  ...(["method", "background", "groups", "index", "weight", "level"] as const),
+  ...(["method", "background", "backgroundRows", "groups", "index", "weight", "level"] as const),
 ];
 
 /** Ignoring a misspelt option would answer a different question from the one that was meant. */
@@ -43,6 +43,9 @@ export function checkOptions(options: GameOptions, own: readonly string[] = []):
       "bad-option",
       `This question has no option "${name}". ${near ? `Did you mean "${near}"?` : `It takes ${known.join(", ")}.`}`,
     );
+  }
+  if (options.backgroundRows !== undefined && options.background === undefined) {
+    throw badOption("backgroundRows", options.backgroundRows, 'it only with a "background"');
   }
   levelOf(options);
   seedOf(options);

@@ -31,11 +31,13 @@ export interface Subject {
   readonly scale: string;
   readonly predictionScale: string;
   readonly rowCount: number;
+  /** Those that the model can play. The first is the usual one. */
+  readonly games: readonly Method["game"][];
   readonly warnings: readonly string[];
 }
 
 /** What every view says of the model and the table. */
-export interface Heading extends Omit<Subject, "features" | "columns"> {
+export interface Heading extends Omit<Subject, "features" | "columns" | "games"> {
   readonly featureCount: number;
 }
 

@@ -1,7 +1,6 @@
-import { InputError } from "../errors.js";
 import type { Model } from "../models/model.js";
 import { withJointsShared } from "../questions/joints.js";
-import type { QuestionOptions } from "../questions/options.js";
+import type { GameOptions } from "../questions/options.js";
 import { playersOf } from "../questions/players.js";
 import { referencedBy } from "../questions/reference.js";
 import { bindInSteps } from "../tables/bind-steps.js";
@@ -9,17 +8,7 @@ import { Tally } from "../tables/bind-tally.js";
 import { selectColumns } from "../tables/match.js";
 import type { Table } from "../tables/table.js";
 import type { Subject } from "./data.js";
-
-/** Views play the path-dependent game, which a model with linear leaves does not define. */
-export function requireShowable({ forest, origin, lacks }: Model): void {
-  if (!forest.linear || lacks === "means") return;
-  throw new InputError(
-    "unsupported-model",
-    `${origin.file} has linear leaves, which can only be explained against a background table, ` +
-      "and the panel does not take one. In a terminal, run: " +
-      "shaplens explain MODEL DATA --background TRAINING_ROWS",
-  );
-}
+import { gamesOf } from "./game.js";
 
 export function borrowedNames(model: Model, table: Table, target?: string): string[] | undefined {
   if (model.hasFeatureNames || !table.hasHeader || table.sparse) return undefined;
@@ -29,17 +18,14 @@ export function borrowedNames(model: Model, table: Table, target?: string): stri
 }
 
 /** Reads every row as the model would, so that a bad cell is reported once, whatever is sampled. */
-export async function subject(
-  model: Model,
-  table: Table,
-  options: QuestionOptions,
-): Promise<Subject> {
+export async function subject(model: Model, table: Table, options: GameOptions): Promise<Subject> {
   const tally = new Tally();
   let warnings: readonly string[] = [];
   for await (const matrix of bindInSteps(model, table, { ...options, tally })) {
     warnings = matrix.warnings;
   }
-  const referenced = model.lacks ? await referencedBy(model, table, options) : model;
+  const referenced =
+    model.lacks && !options.background ? await referencedBy(model, table, options) : model;
   return {
     origin: model.origin,
     treeCount: model.lacks === "means" ? 0 : model.forest.treeOutput.length,
@@ -49,6 +35,7 @@ export async function subject(
     scale: model.scale,
     predictionScale: model.predictionScale,
     rowCount: table.rowCount,
+    games: gamesOf(model),
     warnings: [
       ...referenced.warnings,
       ...withJointsShared(playersOf(model, undefined)).warnings,

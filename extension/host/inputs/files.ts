@@ -39,6 +39,8 @@ export class FileInputs implements Inputs {
   }
 
   watch({ startAgain }: Watcher): vscode.Disposable {
+    const { model, table, layout } = this;
+    this.services.pairings.remember({ model, table, layout });
     return watchFiles(this.uris, startAgain);
   }
 

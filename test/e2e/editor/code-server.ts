@@ -18,6 +18,8 @@ const SETTINGS = {
   "json.schemaDownload.enable": false,
   "json.validate.enable": false,
   "remote.autoForwardPorts": false,
+  // Low, so that a small table is sampled.
+  "shaplens.rowLimit": 10_000,
   "telemetry.telemetryLevel": "off",
   "window.autoDetectColorScheme": true,
   "window.dialogStyle": "custom",

@@ -1,6 +1,5 @@
 """Runs a notebook on a real kernel, saves it with its outputs and prints XGBoost's own answers."""
 
-import json
 import os
 import sys
 from pathlib import Path

@@ -132,12 +132,13 @@ def visit(order_json: str) -> None:
 
     order = json.loads(order_json)
     shell: Any = get_ipython()
+    send: Any = display
     # IPython keeps each cell's text for tracebacks. That cell is two frames up.
     linecache.cache.pop(sys._getframe(2).f_code.co_filename, None)
     with _unrecorded(shell), _importable(order["texts"]):
         try:
             for reply in _replies(shell, order["request"]):
-                display({order["mime"]: reply}, raw=True)
+                send({order["mime"]: reply}, raw=True)
         except KeyboardInterrupt:
             pass
         except BaseException as error:
@@ -145,4 +146,4 @@ def visit(order_json: str) -> None:
             # traceback that %debug opens.
             stack = "".join(traceback.format_tb(error.__traceback__))
             fault = {"kind": "fault", "message": f"{type(error).__name__}: {error}", "stack": stack}
-            display({order["mime"]: fault}, raw=True)
+            send({order["mime"]: fault}, raw=True)

@@ -1,0 +1,46 @@
+// What most requests have in common: a model, a table and options.
+import * as v from "valibot";
+import { INSTRUCTION_SETS, INTERACTION_INDICES, PRECISIONS } from "../questions/options.js";
+import { model, table } from "./sources.js";
+
+// Only types are checked here: each question judges the values, so a new method, index or order
+// needs no change. An unknown name is refused, as ignoring it would answer a different question.
+const common = {
+  target: v.optional(v.string()),
+  precision: v.optional(v.picklist(PRECISIONS)),
+  threads: v.optional(v.number()),
+  isa: v.optional(v.picklist(INSTRUCTION_SETS)),
+  seed: v.optional(v.number()),
+};
+export const number = v.optional(v.number());
+// Not a `v.record`, which would silently drop a group named "constructor" or "prototype".
+const groups = v.custom<Record<string, string[]>>(
+  (given) =>
+    typeof given === "object" &&
+    given !== null &&
+    !Array.isArray(given) &&
+    Object.values(given).every((features) => v.is(v.array(v.string()), features)),
+  "Give an object with a list of features for each group's name",
+);
+export const question = {
+  rows: v.optional(v.union([v.string(), v.array(v.number())])),
+  method: v.optional(v.string()),
+  index: v.optional(v.string()),
+  weight: number,
+  background: v.optional(table),
+  groups: v.optional(groups),
+  level: number,
+};
+
+export function about<Options extends v.ObjectEntries>(options: Options) {
+  return { model, table, options: v.optional(v.strictObject({ ...common, ...options })) };
+}
+
+/** What a view takes instead. Its interventional game draws a background from the table itself. */
+export const rules = {
+  game: v.optional(v.picklist(["path-dependent", "interventional"])),
+  index: v.optional(v.picklist(INTERACTION_INDICES)),
+};
+
+/** Answers with the same revision were computed from the same versions of the files. */
+export type Revised<View> = View & { readonly revision: string };

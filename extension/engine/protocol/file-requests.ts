@@ -1,0 +1,18 @@
+// Requests that look into a workspace's files.
+import * as v from "valibot";
+import type { SheetName, TableFit } from "../views/data.js";
+import { model, path, tableFile } from "./sources.js";
+
+export const FILE_PARAMS = {
+  "files/models": v.strictObject({ paths: v.array(path) }),
+  "files/tables": v.strictObject({ model, paths: v.array(path) }),
+  "files/sheets": v.strictObject({ path }),
+  "files/columns": v.pick(tableFile, ["path", "sheet"]),
+};
+
+export interface FileResults {
+  "files/models": string[];
+  "files/tables": TableFit[];
+  "files/sheets": SheetName[];
+  "files/columns": string[];
+}

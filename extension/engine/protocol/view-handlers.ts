@@ -1,0 +1,38 @@
+import { forValues } from "../views/game.js";
+import { heatmaps } from "../views/heatmap.js";
+import { overview } from "../views/overview.js";
+import { explainPartOfRows, explainRow } from "../views/rows.js";
+import { subject } from "../views/subject.js";
+import { strongestTerms } from "../views/terms.js";
+import { waterfalls } from "../views/waterfall.js";
+import type { HandlersOf } from "./server.js";
+import type { Shelf } from "./shelf.js";
+import type { ViewResults } from "./view-requests.js";
+
+export function viewHandlers(shelf: Shelf): HandlersOf<ViewResults> {
+  return {
+    "view/subject": (params, work) => shelf.show(params, work, subject),
+    "view/row": (params, work) =>
+      shelf.show(params, work, (model, table, options) =>
+        explainRow(model, table, params.row, forValues(options)),
+      ),
+    "view/rows": (params, work) =>
+      shelf.show(params, work, (model, table, options) =>
+        explainPartOfRows(model, table, params, forValues(options)),
+      ),
+    "view/terms": (params, work) =>
+      shelf.show(params, work, (model, table, options) =>
+        strongestTerms(model, table, params.rowLimit, options),
+      ),
+    "view/waterfall": (params, work) =>
+      shelf.show(params, work, (model, table, options) =>
+        waterfalls(model, table, params.row, options),
+      ),
+    "view/overview": (params, work) =>
+      shelf.show(params, work, (model, table, options) =>
+        overview(model, table, params.rowLimit, options),
+      ),
+    "view/heatmap": (params, work) =>
+      shelf.show(params, work, (model, table, options) => heatmaps(model, table, params, options)),
+  };
+}
