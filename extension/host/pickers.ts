@@ -79,24 +79,34 @@ function activeFile(): vscode.Uri | undefined {
   return isFile && input.uri.scheme === "file" ? input.uri : undefined;
 }
 
+export interface ModelQuestion {
+  /** A model that is not to be offered. With it, the user is always asked. */
+  readonly besides?: vscode.Uri;
+  readonly title?: string;
+}
+
 /** The open file if it is a model, or else one that the user chooses. */
-export async function pickModel({ engine }: Services): Promise<vscode.Uri | undefined> {
-  const active = activeFile();
+export async function pickModel(
+  { engine }: Services,
+  { besides, title = "ShapLens: Model" }: ModelQuestion = {},
+): Promise<vscode.Uri | undefined> {
+  const active = besides ? undefined : activeFile();
   if (active && (await engine.request("files/models", { paths: [active.fsPath] })).length > 0) {
     return active;
   }
   async function search(signal: AbortSignal) {
-    const paths = await findPaths(MODEL_EXTENSIONS);
+    const found = await findPaths(MODEL_EXTENSIONS, besides);
+    const paths = found.filter((path) => path !== besides?.fsPath);
     const models = await engine.request("files/models", { paths }, { signal });
     return {
       choices: models.map((path) => choiceOf(path, "type-hierarchy")),
       placeholder: models.length
         ? "Choose the model to explain"
-        : "No model was found in the workspace",
+        : `No ${besides ? "other " : ""}model was found in the workspace`,
     };
   }
   const filters = { Models: MODEL_EXTENSIONS, "All Files": ["*"] };
-  return choose("ShapLens: Model", search, { filters });
+  return choose(title, search, { filters });
 }
 
 function describeFit(fit: TableFit): string {
