@@ -22,9 +22,9 @@ X = numbers()
 @pytest.mark.parametrize(("library", "task"), CASES)
 def test_explain_and_tree_explainer(library, task):
     model = fitted(library, task)
-    theirs = shap.TreeExplainer(model)(X)
-    explainer = shaplens.TreeExplainer(model)
-    assert_close(explainer.expected_value, theirs.base_values[0], library)
+    reference, explainer = shap.TreeExplainer(model), shaplens.TreeExplainer(model)
+    theirs = reference(X)
+    assert_close(explainer.expected_value, reference.expected_value, library)
     result = shaplens.explain(model, X)
     for ours in (result, result.to_shap(), explainer(X)):
         assert_close(ours.values, theirs.values, library)
@@ -89,7 +89,7 @@ def test_tree_limit(library, task, limit):
     for trees in (limit, -1):
         expected = theirs.shap_values(X, tree_limit=trees, check_additivity=False)
         assert_close(ours.shap_values(X, tree_limit=trees), expected, library)
-    assert_close(ours.expected_value, np.squeeze(theirs.expected_value), library)
+    assert_close(ours.expected_value, theirs.expected_value, library)
 
 
 def test_early_stopping():
@@ -141,6 +141,13 @@ def test_tree_explainer_follows_the_columns_of_the_table():
     assert_close(explainer.shap_interaction_values(shuffled).sum(2), explained.values)
     for row in (X.iloc[3], X.to_numpy()[3]):
         assert_close(explainer.shap_values(row), expected[3])
+        assert_close(explainer(row).values, expected[3])
+        assert_close(explainer(row).base_values, explainer.expected_value)
+
+
+@pytest.mark.filterwarnings("error::shaplens.ShapLensWarning")
+def test_tree_explainer_has_no_bands_to_warn_of():
+    shaplens.TreeExplainer(fitted("tree"), X[:30]).shap_values(X)
 
 
 def test_tree_explainer_takes_a_long_table_in_parts(monkeypatch):

@@ -108,6 +108,8 @@ def test_options_and_operands_may_be_spelled_alike():
         ("X.head(4)", "X[:4]", "Using model on X.head(4).\n"),
         ('[model][0] X[X["c d"] > 0]  # some', 'X[X["c d"] > 0]', ""),
         ("model --rows {len(X) - 2}: X", "X[-2:]", ""),
+        ("model X --rows {[12, 3]}", "X.iloc[[12, 3]]", ""),
+        ("model X --rows {X.index.to_numpy()[[3, 12]]}", "X.iloc[[3, 12]]", ""),
     ],
 )
 def test_a_line_names_its_operands_or_leaves_them_out(kernel, line, rows, printed):

@@ -127,3 +127,20 @@ def test_documents():
         assert_close(result.values, expected)
     with pytest.raises(shaplens.InputError, match="a column of texts"):
         shaplens.explain(model, texts.to_frame())
+
+
+@pytest.mark.parametrize("kind", ["intervals", "dates"])
+def test_categories_that_are_neither_numbers_nor_text(kind):
+    table = numbers()
+    bins = pd.cut(table.c, 4)
+    codes = bins.cat.codes.astype(int)
+    odd = table.assign(c=bins if kind == "intervals" else pd.to_datetime(codes, unit="D"))
+
+    def fit(cells):
+        encoder = make_column_transformer((OneHotEncoder(), ["c"]), remainder="passthrough")
+        return make_pipeline(encoder, unfitted("tree")).fit(cells, outcome())
+
+    plain = table.assign(c=codes)
+    expected = shaplens.explain(fit(plain), plain).values
+    assert_close(shaplens.explain(fit(odd), odd).values, expected)
+    assert_close(shaplens.TreeExplainer(fit(odd)).shap_values(odd), expected)

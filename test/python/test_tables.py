@@ -127,6 +127,26 @@ def test_the_libraries_own_containers():
         shaplens.explain(fitted("xgboost"), xgboost.DMatrix(table, base_margin=outcome()))
 
 
+def test_a_dataset_has_its_own_names_and_starting_scores():
+    table, y = mixed()
+    model = unfitted("lightgbm").fit(table, y)
+    coded = table.assign(colour=table.colour.cat.codes).iloc[:, ::-1]
+    names = list(coded)
+    for cells in (coded.to_numpy(float), table.iloc[:, ::-1].set_axis(list("tuvwxyz"), axis=1)):
+        dataset = lightgbm.Dataset(cells, feature_name=names)
+        assert_close(shaplens.explain(model, dataset).margins, model.predict(table))
+    with pytest.raises(shaplens.InputError, match="init_score"):
+        shaplens.explain(model, lightgbm.Dataset(table, init_score=y))
+
+
+@pytest.mark.parametrize("library", ["xgboost", "catboost"])
+def test_columns_with_two_levels(library):
+    table = numbers().set_axis(pd.MultiIndex.from_product([["u", "v"], ["x", "y"]]), axis=1)
+    model = unfitted(library).fit(table, outcome())
+    result = shaplens.explain(model, table.iloc[:, ::-1])
+    assert_close(result.margins, model.predict(table), library)
+
+
 @pytest.mark.parametrize(
     ("table", "message"),
     [

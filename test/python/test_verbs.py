@@ -88,6 +88,43 @@ def test_rows():
     assert list(shaplens.explain(model, X, rows=np.int64(4)).rows) == [4]
 
 
+def test_rows_that_pandas_would_match_by_label_are_not_taken_by_position():
+    model, backwards, flags = fitted("tree"), X[::-1], X.a > 1
+    for rows in (flags, flags.astype("boolean"), X.index[flags]):
+        assert (shaplens.explain(model, X, rows=rows).data[:, 0] > 1).all()
+        with pytest.raises(shaplens.InputError, match=r"To match labels|For labels"):
+            shaplens.explain(model, backwards, rows=rows)
+    for rows in (flags.loc[backwards.index], backwards.index.get_indexer(X.index[flags])):
+        assert (shaplens.explain(model, backwards, rows=rows).data[:, 0] > 1).all()
+
+
+def test_classes_of_a_forest():
+    floats = unfitted("forest", "binary").fit(X, outcome("binary").astype(float))
+    assert shaplens.explain(floats, X).outputs == ["class 0", "class 1"]
+    with pytest.raises(shaplens.InputError, match=r'"class 1"\.$'):
+        shaplens.explain(floats, X, class_=2)
+    lone = unfitted("forest", "binary").fit(X, np.full(len(X), 7))
+    result = shaplens.explain(lone, X)
+    assert result.outputs == ["class 7"]
+    assert_close(result.predictions, np.ones(len(X)))
+    explainer = shaplens.TreeExplainer(lone)
+    assert_close(explainer.expected_value, [1])
+    assert_close(explainer.shap_values(X), np.zeros(X.shape))
+
+
+@pytest.mark.parametrize(
+    ("table", "keywords", "message"),
+    [
+        (X, {"names": list(X)}, "does not name features"),
+        (X, {"level": float("nan")}, '"level" is nan. Give a number'),
+        (X.a, {}, "one row, not one column"),
+    ],
+)
+def test_slips_are_named(table, keywords, message):
+    with pytest.raises(shaplens.InputError, match=message):
+        shaplens.explain(fitted("tree"), table, **keywords)
+
+
 def test_frames():
     table = X.set_axis([f"r{at}" for at in X.index])
     result = shaplens.explain(fitted("tree"), table, rows=[4, 2])

@@ -11,12 +11,22 @@ from ._forks import fork_safely
 from ._objects import Names, Prepared, has_steps, model_source, prepare
 from ._objects.libraries import given
 from ._objects.steps import split
-from ._options import question_options, require_file_for_its_options, with_reading
+from ._objects.tables import is_flat
+from ._options import (
+    question_options,
+    require_file_for_its_options,
+    require_rows_by_position,
+    with_reading,
+)
 from ._progress import following
 from ._wording import reworded, rewording_errors, warn
 from .errors import InputError
 
 ModelReader = Callable[[Any, str], dict[str, Any]]
+
+#: The errors after which Python runs a pipeline's steps. One in memory is never damaged: it holds
+#: what the engine does not expect, such as intervals or dates as categories.
+BEYOND_REPLAY = ("unsupported-model", "damaged-model", "misread")
 
 _LABELS = {
     "explain": "Explaining",
@@ -61,7 +71,9 @@ def ask(
         try:
             return attempt(run_steps=False)
         except InputError as error:
-            if error.code not in ("unsupported-model", "misread") or not has_steps(model):
+            if error.code == "missing-column" and is_flat(table):
+                error.args = (f"{error} A Series or a flat array is one row, not one column.",)
+            if error.code not in BEYOND_REPLAY or not has_steps(model):
                 raise
         return attempt(run_steps=True)
 
@@ -102,6 +114,8 @@ def _answer(question: str, prepared: Prepared, options: Mapping[str, Any]) -> An
 def _params(question: str, prepared: Prepared, options: Mapping[str, Any]) -> dict[str, Any]:
     table, background = prepared.table, prepared.background
     require_file_for_its_options(options, "path" in table or "path" in (background or {}))
+    if prepared.raw and prepared.raw.is_pandas:
+        require_rows_by_position(options.get("rows"), prepared.raw.data.index)
     asked = question_options(options, prepared.rows.row_count if prepared.rows else None)
     if question == "interactions":
         asked.update(given(top=options.get("top")))
@@ -153,7 +167,7 @@ def summarise(
         try:
             return summary_of(model)
         except InputError as error:
-            if error.code != "unsupported-model" or not has_steps(model):
+            if error.code not in BEYOND_REPLAY or not has_steps(model):
                 raise
         steps, last = split(model)
         summary = summary_of(last)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import numbers
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._objects.libraries import given
+from ._objects import Names
+from ._objects.libraries import given, is_a
 from .errors import InputError
 
 Rows: TypeAlias = int | str | slice | Sequence[int] | NDArray[Any]
@@ -38,11 +41,17 @@ def is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
+def _is_number(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return False
+    return is_whole(value) or math.isfinite(value)
+
+
 def checked(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Those that were given. One of a wrong type would get the protocol's words, or none."""
     options = given(**keywords)
     for name, value in options.items():
-        if name in _NUMBERS and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+        if name in _NUMBERS and not _is_number(value):
             raise bad_option(name, value, "a number")
         if name in _TEXTS and not isinstance(value, str):
             raise bad_option(name, value, "a string")
@@ -50,6 +59,8 @@ def checked(keywords: Mapping[str, Any]) -> dict[str, Any]:
             raise bad_option(name, value, "one of " + ", ".join(map(repr, _CHOICES[name])))
         if name == "top" and not (is_whole(value) and value >= 1):
             raise bad_option(name, value, "a whole number of at least 1")
+        if name == "names" and not isinstance(value, Names):
+            raise bad_option(name, value, 'shaplens.Names("model", "X"). It does not name features')
     rounds = options.get("rounds", "all")
     if not (rounds >= 1 if is_whole(rounds) else str(rounds) in ("best", "all")):
         raise bad_option("rounds", rounds, '"best", "all" or a whole number of at least 1')
@@ -97,6 +108,21 @@ def require_file_for_its_options(options: Mapping[str, Any], has_file: bool) -> 
     for name in () if has_file else (*_OF_FILES, "background_sheet"):
         if name in options:
             raise InputError(f'The option "{name}" is for a table in a file. Leave it out.')
+
+
+def require_rows_by_position(rows: Any, index: Any) -> None:
+    """pandas would match these to the table's `index`, and so mean other rows than positions do."""
+    if is_a(rows, "pandas", "Index") and rows.dtype.kind != "b":
+        if not index.equals(sys.modules["pandas"].RangeIndex(len(index))):
+            raise InputError(
+                'The option "rows" takes positions, and this index may hold labels. For labels, '
+                "give X.index.get_indexer(rows). For positions, give rows.to_numpy()."
+            )
+    elif is_a(rows, "pandas", "Series") and rows.dtype.kind == "b" and not rows.index.equals(index):
+        raise InputError(
+            'The flags of the option "rows" have another index than the table. To match labels, '
+            "give rows.loc[X.index]. To match positions, give rows.to_numpy()."
+        )
 
 
 def _rows(rows: Any, row_count: int | None) -> str | list[int]:

@@ -8,6 +8,7 @@ from ._asking import Answer, ask, ask_interactions, summarise, tell
 from ._inspection import Inspection
 from ._objects import Names
 from ._objects.libraries import file_source, is_path
+from ._objects.models import class_labels
 from ._options import Groups, Rows, bad_option, checked, is_whole
 from ._results import Explanation, Importance, Interactions, Occasion, Path, Result, save
 from .errors import InputError
@@ -191,13 +192,12 @@ def _options(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def occasion_of(answer: Answer, options: dict[str, Any]) -> Occasion:
     table, shown = answer.prepared.raw, options.get("class_")
-    classes = getattr(answer.prepared.estimator, "classes_", None)
     is_sklearns = answer.kept["context"]["origin"]["library"] == "scikit-learn"
     return Occasion(
         names=options.get("names"),
         files=answer.files,
         index=table.data.index if table and table.is_pandas else None,
-        first_class=str(classes[0]) if is_sklearns and classes is not None else None,
+        classes=class_labels(answer.prepared.estimator) if is_sklearns else (),
         top=options.get("top"),
         # As on the command line, a number is a class's label and not its position.
         output=str(shown) if is_whole(shown) else shown,

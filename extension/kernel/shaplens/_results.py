@@ -48,8 +48,8 @@ class Occasion:
     files: Sequence[str] = ()
     #: A pandas table's index.
     index: Any = None
-    #: A classifier's first class.
-    first_class: str | None = None
+    #: The labels of a scikit-learn classifier in memory.
+    classes: Sequence[str] = ()
     #: What is drawn unless `show` is told otherwise.
     top: int | None = None
     output: int | str | None = None
@@ -64,10 +64,12 @@ def save(kept: dict[str, Any] | None, path: Path, format: str | None, files: Seq
         _engine.request("result/save", params, on_progress)
 
 
-def hides_first_class(origin: dict[str, Any], about: dict[str, Any]) -> bool:
+def hides_first_class(
+    origin: dict[str, Any], about: dict[str, Any], classes: Sequence[str]
+) -> bool:
     """shap gives both classes of a scikit-learn forest. The engine has the second alone."""
     is_lone_share = about["scale"] == "probability" and len(about["outputs"]) == 1
-    return is_lone_share and origin["library"] == "scikit-learn"
+    return is_lone_share and origin["library"] == "scikit-learn" and len(classes) != 1
 
 
 class Result:
@@ -91,12 +93,12 @@ class Result:
         #: The engine's time for computing.
         self.seconds: float = self._result["seconds"]
         self.warnings: list[str] = list(self._result["warnings"])
+        classes = self._occasion.classes
         self._adds_first_class = "rows" in self._result and hides_first_class(
-            kept["context"]["origin"], self._result
+            kept["context"]["origin"], self._result, classes
         )
         if self._adds_first_class:
-            first = self._occasion.first_class
-            self.outputs.insert(0, "the other class" if first is None else f"class {first}")
+            self.outputs.insert(0, f"class {classes[0]}" if classes else "the other class")
         self._position_of(self._occasion.output)
 
     def save(self, path: Path, format: str | None = None) -> None:
@@ -144,9 +146,9 @@ class Result:
             named = [at for at in range(len(self.outputs)) if at == output]
         if not named:
             listed = ", ".join(f'"{name}"' for name in self.outputs[:20])
-            raise InputError(
-                f"There is no output {output!r}. Give one of {listed}, or its position."
-            )
+            # To `class_`, which comes as text, a number is a label.
+            other_way = ", or its position" if is_whole(output) else ""
+            raise InputError(f"There is no output {output!r}. Give one of {listed}{other_way}.")
         if not self._adds_first_class:
             return named[0]
         if named[0] == 0:

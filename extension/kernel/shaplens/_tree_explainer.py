@@ -16,11 +16,12 @@ from ._forks import fork_safely
 from ._objects import Names, model_source
 from ._objects.libraries import given, is_a, is_path, is_sparse, library_of
 from ._objects.library_tables import take
-from ._objects.models import require_model
+from ._objects.models import class_labels, require_model
 from ._objects.recognition import training_marks
 from ._objects.steps import split
-from ._objects.tables import Table, open_table
+from ._objects.tables import Table, is_flat, open_table
 from ._options import bad_option, is_whole
+from ._questions import occasion_of
 from ._results import Explanation, Floats, Interactions, hides_first_class
 from ._wording import rewording_errors
 from .errors import InputError
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 #: As many as `shap.maskers.Independent` keeps.
 _BACKGROUND_ROWS = 100
 _PART_NUMBERS = 2**26
+#: Warnings about what this class lacks. Which rounds count is shap's rule here.
+_BESIDE_THE_POINT = ('option "rounds"', "the bands are approximate")
 _GAMES = ("auto", "interventional", "tree_path_dependent")
 
 
@@ -82,9 +85,12 @@ class TreeExplainer:
             params = {"model": {**source, **given(rounds=self._rounds(None))}}
             with rewording_errors():
                 base = _engine.request("model/base", params)
-            if hides_first_class(self._summary, self._summary):
+            if hides_first_class(self._summary, self._summary, class_labels(last)):
                 base = [1 - base[0], base[0]]
             self._base = np.float64(base[0]) if len(base) == 1 else np.array(base, np.float64)
+        if self._summary["library"] == "scikit-learn" and self.data is None:
+            # shap keeps the axis of a lone output here, so existing code reads expected_value[0].
+            return np.array(self._base, ndmin=1)
         return copy.copy(self._base)
 
     def shap_values(
@@ -103,7 +109,7 @@ class TreeExplainer:
         """
         _refuse_approximation(approximate)
         values = self._values(X, check_additivity, tree_limit)[0]
-        return values[0] if _is_flat(X) and len(values) == 1 else values
+        return values[0] if is_flat(X) and len(values) == 1 else values
 
     def shap_interaction_values(
         self, X: Any, y: Any = None, tree_limit: int | None = None
@@ -112,7 +118,7 @@ class TreeExplainer:
         matrix: Floats = _joined(
             [self._interact(part, tree_limit) for part in self._parts(X, order=2)]
         )
-        return matrix[0] if _is_flat(X) and len(matrix) == 1 else matrix
+        return matrix[0] if is_flat(X) and len(matrix) == 1 else matrix
 
     def __call__(
         self,
@@ -135,13 +141,14 @@ class TreeExplainer:
         base = np.repeat([self._base], len(values), axis=0)
         if interactions:
             values = _joined([self._interact(part, None) for part in self._parts(X, order=2)])
-        return shap.Explanation(
+        explained = shap.Explanation(
             values,
             base_values=base,
             data=cells,
             feature_names=names,
             compute_time=time.perf_counter() - started,
         )
+        return explained[0] if is_flat(X) and len(values) == 1 else explained
 
     def _values(
         self, X: Any, check: bool, tree_limit: int | None, with_cells: bool = False
@@ -185,14 +192,14 @@ class TreeExplainer:
             # The model may have been changed in a way that leaves no mark.
             self._marks = None
             answer = attempt()
-        result = Explanation(answer.kept)
+        result = Explanation(answer.kept, occasion_of(answer, {}))
         self._note(result)
         return answer, result
 
     def _interact(self, X: Any, tree_limit: int | None) -> Floats:
         # Beside this much work, reading the model afresh costs nothing.
         answer, main_effects = ask_interactions(self.model, X, self._options(tree_limit))
-        result = Interactions(answer.kept, None, main_effects)
+        result = Interactions(answer.kept, occasion_of(answer, {}), main_effects)
         if result.groups:
             raise InputError(
                 "This model splits on combinations of categorical features, which have no cell in "
@@ -204,8 +211,7 @@ class TreeExplainer:
 
     def _note(self, result: Explanation | Interactions) -> None:
         self._base = result.base_values[0].copy()
-        # Which rounds count is shap's rule here, and `rounds` is no keyword of this class.
-        tell([text for text in result.warnings if 'option "rounds"' not in text])
+        tell([text for text in result.warnings if not any(it in text for it in _BESIDE_THE_POINT)])
 
     def _options(self, tree_limit: int | None) -> dict[str, Any]:
         self._follow_model()
@@ -329,12 +335,6 @@ def _joined(parts: list[Any]) -> Any:
         return parts[0]
     return (
         sys.modules["scipy.sparse"].vstack(parts) if is_sparse(parts[0]) else np.concatenate(parts)
-    )
-
-
-def _is_flat(X: Any) -> bool:
-    return is_a(X, "pandas", "Series") or (
-        isinstance(X, np.ndarray) and X.ndim == 1 and not X.dtype.names
     )
 
 

@@ -50,6 +50,14 @@ def _rounds(word: str) -> str | int:
         raise argparse.ArgumentTypeError(message) from None
 
 
+def _rows(word: str) -> str:
+    """Also a list or an array, as IPython prints it in place of `$name`."""
+    text = unquoted(word)
+    if re.fullmatch(r"\[[0-9,\s]+\]", text):
+        return ",".join(re.findall(r"[0-9]+", text))
+    return text
+
+
 def _path(word: str) -> str:
     path = os.path.expanduser(unquoted(word))
     if not os.path.isdir(os.path.dirname(path) or os.curdir):
@@ -102,7 +110,7 @@ _OF_EVERY_VERB = (
     _Option("-f --format NAME", "json, csv or parquet; without --output, printed. table: charts"),
 )
 _OF_EVERY_QUESTION = (
-    _Option("--rows ROWS", "such as 0:100 (from 0, end excluded) or 3,17"),
+    _Option("--rows ROWS", "such as 0:100 (from 0, end excluded) or 3,17", _rows),
     _Option("--target COLUMN", "the outcome's column, which is never taken for a feature"),
     _Option("--background DATA", "rows that stand in for unknown features", str),
     _Option("--method NAME", "the algorithm; the default picks the best"),

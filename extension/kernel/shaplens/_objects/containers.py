@@ -27,9 +27,7 @@ def unpack(table: Any, name: str) -> Any:
     if is_a(table, "xgboost", "DMatrix"):
         return _from_dmatrix(table, name)
     if is_a(table, "lightgbm", "Dataset"):
-        if table.data is None or table.used_indices is not None:
-            raise _refusal(name, "is a Dataset that no longer has its own raw data")
-        return table.data
+        return _from_dataset(table, name)
     if is_a(table, "catboost", "Pool"):
         _refuse_offsets(name, table.get_baseline(), "baseline")
         try:
@@ -44,6 +42,22 @@ def _with_names(matrix: Any, names: list[str] | None) -> Any:
     if not names or not all(names):
         return matrix
     return {name: matrix[:, at] for at, name in enumerate(names)}
+
+
+def _from_dataset(table: Any, name: str) -> Any:
+    data, names = table.data, table.feature_name
+    if data is None or table.used_indices is not None:
+        raise _refusal(name, "is a Dataset that no longer has its own raw data")
+    _refuse_offsets(name, table.init_score, "starting score (init_score)")
+    shape: tuple[int, ...] = getattr(data, "shape", ())
+    if names is None or isinstance(names, str) or shape[1:] != (len(names),):
+        return data
+    if is_a(data, "pandas", "DataFrame"):
+        return data.set_axis(names, axis=1)
+    if not isinstance(data, np.ndarray):
+        return data
+    # LightGBM turns an array of anything but floats into float32.
+    return _with_names(data.astype(np.float32) if data.dtype.kind in "iub" else data, list(names))
 
 
 def _from_dmatrix(table: Any, name: str) -> Any:

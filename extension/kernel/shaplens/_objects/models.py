@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import io
+import numbers
 import pickle
 from types import FunctionType, SimpleNamespace
 from typing import Any
@@ -92,6 +93,16 @@ def booster_of(model: Any) -> Any:
     if is_a(model, "xgboost", "XGBModel"):
         return model.get_booster()
     return model.booster_ if is_a(model, "lightgbm", "LGBMModel") else model
+
+
+def class_labels(model: Any) -> list[str]:
+    """As the engine spells them, which is 1 for 1.0."""
+
+    def spelled(label: Any) -> str:
+        is_float = isinstance(label, numbers.Real) and not isinstance(label, numbers.Integral)
+        return str(label).removesuffix(".0" if is_float else "")
+
+    return [spelled(label) for label in getattr(model, "classes_", ())]
 
 
 def feature_names(model: Any) -> list[str] | None:

@@ -83,6 +83,11 @@ def prepare(
         message = f"{name} has steps that Python must run. Read the file into a data frame first."
         raise InputError(message, "unsupported-model")
     estimator = model if steps else last
+    if library_of(estimator) == "catboost":
+        for one in held:
+            if one.is_pandas and one.names is not None:
+                # It names a MultiIndex's columns as Python prints them.
+                one.names = [str(label) for label in one.data.columns]
     source = dict(read(model, name))
     if isinstance(tables[0], Table) and feature_names(estimator) is None:
         source.update(given(featureNames=_lend_names(tables[0], held, target)))

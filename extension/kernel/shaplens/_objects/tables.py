@@ -72,7 +72,8 @@ def open_table(table: Any, name: str) -> Table | dict[str, Any]:
     if is_path(data):
         return file_source(data)
     opened = Table(data, name)
-    if is_a(table, "xgboost", "DMatrix"):
+    is_named_array = is_a(table, "lightgbm", "Dataset") and isinstance(data, dict)
+    if is_a(table, "xgboost", "DMatrix") or is_named_array:
         opened.holds_codes = True
     return opened
 
@@ -81,6 +82,13 @@ def table_source(table: Any, name: str = "X") -> dict[str, Any]:
     """The protocol's `table`. `name` is what messages call it."""
     opened = open_table(table, name)
     return opened.source() if isinstance(opened, Table) else opened
+
+
+def is_flat(data: Any) -> bool:
+    """Whether it is one row without an axis for rows."""
+    return is_a(data, "pandas", "Series") or (
+        isinstance(data, np.ndarray) and data.ndim == 1 and not data.dtype.names
+    )
 
 
 def _as_rows(data: Any, name: str) -> Any:

@@ -15,6 +15,7 @@ from pyspark import cloudpickle
 from pyspark.sql import DataFrame
 
 from .. import _engine, _guard, _raw_columns
+from .._asking import BEYOND_REPLAY
 from .._objects import Names, Prepared, has_steps, prepare
 from .._objects.libraries import given, is_path
 from .._objects.library_tables import positions_for
@@ -91,7 +92,7 @@ def set_up(request: Request) -> Setup:
             if pa.float32() not in _frames.empty_row(request.df, setup.positions).schema.types:
                 return _sampled(request, setup)
         except InputError as error:
-            if error.code not in ("unsupported-model", "misread"):
+            if error.code not in BEYOND_REPLAY:
                 raise
     return _with_steps_run(request, background)
 
