@@ -70,9 +70,7 @@ def spark(tmp_path_factory):
         "spark.sql.codegen.wholeStage": "false",
         "spark.sql.codegen.factoryMode": "NO_CODEGEN",
     }
-    quick_start = (
-        "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m"
-    )
+    quick_start = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms512m"
     with two_executors(tmp_path_factory.mktemp("spark"), settings, quick_start) as session:
         yield session
         started = processes_of(session)
