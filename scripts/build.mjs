@@ -83,6 +83,7 @@ function bundles(styles) {
       { platform: "node", target: "node20", format: "cjs", external: ["vscode"] },
     ],
     ["webview/main.tsx", "webview/main.js", forPages],
+    ["webview/report.tsx", "webview/report.js", forPages],
     ["webview/output.ts", "webview/output.js", embedded],
     ["webview/renderer.tsx", "webview/renderer.js", { ...embedded, format: "esm" }],
   ];

@@ -1,15 +1,19 @@
 // Each verb: check the destination, open the files, ask the engine, deliver the answer.
-import { inspect, loadModel, type ReadOptions } from "../engine/index.js";
+import { importance, inspect, interactions, loadModel, type ReadOptions } from "../engine/index.js";
 import { openExplanation } from "../engine/questions/explain/batches.js";
 import { openPreview } from "../engine/questions/explain/preview.js";
 import { openImportance } from "../engine/questions/importance/batches.js";
 import { InteractionsRun } from "../engine/questions/interactions/batches.js";
 import type {
   ExplainOptions,
+  GameOptions,
   ImportanceOptions,
   InteractionsOptions,
 } from "../engine/questions/options.js";
 import type { ExplanationData } from "../engine/questions/results.js";
+import { type Answer, keep } from "../engine/views/kept.js";
+import { fileSnapshotOf } from "../engine/views/snapshot.js";
+import { snapshotOfRows } from "../engine/views/table-snapshot.js";
 import { jsonChunks } from "../engine/writers/json.js";
 import { explanationJson, interactionsJson } from "../engine/writers/json-results.js";
 import {
@@ -18,16 +22,25 @@ import {
   interactionRecords,
   summaryRecords,
 } from "../engine/writers/records.js";
-import { chooseDestination, type OutputFlags } from "./destination.js";
+import { chooseDestination, DATA_FORMATS, type OutputFlags } from "./destination.js";
 import { releaseBatch } from "./garbage.js";
-import { runnerOf } from "./job.js";
+import { type Job, runnerOf, type SnapshotMaker } from "./job.js";
 import { tell } from "./messages.js";
 import { drawExplanation } from "./views/explanation.js";
 import { drawImportance } from "./views/importance.js";
 import { drawInteractions } from "./views/interactions.js";
 import { drawModel } from "./views/model.js";
 
-export const runExplain = runnerOf<ExplainOptions>(async (job) => {
+function snapshotBy<Options extends GameOptions>(
+  ask: (...given: Parameters<SnapshotMaker<Options>>) => Promise<Answer>,
+): SnapshotMaker<Options> {
+  return async (model, table, options, focus) => {
+    const result = await ask(model, table, options, focus);
+    return fileSnapshotOf(result, keep(result, model, table, options.target).context, focus);
+  };
+}
+
+async function answerExplain(job: Job<ExplainOptions>) {
   const { model, table, destination } = job;
   if (destination.format === "table") {
     const run = await job.reading((options) => openPreview(model, table, options));
@@ -64,9 +77,11 @@ export const runExplain = runnerOf<ExplainOptions>(async (job) => {
     );
   }
   return { ...last, rowCount };
-});
+}
 
-export const runInteractions = runnerOf<InteractionsOptions>(async (job) => {
+export const runExplain = runnerOf({ answer: answerExplain, snapshot: snapshotOfRows });
+
+async function answerInteractions(job: Job<InteractionsOptions>) {
   const { model, table, destination, view } = job;
   const isChart = destination.format === "table";
   // The engine ranks terms over all outputs, which could drop the strongest of a charted class.
@@ -94,9 +109,16 @@ export const runInteractions = runnerOf<InteractionsOptions>(async (job) => {
   );
   await writing.finally(close);
   return result;
+}
+
+export const runInteractions = runnerOf({
+  answer: answerInteractions,
+  snapshot: snapshotBy((model, table, options: InteractionsOptions, { top }) =>
+    interactions(model, table, { ...options, top }),
+  ),
 });
 
-export const runImportance = runnerOf<ImportanceOptions>(async (job) => {
+async function answerImportance(job: Job<ImportanceOptions>) {
   const { model, table, destination } = job;
   const run = await job.reading((options) => openImportance(model, table, options));
   const result = await job.working("Explaining", run);
@@ -108,6 +130,11 @@ export const runImportance = runnerOf<ImportanceOptions>(async (job) => {
     await destination.writeRecords([importanceRecords(result)], () => fields);
   }
   return result;
+}
+
+export const runImportance = runnerOf<ImportanceOptions>({
+  answer: answerImportance,
+  snapshot: snapshotBy<ImportanceOptions>(importance),
 });
 
 export async function runInspect(
@@ -115,7 +142,7 @@ export async function runInspect(
   flags: OutputFlags & ReadOptions,
   signal: AbortSignal,
 ): Promise<void> {
-  const destination = await chooseDestination(flags, [modelFile], signal);
+  const destination = await chooseDestination(flags, [modelFile], signal, DATA_FORMATS);
   const summary = inspect(await loadModel(modelFile, { rounds: flags.rounds, signal }));
   tell("warning", ...summary.warnings);
   const { format, screen } = destination;

@@ -2,7 +2,7 @@
 import { InputError } from "../engine/index.js";
 import { csvChunks } from "../engine/writers/csv.js";
 import { checkWritable, explainWriteFailure, writeAtomically } from "../engine/writers/file.js";
-import { chooseFormat } from "../engine/writers/formats.js";
+import { chooseFormat, isPageFormat, PAGE_FORMATS } from "../engine/writers/formats.js";
 import { parquetChunks } from "../engine/writers/parquet.js";
 import type { RecordRuns } from "../engine/writers/records.js";
 import type { Chunks } from "../engine/writers/text-buffer.js";
@@ -10,7 +10,8 @@ import { tell } from "./messages.js";
 import { PLAIN_SCREEN, type Screen, screenOf } from "./views/screen.js";
 import { printable } from "./views/text.js";
 
-const FORMATS = ["table", "json", "csv", "parquet"] as const;
+export const DATA_FORMATS = ["table", "json", "csv", "parquet"] as const;
+export const FORMATS = [...DATA_FORMATS, ...PAGE_FORMATS] as const;
 export type Format = (typeof FORMATS)[number];
 
 const STANDARD_OUTPUT_NAMES = ["-", "/dev/stdout"];
@@ -89,6 +90,13 @@ function standardOutput(format: Format, signal: AbortSignal): Destination {
         "the output.",
     );
   }
+  if (isPageFormat(format) && process.stdout.isTTY) {
+    const file = format === "html" ? "report.html" : "explanation.shaplens";
+    throw new InputError(
+      "bad-option",
+      `A terminal cannot show this. Add --output ${file}, or redirect the output.`,
+    );
+  }
   const write = (chunks: Chunks) => writeToStandardOutput(chunks, format, signal);
   return destinationOf(format, screenOf(process.stdout), write);
 }
@@ -98,13 +106,14 @@ export async function chooseDestination(
   flags: OutputFlags,
   inputs: readonly string[],
   signal: AbortSignal,
+  formats: readonly Format[] = FORMATS,
 ): Promise<Destination> {
   if (flags.output === "") {
     throw new InputError("bad-option", "--output is empty. Give it the name of a file.");
   }
   const file = STANDARD_OUTPUT_NAMES.includes(flags.output ?? "-") ? undefined : flags.output;
-  if (file === undefined) return standardOutput(chooseFormat(FORMATS, flags.format, file), signal);
+  if (file === undefined) return standardOutput(chooseFormat(formats, flags.format, file), signal);
   await checkWritable(file, inputs);
   const write = (chunks: Chunks) => writeAtomically(file, chunks, signal);
-  return { ...destinationOf(chooseFormat(FORMATS, flags.format, file), PLAIN_SCREEN, write), file };
+  return { ...destinationOf(chooseFormat(formats, flags.format, file), PLAIN_SCREEN, write), file };
 }

@@ -1,11 +1,17 @@
 // What the verbs that take a table share: their files, their progress and what they say about it.
+import { describeSample } from "../engine/charts/captions.js";
 import { cautionsAbout } from "../engine/format.js";
 import { loadModel, type ReadOptions } from "../engine/index.js";
 import type { Model } from "../engine/models/model.js";
 import type { GameOptions } from "../engine/questions/options.js";
 import type { BandKind, RowsResult } from "../engine/questions/results.js";
 import type { TableStream } from "../engine/tables/stream.js";
+import type { Table } from "../engine/tables/table.js";
+import type { Snapshot } from "../engine/views/data.js";
+import type { Focus } from "../engine/views/snapshot.js";
 import type { WorkOptions } from "../engine/work.js";
+import { isPageFormat, PAGE_FORMATS, type PageFormat } from "../engine/writers/formats.js";
+import { pageChunks, savedOf } from "../engine/writers/pages.js";
 import { chooseDestination, type Destination, type OutputFlags } from "./destination.js";
 import type { Groups } from "./groups.js";
 import { tell } from "./messages.js";
@@ -13,6 +19,7 @@ import { withProgress } from "./progress.js";
 import {
   checkTableFlags,
   loadBackground,
+  loadData,
   openData,
   STANDARD_INPUT,
   splitTableFlags,
@@ -29,7 +36,7 @@ interface OwnFlags extends OutputFlags, TableFlags, ReadOptions {
   group?: Groups;
 }
 
-type Flags = OwnFlags & Omit<GameOptions, "background" | "groups">;
+export type Flags = OwnFlags & Omit<GameOptions, "background" | "groups">;
 
 interface Answer extends Pick<RowsResult, "method" | "warnings"> {
   readonly question: string;
@@ -88,9 +95,34 @@ function engineOptions(flags: Flags): GameOptions {
 
 type Receipt = Pick<RowsResult, "method" | "seconds"> & { readonly rowCount: number };
 
-export function runnerOf<Options extends GameOptions>(
-  answer: (job: Job<Options>) => Promise<Receipt>,
-) {
+/** What a verb puts in a report or a saved explanation. */
+export type SnapshotMaker<Options> = (
+  model: Model,
+  table: Table,
+  options: Options,
+  focus: Focus,
+) => Promise<Snapshot>;
+
+interface Verb<Options> {
+  /** For every other format. A verb without it has none of those. */
+  answer?(job: Job<Options>): Promise<Receipt>;
+  snapshot: SnapshotMaker<Options>;
+}
+
+function receiptOf({ explained, ranking, terms }: Snapshot): Receipt {
+  const parts = [explained, ranking, terms].filter((part) => part !== undefined);
+  const seconds = Math.max(explained?.seconds ?? 0, ranking?.seconds ?? 0) + (terms?.seconds ?? 0);
+  return { method: parts[0].method, seconds, rowCount: parts[0].sample.of };
+}
+
+function remarkOnSnapshot({ heading, explained }: Snapshot): void {
+  tell("warning", ...heading.warnings);
+  if (!explained || explained.sample.count === explained.sample.of) return;
+  const rows = describeSample(explained.sample, heading);
+  tell("note", `It holds the values of ${rows}. Its importance covers them all.`);
+}
+
+export function runnerOf<Options extends GameOptions>({ answer, snapshot }: Verb<Options>) {
   return async (
     modelFile: string,
     dataFile: string,
@@ -100,34 +132,61 @@ export function runnerOf<Options extends GameOptions>(
     checkTableFlags(dataFile, flags);
     const files = [modelFile, dataFile, flags.background].filter((file) => file !== undefined);
     const inputs = files.map((file) => (file === STANDARD_INPUT ? "/dev/stdin" : file));
-    const destination = await chooseDestination(flags, inputs, signal);
+    const formats = answer ? undefined : PAGE_FORMATS;
+    const destination = await chooseDestination(flags, inputs, signal, formats);
+    const { format, file, screen } = destination;
     const model = await loadModel(modelFile, { rounds: flags.rounds, signal });
     const output = flags.class === undefined ? undefined : findOutput(model.outputs, flags.class);
     const working: Job<Options>["working"] = (activity, run) =>
       withProgress(activity, (onProgress) => run({ signal, onProgress }));
-    const table = await working("Reading", (work) => openData(dataFile, flags, { ...work, model }));
-    try {
+    const readOptions = async () => {
       const background = await working("Reading the background", (work) =>
         loadBackground(flags, { ...work, model }),
       );
-      const options = { ...engineOptions(flags), background };
-      const { file, screen } = destination;
-      const receipt = await answer({
-        model,
-        table,
-        destination,
-        view: { screen, top: flags.top, output },
-        reading: (open) => working("Reading", (work) => open({ ...options, ...work } as Options)),
-        working,
-        writing: (activity, run) =>
-          !file && process.stdout.isTTY ? run({ signal }) : working(activity, run),
-        warn: warner(flags, destination),
-      });
-      if (!file) return;
-      const lines = footer(receipt, receipt.rowCount, screenOf(process.stderr));
-      process.stderr.write(`Wrote ${printable(file)}\n${lines.join("\n")}\n`);
-    } finally {
-      await table.close();
+      return { ...engineOptions(flags), background };
+    };
+
+    async function writePage(format: PageFormat): Promise<Receipt> {
+      const table = await working("Reading", (work) =>
+        loadData(dataFile, flags, { ...work, model }),
+      );
+      const options = await readOptions();
+      const focus = { top: flags.top, output, seed: flags.seed };
+      const made = await working("Explaining", (work) =>
+        snapshot(model, table, { ...options, ...work } as Options, focus),
+      );
+      remarkOnSnapshot(made);
+      await destination.write(pageChunks(format, savedOf(made, [table.file, ...files])));
+      return receiptOf(made);
     }
+
+    async function writeAnswer(run: NonNullable<typeof answer>): Promise<Receipt> {
+      const table = await working("Reading", (work) =>
+        openData(dataFile, flags, { ...work, model }),
+      );
+      try {
+        const options = await readOptions();
+        return await run({
+          model,
+          table,
+          destination,
+          view: { screen, top: flags.top, output },
+          reading: (open) => working("Reading", (work) => open({ ...options, ...work } as Options)),
+          working,
+          writing: (activity, run) =>
+            !file && process.stdout.isTTY ? run({ signal }) : working(activity, run),
+          warn: warner(flags, destination),
+        });
+      } finally {
+        await table.close();
+      }
+    }
+
+    const receipt = await (answer && !isPageFormat(format)
+      ? writeAnswer(answer)
+      : writePage(format as PageFormat));
+    if (!file) return;
+    const lines = footer(receipt, receipt.rowCount, screenOf(process.stderr));
+    process.stderr.write(`Wrote ${printable(file)}\n${lines.join("\n")}\n`);
   };
 }

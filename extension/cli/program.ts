@@ -9,11 +9,14 @@ import {
   PRECISIONS,
   VALUE_INDICES,
 } from "../engine/questions/options.js";
+import { PAGE_FORMATS } from "../engine/writers/formats.js";
 import { runExplain, runImportance, runInspect, runInteractions } from "./commands.js";
+import { DATA_FORMATS, FORMATS } from "./destination.js";
 import { addGroup } from "./groups.js";
+import { runReport } from "./report.js";
 import { printable } from "./views/text.js";
 
-const PLANNED_VERBS = ["report", "drift", "rules", "select", "confirm"];
+const PLANNED_VERBS = ["drift", "rules", "select", "confirm"];
 
 const EPILOGUE = `
 Examples:
@@ -24,6 +27,7 @@ Examples:
   shaplens explain model.json data.csv --rows 0 --background train.csv
   shaplens interactions model.json data.csv --rows 0:100 --top 10
   shaplens importance model.txt data.csv --format json
+  shaplens report model.json data.csv --output report.html
 
 Exit status: 0 done, 2 bad input, 1 a fault in ShapLens, 130 cancelled.`;
 
@@ -86,22 +90,26 @@ function addVerb(program: Command, name: string, description: string): Command {
     );
 }
 
-function addOutputOptions(command: Command): Command {
+function addOutputOptions(command: Command, formats: readonly string[]): Command {
   return command
     .optionsGroup("Output:")
     .option("-o, --output <file>", "write to a file, in the format that its extension names")
-    .option("-f, --format <name>", "table (default), json, csv or parquet");
+    .option("-f, --format <name>", listChoices(formats));
 }
 
-function addQuestion(
-  program: Command,
-  name: string,
-  description: string,
-  choices: { methods: readonly string[]; indices: readonly string[] },
-) {
+interface Choices {
+  /** Without any, there is no `--method`. */
+  methods?: readonly string[];
+  indices: readonly string[];
+  formats?: readonly string[];
+  data?: "<data>" | "[data]";
+}
+
+function addQuestion(program: Command, name: string, description: string, choices: Choices) {
+  const { methods, indices, formats = FORMATS, data = "<data>" } = choices;
   const command = addVerb(program, name, description)
     .argument(
-      "<data>",
+      data,
       "a table, whose columns are matched by name: CSV, TSV, Parquet, Arrow, JSON Lines, .npy, " +
         "LIBSVM or xlsx, which may be gzipped; - is standard input",
     )
@@ -142,9 +150,10 @@ function addQuestion(
       "features that count as one, such as size=width,height or 'city=city_*'; repeatable",
       addGroup,
     )
-    .optionsGroup("Method:")
-    .option("--method <name>", listChoices(choices.methods))
-    .option("--index <name>", listChoices(choices.indices))
+    .optionsGroup("Method:");
+  if (methods) command.option("--method <name>", listChoices(methods));
+  command
+    .option("--index <name>", listChoices(indices))
     .option(
       "--weight <chance>",
       "with --index banzhaf: the chance that each other feature is known (default: 0.5)",
@@ -161,10 +170,10 @@ function addQuestion(
     .option("--isa <name>", `${INSTRUCTION_SETS.join(", ")} (default: the best that runs)`)
     .option(
       "--seed <number>",
-      "seeds the bands of a background, never the values (default: 0)",
+      "seeds samples and the bands of a background, never the values (default: 0)",
       parseNumber,
     );
-  return addOutputOptions(command).option(
+  return addOutputOptions(command, formats).option(
     "--class <name>",
     "the class or output to chart, where the model has several",
   );
@@ -209,8 +218,19 @@ export function createProgram(signal: AbortSignal): Command {
     .option("--top <count>", "how many features to chart (default: 15)", parseCount)
     .action((model, data, flags) => runImportance(model, data, flags, signal));
 
-  addOutputOptions(addVerb(program, "inspect", "What is this model?")).action((model, flags) =>
-    runInspect(model, flags, signal),
+  addQuestion(program, "report", "All of these, as one HTML file that needs no network", {
+    indices: INTERACTION_INDICES,
+    formats: PAGE_FORMATS,
+    data: "[data]",
+  })
+    .usage("[options] <model> <data>\n       shaplens report [--output <file>] <saved.shaplens>")
+    .option("--top <count>", "how many features and terms to chart", parseCount)
+    .optionsGroup("Method:")
+    .option("--order <count>", "how many features a term holds (default: 2)", parseCount)
+    .action((first, data, flags) => runReport(first, data, flags, signal));
+
+  addOutputOptions(addVerb(program, "inspect", "What is this model?"), DATA_FORMATS).action(
+    (model, flags) => runInspect(model, flags, signal),
   );
 
   for (const verb of PLANNED_VERBS) {
@@ -219,7 +239,9 @@ export function createProgram(signal: AbortSignal): Command {
       .helpOption(false)
       .allowUnknownOption()
       .allowExcessArguments()
-      .action(() => refuse(`"${verb}"`, "Use explain, interactions, importance or inspect."));
+      .action(() =>
+        refuse(`"${verb}"`, "Use explain, interactions, importance, report or inspect."),
+      );
   }
   return program;
 }

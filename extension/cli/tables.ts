@@ -44,6 +44,10 @@ export function openData(file: string, flags: TableFlags, context: Context): Pro
   return openTable(file, { ...splitTableFlags(flags).options, ...context });
 }
 
+export function loadData(file: string, flags: TableFlags, context: Context): Promise<Table> {
+  return loadTable(file, { ...splitTableFlags(flags).options, ...context });
+}
+
 export async function loadBackground(
   flags: TableFlags,
   context: Context,

@@ -78,7 +78,7 @@ describe("bad input gives status 2 and one message", () => {
     [["explain", ...example, "--class", "emu"], 'no output "emu"'],
     [["importance", ...example, "--level", "95"], "level"],
     [["explain", ...example, "--format", "xml"], 'no format "xml"'],
-    [["explain", ...example, "--format", "html"], "html format is not supported yet"],
+    [["inspect", EXAMPLE_MODEL, "--format", "html"], "cannot be written as html"],
     [["explain", ...example, "--batch-rows", "2"], "--batch-rows is 2"],
     [["inspect", EXAMPLE_MODEL, "--rounds", "some"], /--rounds.*best, all/],
     [["explain", EXAMPLE_MODEL, "-", "--background", "-"], "cannot both be standard input"],
@@ -127,7 +127,6 @@ describe("--output", () => {
     const output = (name: string) => ["explain", ...inputs, "-o", join(folder, name)];
     await expectRefusal(output("absent/values.csv"), "folder does not exist");
     await expectRefusal(output("."), "it is a folder");
-    await expectRefusal(output("report.html"), "html format is not supported yet");
     await expectRefusal(output("values.xlsx"), "names no format");
   });
 

@@ -12,6 +12,10 @@ export interface Extent {
   readonly rows: number;
   /** How many of each output's features or terms to list. */
   readonly listed: number;
+  /** The most values and cells to take from the result. */
+  readonly numbers?: number;
+  /** Even a wide model keeps every value of its rows. */
+  readonly isWhole?: boolean;
 }
 
 export interface Focus {
@@ -24,15 +28,33 @@ export interface Focus {
 const DRAWN = 15;
 const MOST_VALUES = 2 ** 22;
 
+/** Of a report or a saved explanation. */
+const FILE = { rows: 20_000, fewestWholeRows: 2000, thinnedFrom: 2 ** 24, listed: 1000 };
+
+/** A model so wide that few whole rows would fit gets more rows, which are thinned. */
+export function extentOfFile(rowCount: number, numbersPerRow: number): Extent {
+  const { fewestWholeRows, thinnedFrom, listed } = FILE;
+  const wholeRows = Math.floor(MOST_VALUES / numbersPerRow);
+  const isWhole = wholeRows >= Math.min(rowCount, fewestWholeRows);
+  const rows = isWhole
+    ? Math.min(FILE.rows, wholeRows)
+    : Math.min(fewestWholeRows, Math.ceil(thinnedFrom / numbersPerRow));
+  return { rows: Math.min(rowCount, rows), listed, isWhole, numbers: Number.POSITIVE_INFINITY };
+}
+
+/** How many features of each row must be kept. */
+export const drawnOf = ({ isWhole }: Extent, top = 0): number =>
+  isWhole ? Number.POSITIVE_INFINITY : Math.max(DRAWN, top + 1);
+
 /** For one row of a classifier its likeliest class, and otherwise the first. */
-function firstOutput(result: Answer): number {
+export function firstOutput(result: Answer): number {
   if (result.question !== "explain" || result.rows.length > 1) return 0;
   if (result.predictionScale !== "probability") return 0;
   const { prediction } = result.arrays;
   return prediction.indexOf(prediction.reduce((most, one) => Math.max(most, one)));
 }
 
-function headingOf(result: Answer, context: Context): Heading {
+export function headingOf(result: Answer, context: Context): Heading {
   const { origin, treeCount, predictionScale, rowCount, inputs } = context;
   const { outputs, scale, warnings } = result;
   const notes = [...warnings, ...describeGroups(result)];
@@ -48,13 +70,13 @@ function headingOf(result: Answer, context: Context): Heading {
   };
 }
 
-function shortened(ranking: Ranking, listed: number): Ranking {
+export function shortened(ranking: Ranking, listed: number): Ranking {
   const byOutput = ranking.byOutput.map((ranks) => ranks.slice(0, listed));
   return { ...ranking, byOutput, overall: ranking.overall?.slice(0, listed) };
 }
 
-function affordableRows({ arrays, rows }: ExplanationData): number {
-  return Math.ceil((MOST_VALUES * rows.length) / (arrays.values.length + arrays.inputs.length));
+export function numbersPerRow({ arrays, rows }: ExplanationData): number {
+  return (arrays.values.length + arrays.inputs.length) / rows.length;
 }
 
 /** Summaries cover every row of the result. Only what is stored for each row is a sample. */
@@ -75,13 +97,24 @@ export function snapshotsOf(
   if (result.question === "importance") {
     return ({ listed }) => ({ ...common, ranking: shortened(ranking, listed) });
   }
-  return ({ rows, listed }) => {
-    const places = shuffledRows(of, Math.min(rows, affordableRows(result)), seed);
+  return (extent) => {
+    const { rows, listed, numbers = MOST_VALUES } = extent;
+    const affordable = Math.ceil(numbers / numbersPerRow(result));
+    const places = shuffledRows(of, Math.min(rows, affordable), seed);
     const explained = explainedOf(result, context, { ...all, count: places.length }, places);
     return {
       ...common,
-      explained: compacted(explained, ranking, Math.max(DRAWN, (top ?? 0) + 1)),
+      explained: compacted(explained, ranking, drawnOf(extent, top)),
       ranking: of > 1 ? shortened(ranking, listed) : undefined,
     };
   };
+}
+
+/** For a report or a saved explanation. */
+export function fileSnapshotOf(result: Answer, context: Context, focus: Focus = {}): Snapshot {
+  const extent =
+    result.question === "explain"
+      ? extentOfFile(result.rows.length, numbersPerRow(result))
+      : extentOfFile(0, 1);
+  return snapshotsOf(result, context, focus)(extent);
 }

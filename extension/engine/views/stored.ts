@@ -1,11 +1,17 @@
 // Reads the snapshot in a notebook's output, a report or a saved explanation. Pages do this themselves.
 import { decodeBody } from "../protocol/body.js";
-import type { StoredSnapshot } from "../protocol/panel.js";
+import type { Focus, StoredSnapshot } from "../protocol/panel.js";
 import type { Snapshot } from "./data.js";
 
 export const SNAPSHOT_FORMAT = "shaplens-snapshot/1";
 export const SNAPSHOT_MIME = "application/vnd.shaplens+json";
 const MOST_BYTES = 2 ** 29;
+
+/** What a `.shaplens` file holds as JSON, and a report in its page. */
+export interface SavedExplanation extends StoredSnapshot {
+  /** What was in sight when it was made. */
+  readonly focus?: Focus;
+}
 
 async function inflate(base64: string): Promise<Uint8Array> {
   const text = atob(base64);

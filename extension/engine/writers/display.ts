@@ -11,7 +11,7 @@ import type { StoredSnapshot } from "../protocol/panel.js";
 import { type Display, type KeptResult, unpack } from "../views/kept.js";
 import { type Extent, type Focus, snapshotsOf } from "../views/snapshot.js";
 import { SNAPSHOT_MIME } from "../views/stored.js";
-import { escapeHtml, readViews, storeSnapshot } from "./snapshot.js";
+import { escapeHtml, readViews, storeSnapshot, withoutFolders } from "./snapshot.js";
 
 /** Under a megabyte, with room for the way that a notebook's file spells an output. */
 const MOST_BYTES = 950_000;
@@ -78,7 +78,7 @@ export async function displayOf(
   const script = await readViews("output.js");
 
   for (let extent = FIRST_EXTENT; ; ) {
-    const snapshot = snapshotAt(extent);
+    const snapshot = withoutFolders(snapshotAt(extent), [context.table]);
     const figure = firstFigure(snapshot);
     const notes = [...cautionsAbout(result.method), ...snapshot.heading.warnings].map((note) =>
       clipped(note, LONGEST_TEXT),

@@ -2,7 +2,12 @@
 import { extname } from "node:path";
 import { InputError } from "../errors.js";
 
-const PLANNED_FORMATS = ["html"];
+/** Those that hold what the views draw, and not a result's every number. */
+export const PAGE_FORMATS = ["html", "shaplens"] as const;
+export type PageFormat = (typeof PAGE_FORMATS)[number];
+export const isPageFormat = (format: string): format is PageFormat =>
+  PAGE_FORMATS.includes(format as PageFormat);
+
 const FORMAT_OF_EXTENSION: Record<string, string> = {
   "": "json",
   ".json": "json",
@@ -12,6 +17,7 @@ const FORMAT_OF_EXTENSION: Record<string, string> = {
   ".pq": "parquet",
   ".html": "html",
   ".htm": "html",
+  ".shaplens": "shaplens",
 };
 
 /** The requested format, or else the one that the file's extension names, or else the first. */
@@ -25,7 +31,9 @@ export function chooseFormat<Format extends string>(
   if (format) return format;
   let problem = `There is no format "${name}".`;
   if (requested === undefined) problem = `The extension of ${file} names no format.`;
-  if (PLANNED_FORMATS.includes(name)) problem = `The ${name} format is not supported yet.`;
+  if (Object.values(FORMAT_OF_EXTENSION).includes(name) && (requested || extname(file ?? ""))) {
+    problem = `This result cannot be written as ${name}.`;
+  }
   const choices = `${formats.slice(0, -1).join(", ")} or ${formats.at(-1)}`;
   throw new InputError("bad-option", `${problem} Use --format ${choices}.`);
 }

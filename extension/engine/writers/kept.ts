@@ -4,12 +4,14 @@ import type { SpooledInteractions } from "../questions/interactions/batches.js";
 import type { InteractionsData, TermArrays } from "../questions/results.js";
 import { type Answer, type KeptResult, unpack } from "../views/kept.js";
 import { seriesAt } from "../views/series.js";
+import { fileSnapshotOf } from "../views/snapshot.js";
 import type { WorkOptions } from "../work.js";
 import { csvChunks } from "./csv.js";
 import { checkWritable, writeAtomically } from "./file.js";
-import { chooseFormat } from "./formats.js";
+import { chooseFormat, isPageFormat, PAGE_FORMATS } from "./formats.js";
 import { jsonChunks } from "./json.js";
 import { explanationJson, interactionsJson } from "./json-results.js";
+import { pageChunks, savedOf } from "./pages.js";
 import { parquetChunks } from "./parquet.js";
 import {
   explanationRecords,
@@ -88,12 +90,17 @@ export async function saveKept(
   { path, format: requested, inputs }: { path: string; format?: string; inputs: string[] },
   work: WorkOptions,
 ): Promise<null> {
-  const format = chooseFormat(FORMATS, requested, path);
+  const hasViews = !kept || "context" in kept;
+  const format = chooseFormat([...FORMATS, ...(hasViews ? PAGE_FORMATS : [])], requested, path);
   await checkWritable(path, inputs);
   if (!kept) return null;
   const result = "context" in kept ? unpack(kept) : kept.result;
   let chunks: Chunks;
-  if (format === "json") chunks = asJson(result, work);
+  if (isPageFormat(format)) {
+    const { context } = kept as KeptResult;
+    const snapshot = fileSnapshotOf(result as Answer, context);
+    chunks = pageChunks(format, savedOf(snapshot, [context.table, ...inputs]));
+  } else if (format === "json") chunks = asJson(result, work);
   else {
     const [records, about] = asRecords(result, work);
     chunks = format === "csv" ? csvChunks(records) : parquetChunks(records, () => about);

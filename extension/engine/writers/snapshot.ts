@@ -1,17 +1,32 @@
 import { readFile } from "node:fs/promises";
+import { basename } from "node:path";
 import { deflateSync } from "node:zlib";
 import { encodeBody } from "../protocol/body.js";
 import type { StoredSnapshot } from "../protocol/panel.js";
 import type { Snapshot } from "../views/data.js";
 import { SNAPSHOT_FORMAT } from "../views/stored.js";
 
+/** A stored result is passed on, and the folders that its files lay in are nobody else's business. */
+export function shortenerOf(files: readonly string[]): (text: string) => string {
+  // One path may be the end of another.
+  const longestFirst = files.toSorted((a, b) => b.length - a.length);
+  return (text) =>
+    longestFirst.reduce((rest, file) => rest.replaceAll(file, () => basename(file)), text);
+}
+
+export function withoutFolders(snapshot: Snapshot, files: readonly string[]): Snapshot {
+  const { heading } = snapshot;
+  const shorten = shortenerOf([heading.origin.file, ...files]);
+  const origin = { ...heading.origin, file: basename(heading.origin.file) };
+  return { ...snapshot, heading: { ...heading, origin, warnings: heading.warnings.map(shorten) } };
+}
+
+/** @param snapshot From `withoutFolders`. */
 export function storeSnapshot(
   snapshot: Snapshot,
   about: Pick<StoredSnapshot, "names" | "variables">,
 ): StoredSnapshot {
-  // A stored result is passed on, and the folder that a model lay in is nobody else's business.
-  const origin = { ...snapshot.heading.origin, file: about.names.model };
-  const body = encodeBody({ ...snapshot, heading: { ...snapshot.heading, origin } });
+  const body = encodeBody(snapshot);
   return {
     format: SNAPSHOT_FORMAT,
     ...about,

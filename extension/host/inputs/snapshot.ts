@@ -1,20 +1,20 @@
-// A result that a notebook's output stores. Its views need neither a kernel nor the engine.
+// A result that a notebook's output or a saved explanation stores. Its views need neither a kernel nor the engine.
 import * as vscode from "vscode";
 import type { Action, StoredSnapshot } from "../../engine/protocol/panel.js";
 import type { Wanted } from "../explain-variables.js";
 import type { Services } from "../services.js";
-import type { Inputs, Sources } from "./inputs.js";
+import type { Inputs, Sources, Watcher } from "./inputs.js";
 
 export class SnapshotInputs implements Inputs {
   readonly id: string;
   readonly title: string;
-  readonly uris = [];
+  readonly uris: readonly vscode.Uri[] = [];
 
   /** @param notebook Where the output is. A panel that VS Code opens again does not know. */
   constructor(
-    private readonly services: Services,
-    private readonly snapshot: StoredSnapshot,
-    private readonly notebook?: vscode.Uri,
+    protected readonly services: Services,
+    protected snapshot: StoredSnapshot,
+    readonly notebook?: vscode.Uri,
   ) {
     this.id = JSON.stringify(["snapshot", notebook?.toString(), snapshot]);
     this.title = `Output for ${snapshot.names.model}`;
@@ -30,7 +30,7 @@ export class SnapshotInputs implements Inputs {
     throw new Error("A snapshot holds no model to ask about.");
   }
 
-  watch(): vscode.Disposable {
+  watch(_watcher: Watcher): vscode.Disposable {
     return vscode.Disposable.from();
   }
 

@@ -1,0 +1,100 @@
+// Whether a snapshot's parts fit each other. Views would draw a short array as missing values.
+import * as v from "valibot";
+import { INTERACTION_INDICES } from "../questions/options.js";
+import type { Explained, Snapshot } from "./data.js";
+
+const whole = v.pipe(v.number(), v.integer(), v.minValue(0));
+const names = v.array(v.string());
+const floats = v.instance(Float64Array);
+const integers = v.instance(Int32Array);
+
+// Unknown fields pass, so that adding one needs no new version.
+const summary = {
+  method: v.object({
+    exact: v.boolean(),
+    additive: v.boolean(),
+    game: v.picklist(["path-dependent", "interventional"]),
+    index: v.picklist(INTERACTION_INDICES),
+    threads: whole,
+  }),
+  sample: v.object({ count: whole, of: whole, seed: whole }),
+  band: v.optional(v.object({ level: v.number(), source: v.picklist(["rows", "background"]) })),
+};
+const ranks = v.array(v.object({ name: v.string(), feature: whole, value: v.number() }));
+const termsOfOutput = v.object({
+  strongest: v.array(v.object({ features: names, value: v.number() })),
+  matrix: v.optional(
+    v.pipe(
+      v.object({ names, cells: v.array(v.array(v.nullable(v.number()))) }),
+      v.check(({ names, cells }) => [cells, ...cells].every((one) => one.length === names.length)),
+    ),
+  ),
+});
+
+const SNAPSHOT = v.object({
+  heading: v.object({
+    origin: v.object({ library: v.string(), algorithm: v.string(), objective: v.string() }),
+    outputs: names,
+    scale: v.string(),
+    predictionScale: v.string(),
+    warnings: names,
+    treeCount: whole,
+    featureCount: whole,
+    rowCount: whole,
+  }),
+  explained: v.optional(
+    v.object({
+      ...summary,
+      features: v.array(v.object({ name: v.string() })),
+      featureCount: whole,
+      rows: integers,
+      base: v.array(v.number()),
+      basePrediction: floats,
+      arrays: v.object({
+        inputs: floats,
+        featureSeries: integers,
+        values: floats,
+        margin: floats,
+        prediction: floats,
+        halfWidth: v.optional(floats),
+        leftOut: v.optional(floats),
+      }),
+    }),
+  ),
+  ranking: v.optional(
+    v.object({
+      ...summary,
+      featureCount: whole,
+      byOutput: v.array(ranks),
+      overall: v.optional(ranks),
+    }),
+  ),
+  terms: v.optional(v.object({ ...summary, order: whole, byOutput: v.array(termsOfOutput) })),
+  output: whole,
+  top: v.optional(whole),
+});
+
+function arraysFit({ features, rows, base, basePrediction, arrays }: Explained): boolean {
+  const { inputs, featureSeries, values, margin, prediction } = arrays;
+  const { halfWidth = values, leftOut = margin } = arrays;
+  return (
+    rows.length > 0 &&
+    basePrediction.length === base.length &&
+    inputs.length === features.length * rows.length &&
+    featureSeries.length === base.length * features.length &&
+    featureSeries.every((series) => (series + 1) * rows.length <= values.length) &&
+    halfWidth.length === values.length &&
+    [margin, prediction, leftOut].every(({ length }) => length === base.length * rows.length)
+  );
+}
+
+export function isWellFormed(snapshot: Snapshot): boolean {
+  if (!v.safeParse(SNAPSHOT, snapshot, { abortEarly: true }).success) return false;
+  const { heading, explained, ranking, terms } = snapshot;
+  const byOutput = [explained?.base, ranking?.byOutput, terms?.byOutput].filter((part) => !!part);
+  return (
+    byOutput.length > 0 &&
+    byOutput.every(({ length }) => length === heading.outputs.length) &&
+    (!explained || arraysFit(explained))
+  );
+}

@@ -1,0 +1,27 @@
+// The files that hold a snapshot: a saved explanation and a report.
+import { basename } from "node:path";
+import type { Focus } from "../protocol/panel.js";
+import type { Snapshot } from "../views/data.js";
+import type { SavedExplanation } from "../views/stored.js";
+import type { PageFormat } from "./formats.js";
+import { reportOf } from "./report.js";
+import { storeSnapshot, withoutFolders } from "./snapshot.js";
+
+/** @param files The table's, and any others that warnings may name. */
+export function savedOf(
+  snapshot: Snapshot,
+  files: readonly [table: string, ...others: string[]],
+  focus?: Focus,
+): SavedExplanation {
+  const names = { model: basename(snapshot.heading.origin.file), table: basename(files[0]) };
+  const { data, ...about } = storeSnapshot(withoutFolders(snapshot, files), { names });
+  return { ...about, focus, data };
+}
+
+export async function* pageChunks(
+  format: PageFormat,
+  saved: SavedExplanation,
+): AsyncGenerator<Uint8Array> {
+  const text = format === "html" ? await reportOf(saved) : `${JSON.stringify(saved, null, 2)}\n`;
+  yield Buffer.from(text);
+}
