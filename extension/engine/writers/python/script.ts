@@ -73,12 +73,12 @@ class Script implements Context {
     if (this.isAfterSteps) [this.model, this.table] = [this.py`@last_step`, this.py`@transformed`];
   }
 
-  pick(output?: number): string {
+  readonly pick = (output?: number): string => {
     if (this.outputOffset === undefined) return "";
     return output === undefined || output === this.showing.output
       ? this.py`[:, :, @output]`
       : `[:, :, ${output + this.outputOffset}]`;
-  }
+  };
 
   async text(): Promise<string> {
     const { card } = this.request.view;
@@ -195,13 +195,17 @@ class Script implements Context {
     const { model, table } = this.subject;
     if (!game.background && !hasEdits) return [];
     // Linear leaves cannot be explained without a background, even to read their cells.
-    const given = { rows: "rows", ...this.layout(), background: model.forest.linear && this.table };
-    const keys = this.names && !this.isAfterSteps ? py`@names` : "read.features";
+    const given = {
+      rows: py`@rows`,
+      ...this.layout(),
+      background: model.forest.linear && this.table,
+    };
+    const keys = this.names && !this.isAfterSteps ? py`@names` : py`@read.features`;
     const reader = [
-      py`def @cells_of(rows):`,
+      py`def @cells_of(@rows):`,
       '    """Some rows of the table, as the model reads them."""',
-      `    read = shaplens.explain(${this.model}, ${this.table}${keywords(given)})`,
-      `    return dict(zip(${keys}, read.data.T))`,
+      py`    @read = shaplens.explain(${this.model}, ${this.table}${keywords(given)})`,
+      py`    return dict(zip(${keys}, @read.data.T))`,
     ];
     if (!game.background) return [reader];
     const rows = backgroundRowsOf(table.rowCount, game.seed);
