@@ -1,0 +1,51 @@
+// Where features stand among the others.
+import { TIE } from "../charts/bars.js";
+import { valueTitle } from "../charts/captions.js";
+import type { Picture } from "../charts/picture.js";
+import { formatNumber } from "../format.js";
+import type { Theme } from "../protocol/hover-requests.js";
+import type { Heading, Ranking } from "../views/data.js";
+import type { Line } from "./data.js";
+import { barsPicture, MOST_LANES } from "./pictures.js";
+import { brief } from "./words.js";
+
+const ranksOf = ({ overall, byOutput }: Ranking) => overall ?? byOutput[0];
+
+const titleOf = (ranking: Ranking, heading: Heading) =>
+  valueTitle(ranking.method, heading, true) + (ranking.overall ? ", added over the outputs" : "");
+
+export function describeRank(ranking: Ranking, feature: number, heading: Heading): Line[] {
+  const ranks = ranksOf(ranking);
+  const place = ranks.findIndex((rank) => rank.feature === feature);
+  const { name, value, band, overlapsPrevious } = ranks[place];
+  const strong = brief(name);
+  if (value === 0) return [[{ strong }, " is a feature, but moves none of these rows."]];
+  const rivals = [overlapsPrevious && place, ranks[place + 1]?.overlapsPrevious && place + 2];
+  const tied = rivals.filter(Boolean).join(" and ");
+  const tie =
+    tied && ` (${TIE} its band overlaps ${tied.includes(" ") ? "ranks" : "rank"} ${tied})`;
+  return [
+    [{ strong }, " ranks ", { strong: `${place + 1} of ${ranking.featureCount}` }, tie],
+    [
+      `${titleOf(ranking, heading)}: `,
+      { strong: formatNumber(value) },
+      band ? `, band ${formatNumber(band.low)} to ${formatNumber(band.high)}` : "",
+    ],
+  ];
+}
+
+/** The first features. One that is marked takes the last lane if it ranks lower. */
+export function ranksPicture(
+  ranking: Ranking,
+  heading: Heading,
+  theme: Theme,
+  marked?: number,
+): Picture {
+  const ranks = ranksOf(ranking);
+  const place = ranks.findIndex(({ feature }) => feature === marked);
+  const room = MOST_LANES - Number(place >= MOST_LANES);
+  const bars = ranks
+    .filter((_, at) => at < room || at === place)
+    .map((rank) => ({ ...rank, isMarked: rank.feature === marked }));
+  return barsPicture({ bars, axisTitle: titleOf(ranking, heading) }, theme);
+}
