@@ -1,25 +1,27 @@
 // The command "ShapLens: Explain Model".
-import { basename, extname } from "node:path";
+import { basename } from "node:path";
 import * as vscode from "vscode";
 import { InputError } from "../engine/errors.js";
 import { notifyOfFailure } from "./failures.js";
 import { FileInputs } from "./inputs/files.js";
 import { ExplanationPanel } from "./panel.js";
-import { pickModel, pickTable, TABLE_EXTENSIONS } from "./pickers.js";
+import { pickModel, pickTable } from "./pickers.js";
 import type { Services } from "./services.js";
+import { hasTableExtension } from "./workspace/paths.js";
 
 const isUri = (value: unknown): value is vscode.Uri => value instanceof vscode.Uri;
-const isTable = ({ path }: vscode.Uri) =>
-  TABLE_EXTENSIONS.includes(extname(path).slice(1).toLowerCase());
+
+export function requireOnDisk({ scheme, path }: vscode.Uri): void {
+  if (scheme === "file") return;
+  const message = `${basename(path)} is not a file on disk. Save it, then retry.`;
+  throw new InputError("unreadable-file", message);
+}
 
 /** Reads the model before a table is asked for, so that a damaged one is reported first. */
-async function checkModel({ engine }: Services, model: vscode.Uri): Promise<void> {
-  const name = basename(model.path);
-  if (model.scheme !== "file") {
-    throw new InputError("unreadable-file", `${name} is not a file on disk. Save it, then retry.`);
-  }
+export async function checkModel({ engine }: Services, model: vscode.Uri): Promise<void> {
+  requireOnDisk(model);
   await vscode.window.withProgress(
-    { location: vscode.ProgressLocation.Window, title: `Reading ${name}` },
+    { location: vscode.ProgressLocation.Window, title: `Reading ${basename(model.path)}` },
     () => engine.request("inspect", { model: { path: model.fsPath } }),
   );
 }
@@ -40,10 +42,10 @@ export async function explainModel(
     await checkModel(services, model);
     // A compressed model ends as a compressed table does.
     const { path } = model;
-    const tables = [others]
-      .flat()
-      .filter(isUri)
-      .filter((uri) => uri.path !== path && isTable(uri));
+    const selected = Array.isArray(others) ? others.filter(isUri) : [];
+    const tables = isUri(others)
+      ? [others]
+      : selected.filter((uri) => uri.path !== path && hasTableExtension(uri.path));
     const table = tables.length === 1 ? tables[0] : await pickTable(services, model);
     if (table) ExplanationPanel.open(services, new FileInputs(services, model, table));
   } catch (error) {

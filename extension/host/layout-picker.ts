@@ -2,6 +2,7 @@
 import * as vscode from "vscode";
 import type { Layout } from "../engine/protocol/panel.js";
 import type { SheetName } from "../engine/views/data.js";
+import type { Services } from "./services.js";
 
 /** What there is to choose from in a table. */
 export interface Outline {
@@ -67,4 +68,12 @@ export async function pickLayout({
   ]);
   const outcome = await ask("Which column holds the outcome (--target)?", outcomes);
   return outcome && { header, target: outcome.target, sheet };
+}
+
+export async function pickFileLayout({ engine }: Services, { fsPath: path }: vscode.Uri) {
+  return pickLayout({
+    isFile: true,
+    sheets: await engine.request("files/sheets", { path }),
+    columnsOf: (sheet) => engine.request("files/columns", { path, sheet }),
+  });
 }

@@ -1,21 +1,21 @@
-// Finds the workspace's models and tables, and lets the user choose.
-import { basename, dirname } from "node:path";
+// Lets the user choose among the workspace's models and tables.
+import { basename } from "node:path";
 import * as vscode from "vscode";
-import { formatCount } from "../engine/format.js";
-import type { TableFit } from "../engine/views/data.js";
+import { InputError } from "../engine/errors.js";
+import type { WorkOptions } from "../engine/work.js";
+import { MODEL_ICON, TABLE_ICON } from "./kernels/labels.js";
 import type { Services } from "./services.js";
+import { Finder } from "./workspace/finder.js";
+import { folderOf, withoutIcons } from "./workspace/labels.js";
+import { MODEL_EXTENSIONS, nearest, TABLE_EXTENSIONS } from "./workspace/paths.js";
+import { mayFit, type Proposal, proposalOf, VERDICT_ICONS } from "./workspace/proposals.js";
 
-const COMPRESSED = ["gz", "bz2", "xz", "zst"];
-const MODEL_EXTENSIONS = [
-  ...["json", "ubj", "txt", "model", "bst", "xgb", "lgb", "cbm", "onnx", "bin"],
-  ...["pkl", "pickle", "joblib", "sav", "z", "lzma", "lz4", ...COMPRESSED],
-];
-export const TABLE_EXTENSIONS = [
-  ...["csv", "tsv", "xlsx", "xlsm", "parquet", "pq", "arrow", "feather", "ipc", "jsonl", "ndjson"],
-  ...["npy", "libsvm", "svm", "svmlight", ...COMPRESSED],
-];
-const MOST_FILES = 2000;
-const NAMED_MISSING = 3;
+/** A model has to be read whole to be matched, so only the nearest small ones are. */
+const MOST_MATCHED = 30;
+const MOST_MATCHED_BYTES = 2 ** 24;
+
+const MODEL_FILTERS = { Models: MODEL_EXTENSIONS, "All Files": ["*"] };
+const TABLE_FILTERS = { Tables: TABLE_EXTENSIONS, "All Files": ["*"] };
 
 interface Choice extends vscode.QuickPickItem {
   uri?: vscode.Uri;
@@ -28,28 +28,36 @@ export function heading<Item extends vscode.QuickPickItem>(label: string, choice
 }
 
 function choiceOf(path: string, icon: string, detail?: string): Choice {
-  const uri = vscode.Uri.file(path);
-  const folder = dirname(vscode.workspace.asRelativePath(uri));
-  const description = folder === "." ? undefined : folder;
-  return { uri, label: `$(${icon}) ${basename(path)}`, description, detail };
+  return {
+    uri: vscode.Uri.file(path),
+    label: `$(${icon}) ${withoutIcons(basename(path))}`,
+    description: withoutIcons(folderOf(path)),
+    detail: detail && withoutIcons(detail),
+  };
 }
 
-async function findPaths(extensions: string[], beside?: vscode.Uri): Promise<string[]> {
-  const names = `*.{${extensions.join(",")}}`;
-  const packages = "**/{node_modules,site-packages,.git}/**";
-  const searches = [vscode.workspace.findFiles(`**/${names}`, packages, MOST_FILES)];
-  if (beside) {
-    // The model may lie outside the workspace, or the workspace hold more files than are searched.
-    const folder = new vscode.RelativePattern(vscode.Uri.joinPath(beside, ".."), names);
-    searches.push(vscode.workspace.findFiles(folder, null, MOST_FILES));
-  }
-  return [...new Set((await Promise.all(searches)).flat().map((uri) => uri.fsPath))].sort();
+function choicesByFit(proposals: readonly Proposal[], fitting: string, icon: string): Choice[] {
+  const groupOf = (proposal: Proposal) => {
+    if (!mayFit(proposal)) return "does not fit as it is";
+    if (proposal.isPaired) return "paired";
+    return proposal.verdict === "unchecked" ? "not checked" : fitting;
+  };
+  return ["paired", fitting, "not checked", "does not fit as it is"].flatMap((group) => {
+    const members = proposals.filter((proposal) => groupOf(proposal) === group);
+    const choices = members.map(({ path, verdict, reason }) =>
+      choiceOf(path, VERDICT_ICONS[verdict] ?? icon, reason),
+    );
+    return heading(group, choices);
+  });
 }
+
+const withLimit = (text: string, limit?: string) => (limit ? `${text}. ${limit}` : text);
 
 /** Shows the list at once, busy until its choices are known. Closing it stops the search. */
 async function choose(
+  finder: Finder,
   title: string,
-  search: (signal: AbortSignal) => Promise<{ choices: Choice[]; placeholder: string }>,
+  search: (work: WorkOptions) => Promise<{ choices: Choice[]; placeholder: string }>,
   dialog: vscode.OpenDialogOptions,
 ): Promise<vscode.Uri | undefined> {
   const list = vscode.window.createQuickPick<Choice>();
@@ -60,7 +68,13 @@ async function choose(
     list.onDidAccept(() => list.selectedItems[0] && resolve(list.selectedItems[0]));
     list.onDidHide(() => resolve(undefined));
     list.show();
-    search(closed.signal).then(({ choices, placeholder }) => {
+    // The watcher may not have spoken yet of a file that has just been written.
+    finder.catalog.doubt("names");
+    const onProgress = (fraction: number) => {
+      if (closed.signal.aborted) return;
+      list.placeholder = `Searching the workspace\u2026 ${Math.floor(100 * fraction)}%`;
+    };
+    search({ signal: closed.signal, onProgress }).then(({ choices, placeholder }) => {
       if (closed.signal.aborted) return;
       const items = [...choices, ...heading("", [BROWSE])];
       Object.assign(list, { items, placeholder, busy: false });
@@ -70,10 +84,10 @@ async function choose(
     list.dispose();
   });
   if (choice !== BROWSE) return choice?.uri;
-  return (await vscode.window.showOpenDialog({ ...dialog, title, openLabel: "Explain" }))?.[0];
+  return (await vscode.window.showOpenDialog({ openLabel: "Explain", ...dialog, title }))?.[0];
 }
 
-function activeFile(): vscode.Uri | undefined {
+export function activeFile(): vscode.Uri | undefined {
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
   const isFile = input instanceof vscode.TabInputText || input instanceof vscode.TabInputCustom;
   return isFile && input.uri.scheme === "file" ? input.uri : undefined;
@@ -87,63 +101,110 @@ export interface ModelQuestion {
 
 /** The open file if it is a model, or else one that the user chooses. */
 export async function pickModel(
-  { engine }: Services,
+  services: Services,
   { besides, title = "ShapLens: Model" }: ModelQuestion = {},
 ): Promise<vscode.Uri | undefined> {
+  const finder = Finder.of(services);
   const active = besides ? undefined : activeFile();
-  if (active && (await engine.request("files/models", { paths: [active.fsPath] })).length > 0) {
-    return active;
-  }
-  async function search(signal: AbortSignal) {
-    const found = await findPaths(MODEL_EXTENSIONS, besides);
-    const paths = found.filter((path) => path !== besides?.fsPath);
-    const models = await engine.request("files/models", { paths }, { signal });
+  if (active && (await finder.kindOf(active)) === "model") return active;
+  async function search(work: WorkOptions) {
+    const found = (await finder.find("model", besides, work)).map(({ path }) => path);
+    const recent = new Set(services.pairings.all.map(({ model }) => model.fsPath));
+    const choicesOf = (paths: string[]) =>
+      paths.filter((path) => path !== besides?.fsPath).map((path) => choiceOf(path, MODEL_ICON));
+    const paired = choicesOf([...recent].filter((path) => found.includes(path)));
+    const others = choicesOf(found.filter((path) => !recent.has(path)));
+    const placeholder =
+      paired.length + others.length
+        ? `Choose the model to ${besides ? "compare with" : "explain"}`
+        : `No ${besides ? "other " : ""}model was found in the workspace`;
     return {
-      choices: models.map((path) => choiceOf(path, "type-hierarchy")),
-      placeholder: models.length
-        ? "Choose the model to explain"
-        : `No ${besides ? "other " : ""}model was found in the workspace`,
+      choices: paired.length
+        ? [...heading("paired", paired), ...heading("others", others)]
+        : others,
+      placeholder: withLimit(placeholder, finder.limit),
     };
   }
-  const filters = { Models: MODEL_EXTENSIONS, "All Files": ["*"] };
-  return choose(title, search, { filters });
+  return choose(finder, title, search, { filters: MODEL_FILTERS });
 }
 
-function describeFit(fit: TableFit): string {
-  const { found, missing, columnCount } = fit;
-  if (fit.isUnchecked) return "Too large to look into before it is chosen";
-  if (fit.isByPosition) return `Fits the model's ${formatCount(found, "column")} by position`;
-  if (found === 0) return `Has ${columnCount} columns, and fits by position if one is the outcome`;
-  if (missing.length === 0) return `Has the model's ${formatCount(found, "column")}`;
-  const more = missing.length - NAMED_MISSING;
-  const names = missing.slice(0, NAMED_MISSING).join(", ");
-  return `Lacks ${names}${more > 0 ? ` and ${more} more` : ""}`;
-}
-
-export function pickTable({ engine }: Services, model: vscode.Uri) {
-  async function search(signal: AbortSignal) {
-    const paths = await findPaths(TABLE_EXTENSIONS, model);
-    const params = { model: { path: model.fsPath }, paths };
-    const fits = await engine.request("files/tables", params, { signal });
-    const whole = fits.filter(({ missing }) => missing.length === 0);
-    const partial = fits.filter((fit) => fit.missing.length > 0 && !fit.isUnchecked);
-    const unchecked = fits.filter(({ isUnchecked }) => isUnchecked);
-    const choicesOf = (tables: TableFit[], icon: string) =>
-      tables.map((fit) => choiceOf(fit.path, icon, describeFit(fit)));
+export function pickTable(services: Services, model: vscode.Uri) {
+  const finder = Finder.of(services);
+  async function search(work: WorkOptions) {
+    const { tables, limit } = await finder.tablesFor(model, work);
+    const placeholder = tables.some(mayFit)
+      ? "Choose the rows to explain"
+      : "No table in the workspace has all of the model's columns";
     return {
-      choices: [
-        ...heading("fits the model", choicesOf(whole, "table")),
-        ...heading("not checked", choicesOf(unchecked, "question")),
-        ...heading("does not fit as it is", choicesOf(partial, "warning")),
-      ],
-      placeholder:
-        whole.length + unchecked.length
-          ? "Choose the rows to explain"
-          : "No table in the workspace has all of the model's columns",
+      choices: choicesByFit(tables, "fits the model", TABLE_ICON),
+      placeholder: withLimit(placeholder, limit),
     };
   }
-  return choose(`ShapLens: Table for ${basename(model.fsPath)}`, search, {
-    defaultUri: vscode.Uri.joinPath(model, ".."),
-    filters: { Tables: TABLE_EXTENSIONS, "All Files": ["*"] },
+  return choose(
+    finder,
+    `ShapLens: Table for ${basename(model.fsPath)}`,
+    search,
+    tableDialog(model),
+  );
+}
+
+export const tableDialog = (model: vscode.Uri): vscode.OpenDialogOptions => ({
+  defaultUri: vscode.Uri.joinPath(model, ".."),
+  filters: TABLE_FILTERS,
+  openLabel: "Explain",
+});
+
+/** The open file if it is a table, or else one that the user chooses. */
+export async function pickAnyTable(services: Services): Promise<vscode.Uri | undefined> {
+  const finder = Finder.of(services);
+  const active = activeFile();
+  if (active && (await finder.kindOf(active)) === "table") return active;
+  async function search(work: WorkOptions) {
+    const tables = await finder.find("table", undefined, work);
+    const placeholder = tables.length
+      ? "Choose the table to pair with a model"
+      : "No table was found in the workspace";
+    return {
+      choices: tables.map(({ path }) => choiceOf(path, TABLE_ICON)),
+      placeholder: withLimit(placeholder, finder.limit),
+    };
+  }
+  return choose(finder, "ShapLens: Table", search, { filters: TABLE_FILTERS, openLabel: "Pair" });
+}
+
+export function pickModelFor(services: Services, table: vscode.Uri) {
+  const finder = Finder.of(services);
+  async function match(path: string, work: WorkOptions): Promise<Proposal> {
+    const model = vscode.Uri.file(path);
+    try {
+      const [fit] = await finder.fits(model, [table.fsPath], work);
+      return proposalOf(path, fit, services.pairings.ofBoth(model, table)?.layout);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return { path, isPaired: false, verdict: "lacking", reason: "The model cannot be read" };
+    }
+  }
+  async function search(work: WorkOptions) {
+    const models = await finder.find("model", table, work);
+    const small = models.filter(({ size }) => size <= MOST_MATCHED_BYTES).map(({ path }) => path);
+    const matched = nearest(small, table.fsPath, MOST_MATCHED);
+    const proposals: Proposal[] = [];
+    for (const path of matched) proposals.push(await match(path, work));
+    for (const { path } of models.filter(({ path }) => !matched.includes(path))) {
+      const isPaired = services.pairings.ofBoth(vscode.Uri.file(path), table) !== undefined;
+      proposals.push({ path, isPaired, verdict: "unchecked", reason: "Checked once it is chosen" });
+    }
+    const placeholder = models.length
+      ? "Choose the model that explains this table's rows"
+      : "No model was found in the workspace";
+    return {
+      choices: choicesByFit(proposals, "fits the table", MODEL_ICON),
+      placeholder: withLimit(placeholder, finder.limit),
+    };
+  }
+  return choose(finder, `ShapLens: Model for ${basename(table.fsPath)}`, search, {
+    defaultUri: vscode.Uri.joinPath(table, ".."),
+    filters: MODEL_FILTERS,
+    openLabel: "Pair",
   });
 }

@@ -1,15 +1,23 @@
 import { readColumnNames } from "../tables/load.js";
-import { keepModels, rankTables } from "../views/files.js";
+import { FileIndex } from "../views/files.js";
 import { listSheets } from "../views/sheets.js";
 import type { FileResults } from "./file-requests.js";
 import type { HandlersOf } from "./server.js";
 import type { Shelf } from "./shelf.js";
 
 export function fileHandlers(shelf: Shelf): HandlersOf<FileResults> {
+  const index = new FileIndex();
   return {
-    "files/models": ({ paths }, work) => keepModels(paths, work),
-    "files/tables": async ({ model, paths }, work) =>
-      rankTables((await shelf.model(model)).value, paths, work),
+    "files/survey": ({ paths }, work) => index.survey(paths, work),
+    "files/models": async ({ paths }, work) =>
+      (await index.survey(paths, work))
+        .filter(({ kind }) => kind === "model")
+        .map(({ path }) => path),
+    async "files/tables"({ model, paths }, work) {
+      const load = async () => (await shelf.model(model)).value;
+      const named = await ("path" in model ? index.namesOf(model.path, load) : load());
+      return index.rankTables(named, paths, work);
+    },
     "files/sheets": ({ path }) => listSheets(path),
     "files/columns": ({ path, sheet }) => readColumnNames(path, { sheet }),
   };

@@ -1,9 +1,11 @@
 // Requests that look into a workspace's files.
 import * as v from "valibot";
 import type { SheetName, TableFit } from "../views/data.js";
+import type { FoundFile } from "../views/files.js";
 import { model, path, tableFile } from "./sources.js";
 
 export const FILE_PARAMS = {
+  "files/survey": v.strictObject({ paths: v.array(path) }),
   "files/models": v.strictObject({ paths: v.array(path) }),
   "files/tables": v.strictObject({ model, paths: v.array(path) }),
   "files/sheets": v.strictObject({ path }),
@@ -11,6 +13,7 @@ export const FILE_PARAMS = {
 };
 
 export interface FileResults {
+  "files/survey": FoundFile[];
   "files/models": string[];
   "files/tables": TableFit[];
   "files/sheets": SheetName[];

@@ -1,27 +1,34 @@
 // A model and a table on disk, which the engine reads for itself.
 import { basename } from "node:path";
-import type * as vscode from "vscode";
+import * as vscode from "vscode";
 import type { Action } from "../../engine/protocol/panel.js";
-import { pickLayout } from "../layout-picker.js";
+import { pickFileLayout } from "../layout-picker.js";
 import { pickTable } from "../pickers.js";
 import type { Services } from "../services.js";
 import { watchFiles } from "../watch.js";
+import { renamed } from "../workspace/pairings.js";
 import { type Inputs, type Sources, USUAL_LAYOUT, type Watcher } from "./inputs.js";
 
 export class FileInputs implements Inputs {
-  readonly id: string;
-  readonly title: string;
-  readonly uris: readonly vscode.Uri[];
-
+  /** @param notice Why this table was taken, where the user did not choose it. */
   constructor(
     private readonly services: Services,
-    private readonly model: vscode.Uri,
-    private readonly table: vscode.Uri,
-    private readonly layout = USUAL_LAYOUT,
-  ) {
-    this.id = JSON.stringify(["files", model.fsPath, table.fsPath]);
-    this.title = `Explain ${basename(model.path)}`;
-    this.uris = [model, table];
+    private model: vscode.Uri,
+    private table: vscode.Uri,
+    private readonly layout = services.pairings.ofBoth(model, table)?.layout ?? USUAL_LAYOUT,
+    private readonly notice?: string,
+  ) {}
+
+  get id(): string {
+    return JSON.stringify(["files", this.model.fsPath, this.table.fsPath]);
+  }
+
+  get title(): string {
+    return `Explain ${basename(this.model.path)}`;
+  }
+
+  get uris(): readonly vscode.Uri[] {
+    return [this.model, this.table];
   }
 
   opening() {
@@ -29,7 +36,8 @@ export class FileInputs implements Inputs {
       uri: uri.toString(),
       name: basename(uri.path),
     }));
-    return { kind: "open", files: { model, table, layout: this.layout } } as const;
+    const notice = this.notice ? { text: this.notice, offersReading: false } : undefined;
+    return { kind: "open", files: { model, table, layout: this.layout, notice } } as const;
   }
 
   async sources(): Promise<Sources> {
@@ -41,11 +49,29 @@ export class FileInputs implements Inputs {
   watch({ startAgain }: Watcher): vscode.Disposable {
     const { model, table, layout } = this;
     this.services.pairings.remember({ model, table, layout });
-    return watchFiles(this.uris, startAgain);
+    let watcher = watchFiles(this.uris, startAgain);
+    const renames = vscode.workspace.onDidRenameFiles(({ files }) => {
+      const before = this.id;
+      for (const { oldUri, newUri } of files) {
+        this.model = renamed(this.model, oldUri.fsPath, newUri.fsPath);
+        this.table = renamed(this.table, oldUri.fsPath, newUri.fsPath);
+      }
+      if (this.id === before) return;
+      watcher.dispose();
+      watcher = watchFiles(this.uris, startAgain);
+      startAgain();
+    });
+    return vscode.Disposable.from(renames, { dispose: () => watcher.dispose() });
   }
 
   afresh(): Inputs {
-    return this;
+    const { services, model, table } = this;
+    return new FileInputs(
+      services,
+      model,
+      table,
+      services.pairings.ofBoth(model, table)?.layout ?? this.layout,
+    );
   }
 
   async act(action: Action): Promise<Inputs | undefined> {
@@ -55,12 +81,7 @@ export class FileInputs implements Inputs {
       return chosen && new FileInputs(services, model, chosen);
     }
     if (action !== "chooseLayout") return undefined;
-    const path = table.fsPath;
-    const layout = await pickLayout({
-      isFile: true,
-      sheets: await services.engine.request("files/sheets", { path }),
-      columnsOf: (sheet) => services.engine.request("files/columns", { path, sheet }),
-    });
+    const layout = await pickFileLayout(services, table);
     return layout && new FileInputs(services, model, table, layout);
   }
 }

@@ -18,6 +18,7 @@ const SETTINGS = {
   "json.schemaDownload.enable": false,
   "json.validate.enable": false,
   "remote.autoForwardPorts": false,
+  "security.workspace.trust.startupPrompt": "never",
   // Low, so that a small table is sampled.
   "shaplens.rowLimit": 10_000,
   "telemetry.telemetryLevel": "off",
@@ -39,7 +40,12 @@ export interface CodeServer {
   stop(): Promise<void>;
 }
 
-export async function startCodeServer(scratch: string, folder: string): Promise<CodeServer> {
+/** @param isRestricted The folder opens in Restricted Mode, until the user trusts it. */
+export async function startCodeServer(
+  scratch: string,
+  folder: string,
+  { isRestricted = false } = {},
+): Promise<CodeServer> {
   const data = join(scratch, "data");
   const extensions = join(scratch, "extensions");
   await mkdir(join(data, "User"), { recursive: true });
@@ -51,7 +57,8 @@ export async function startCodeServer(scratch: string, folder: string): Promise<
     `--config=${join(scratch, "code-server.yaml")}`,
     `--user-data-dir=${data}`,
     `--extensions-dir=${extensions}`,
-    ...["telemetry", "update-check", "proxy", "workspace-trust"].map((it) => `--disable-${it}`),
+    ...["telemetry", "update-check", "proxy"].map((it) => `--disable-${it}`),
+    ...(isRestricted ? [] : ["--disable-workspace-trust"]),
     // VS Code ignores the address's payload, which names the extension, without this.
     "--vscode-option=enable-smoke-test-driver",
   ];
