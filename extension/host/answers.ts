@@ -9,7 +9,9 @@ import type { Services } from "./services.js";
 import { readSettings } from "./settings.js";
 import { inEditorTerms } from "./wording.js";
 
-type Answer = Revised<ViewAnswers[keyof ViewAnswers]>;
+/** All but the one that is for the user to answer. */
+export type Question = Exclude<ViewRequest, { view: "rival" }>;
+type Answer = Revised<ViewAnswers[Question["view"]]>;
 
 /** A file changed between two answers, which therefore must not be shown together. */
 export class FilesChanged extends Error {}
@@ -29,7 +31,9 @@ export class Answers {
   /** VS Code discards a hidden webview, which asks for everything again when it is shown. */
   readonly #summaries = new Map<string, Answer>();
   /** What the engine needs to go on from so many rows. */
-  readonly #soFar = new Map<number, Float64Array>();
+  readonly #soFar = new Map<string, Float64Array>();
+  /** Those that the summaries were computed by. A long table's values are too many to keep for each. */
+  #rules?: string;
   #revision?: string;
 
   constructor(
@@ -37,8 +41,14 @@ export class Answers {
     private readonly inputs: Inputs,
   ) {}
 
-  async get(request: ViewRequest, work: WorkOptions): Promise<Answer> {
+  async get(request: Question, work: WorkOptions): Promise<Answer> {
     const key = JSON.stringify(request);
+    const isSummary = request.view === "rows" || request.view === "terms";
+    const rules = JSON.stringify(request.rules);
+    if (isSummary && rules !== this.#rules) {
+      this.#rules = rules;
+      this.#summaries.clear();
+    }
     const known = this.#summaries.get(key);
     if (known) return known;
 
@@ -46,15 +56,15 @@ export class Answers {
     this.services.log.info(logLine(request.view, answer));
     this.#revision ??= answer.revision;
     if (answer.revision !== this.#revision) throw new FilesChanged();
-    if (request.view === "rows" || request.view === "terms") this.#summaries.set(key, answer);
+    if (isSummary && rules === this.#rules) this.#summaries.set(key, answer);
     return answer;
   }
 
-  async #compute(request: ViewRequest, work: WorkOptions): Promise<Answer> {
+  async #compute(request: Question, work: WorkOptions): Promise<Answer> {
     const { engine } = this.services;
     const { model, table, target, warnings: known = [] } = await this.inputs.sources(work);
     const { options, rowLimit } = this.#settings;
-    const about = { model, table, options: { ...options, target } };
+    const about = { model, table, options: { ...options, ...request.rules, target } };
     switch (request.view) {
       case "subject": {
         const subject = await engine.request("view/subject", about, work);
@@ -64,12 +74,17 @@ export class Answers {
         return { ...subject, warnings };
       }
       case "row":
-        return engine.request("view/row", { ...about, row: request.row }, work);
+        return engine.request(
+          "view/row",
+          { ...about, row: request.row, edits: request.edits },
+          work,
+        );
       case "rows": {
         const { from } = request;
-        const params = { ...about, rowLimit, from, soFar: this.#soFar.get(from) };
+        const keyAt = (rows: number) => JSON.stringify([request.rules, rows]);
+        const params = { ...about, rowLimit, from, soFar: this.#soFar.get(keyAt(from)) };
         const { summary, ...part } = await engine.request("view/rows", params, work);
-        this.#soFar.set(part.explained.sample.count, summary);
+        this.#soFar.set(keyAt(part.explained.sample.count), summary);
         return part;
       }
       case "terms": {

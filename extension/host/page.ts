@@ -6,7 +6,8 @@ export function loadPage(webview: vscode.Webview, extensionUri: vscode.Uri): voi
   const bundle = vscode.Uri.joinPath(extensionUri, "dist", "webview");
   const address = (name: string) => webview.asWebviewUri(vscode.Uri.joinPath(bundle, name));
   const nonce = randomUUID();
-  const policy = `default-src 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'`;
+  // A chart becomes a PNG by way of an image.
+  const policy = `default-src 'none'; img-src data:; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'`;
   webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [bundle] };
   webview.html = `<!doctype html>
 <html lang="en">

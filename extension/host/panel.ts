@@ -8,11 +8,13 @@ import {
   type ToView,
   type ViewRequest,
 } from "../engine/protocol/panel.js";
+import type { WorkOptions } from "../engine/work.js";
 import { Answers, FilesChanged } from "./answers.js";
 import { describeFailure, notifyOfFailure } from "./failures.js";
 import type { Inputs } from "./inputs/inputs.js";
 import { savedInputs } from "./inputs/saved.js";
 import { loadPage } from "./page.js";
+import { chooseRival, Rival } from "./rival.js";
 import type { Services } from "./services.js";
 import { share } from "./sharing/share.js";
 
@@ -63,6 +65,7 @@ export class ExplanationPanel {
   readonly #running = new Map<number, AbortController>();
   #answers: Answers;
   #watcher: vscode.Disposable;
+  #rival?: Rival;
   /** Kept until the views are there to take it. */
   #focus?: Focus;
 
@@ -83,6 +86,7 @@ export class ExplanationPanel {
       ExplanationPanel.#all.delete(this);
       this.#cancelAll();
       this.#watcher.dispose();
+      this.#rival?.dispose();
       listeners.dispose();
     });
     ExplanationPanel.#all.add(this);
@@ -117,6 +121,8 @@ export class ExplanationPanel {
 
   #startAgain(): void {
     this.#answers = new Answers(this.services, this.inputs);
+    this.#rival?.dispose();
+    this.#rival = undefined;
     this.#announce();
   }
 
@@ -132,6 +138,21 @@ export class ExplanationPanel {
     else void this.#act(received.action);
   }
 
+  #find(request: ViewRequest, work: WorkOptions) {
+    const { services, inputs, panel } = this;
+    if (request.view === "rival") return chooseRival(services, inputs);
+    const { rival } = request;
+    if (!rival) return this.#answers.get(request, work);
+    if (this.#rival?.model.uri !== rival.uri || this.#rival.model.name !== rival.name) {
+      this.#rival?.dispose();
+      this.#rival = new Rival(services, inputs, rival, {
+        panel,
+        startAgain: () => this.#startAgain(),
+      });
+    }
+    return this.#rival.answers.get(request, work);
+  }
+
   async #answer(id: number, request: ViewRequest): Promise<void> {
     const controller = new AbortController();
     const { signal } = controller;
@@ -142,13 +163,14 @@ export class ExplanationPanel {
       post({
         kind: "answer",
         id,
-        answer: await this.#answers.get(request, { signal, onProgress }),
+        answer: await this.#find(request, { signal, onProgress }),
       });
     } catch (error) {
       if (signal.aborted) this.services.log.info(`${request.view}: cancelled`);
       else if (error instanceof FilesChanged) this.#startAgain();
       else {
-        const message = describeFailure(this.services.log, error, this.inputs.uris);
+        const uris = [...this.inputs.uris, ...(this.#rival?.inputs.uris ?? [])];
+        const message = describeFailure(this.services.log, error, uris);
         post({ kind: "failed", id, message });
       }
     } finally {

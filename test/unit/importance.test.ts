@@ -59,7 +59,7 @@ test("a symmetric sample gets Student's interval", () => {
   const moments = new Moments();
   moments.add(Float64Array.of(1, 2, 3, 4, 5));
   const half = 2.7764451051977987 * Math.sqrt(2.5 / 5);
-  expect(moments.interval(0.95)).toEqual({
+  expect(moments.interval(2.7764451051977987)).toEqual({
     low: expect.closeTo(3 - half, 10),
     high: expect.closeTo(3 + half, 10),
   });
@@ -76,8 +76,8 @@ test("a sample gives the same interval in parts as whole", () => {
     [30, 100],
   ])
     parts.add(sample.subarray(from, to));
-  const { low, high } = whole.interval(0.95);
-  expect(parts.interval(0.95)).toEqual({
+  const { low, high } = whole.interval(1.984);
+  expect(parts.interval(1.984)).toEqual({
     low: expect.closeTo(low, 12),
     high: expect.closeTo(high, 12),
   });

@@ -3,7 +3,7 @@ import { formatInput } from "../../extension/engine/format.js";
 import type { Feature, Model } from "../../extension/engine/models/model.js";
 import type { ExplanationData } from "../../extension/engine/questions/results.js";
 import { labelledFeatures } from "../../extension/engine/views/labels.js";
-import { rankFeatures } from "../../extension/engine/views/overview.js";
+import { rankFeatures } from "../../extension/engine/views/ranks.js";
 import { sampleRows } from "../../extension/engine/views/sample.js";
 import { stackSteps } from "../../extension/engine/views/steps.js";
 import { layOutSwarms, pileUp } from "../../extension/engine/views/swarm.js";

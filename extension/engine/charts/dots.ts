@@ -12,6 +12,9 @@ const CATEGORIES = ["#12a88a", "#f0a010", "#7d6bf0", "#8fb81e", "#e07ac0"];
 export const DOT_COLOURS = [...RAMP, ...CATEGORIES, "#c4ab8e", "#8c8c8c", "#8659e6"];
 const [OTHER_CATEGORY, MISSING, PLAIN] = [0, 1, 2].map((at) => STEPS + CATEGORIES.length + at);
 
+/** The opacity of the dots that a brush leaves out. */
+export const FAINT = 0.14;
+
 export const plainColours = (count: number) => new Uint8Array(count).fill(PLAIN);
 
 export function coloursOf({ shades, categories }: Colouring): Uint8Array {

@@ -19,6 +19,11 @@ export function dotEntry(colour: string, text: string): Entry {
   return { sign: <circle cx="4" r="4" fill={colour} />, signWidth: 8, text };
 }
 
+/** Says whose the entries after it are. */
+export function titleEntry(text: string): Entry {
+  return { sign: null, signWidth: -GAP, text };
+}
+
 /** In steps, since a gradient needs an id that another chart on the page may have too. */
 export function rampEntry(
   steps: readonly { fill: string; opacity?: number }[],

@@ -36,6 +36,10 @@ export interface Drawing {
   readonly summary: string;
   readonly marks: ComponentChild;
   readonly clouds?: readonly Cloud[];
+  /** Marks that lie over the dots. */
+  readonly over?: ComponentChild;
+  /** For each row, whether its dots are drawn in full. The others are faint. */
+  readonly chosen?: Uint8Array;
 }
 
 /** As in the `shap` package, whose users read red as more and blue as less. */

@@ -1,6 +1,6 @@
 // A chart as one SVG file, which needs no style sheet, script or font.
 import { renderToString } from "preact-render-to-string";
-import { DOT_COLOURS, dotRadius, markPixels } from "./dots.js";
+import { DOT_COLOURS, dotRadius, FAINT, markPixels } from "./dots.js";
 import type { Figure } from "./figures/figure.js";
 import { type Drawing, LABEL_SIZE, type Look, SMALL_SIZE } from "./look.js";
 import { fitted, printable, wrapped } from "./text.js";
@@ -20,11 +20,11 @@ export interface Picture {
 const TURNS = 7;
 
 /** A dot is a line of no length with round ends, which is the shortest way to write one. */
-function dotPaths({ clouds = [], width, height }: Drawing) {
+function dotPaths({ clouds = [], width, height }: Drawing, chosen?: Uint8Array) {
   const paths = Array.from({ length: TURNS }, () =>
     DOT_COLOURS.map((colour) => ({ colour, steps: "", x: 0, y: 0 })),
   );
-  for (const [pixel, mark] of markPixels(clouds, width, height).entries()) {
+  for (const [pixel, mark] of markPixels(clouds, width, height, chosen).entries()) {
     if (mark === 0) continue;
     const [x, y] = [pixel % width, Math.floor(pixel / width)];
     const path = paths[(x + 3 * y) % TURNS][mark - 1];
@@ -91,7 +91,9 @@ export function pictureOf(
       {above}
       <g transform={`translate(${MARGIN} ${chartTop})`}>
         {drawing.marks}
-        {drawing.clouds && dotPaths(drawing)}
+        {drawing.chosen && <g opacity={FAINT}>{dotPaths(drawing)}</g>}
+        {drawing.clouds && dotPaths(drawing, drawing.chosen)}
+        {drawing.over}
       </g>
       {below}
     </svg>,

@@ -1,13 +1,18 @@
 // One row, climbing from the model's average at the bottom to its prediction at the top.
 import { formatNumber, formatSigned } from "../format.js";
 import type { Step, Waterfall } from "../views/data.js";
-import { figure, type Lane, layOutLanes, roomForFigures, whisker } from "./lanes.js";
+import { figure, type Label, type Lane, layOutLanes, roomForFigures, whisker } from "./lanes.js";
 import { type Drawing, LOWERS, type Look, RAISES } from "./look.js";
 import { px } from "./text.js";
 
 const LANE = 28;
 const BAR = 18;
 const THINNEST_BAR = 2;
+
+const FROM_THE_AVERAGE: readonly Label[] = [
+  { name: "This row", detail: " f(x)" },
+  { name: "Average", detail: " E[f(X)]" },
+];
 
 export const withBand = (value: number, halfWidth?: number): string =>
   formatSigned(value) + (halfWidth ? ` \u00b1 ${formatNumber(halfWidth)}` : "");
@@ -31,20 +36,17 @@ function arrow(from: number, to: number, middle: number): string {
   return `M${px(from)} ${middle - BAR / 2}h${shaft}l${point} ${BAR / 2}l${-point} ${BAR / 2}h${-shaft}z`;
 }
 
+/** @param ends The labels of the top and the bottom. */
 export function drawWaterfall(
   { base, margin, steps }: Pick<Waterfall, "base" | "margin" | "steps">,
   scale: string,
   width: number,
   look: Look,
+  ends = FROM_THE_AVERAGE,
 ): Drawing {
   const { palette } = look;
-  const end = (name: string, detail: string): Lane => ({
-    name,
-    detail,
-    tone: "strong",
-    height: LANE,
-  });
-  const lanes = [end("This row", " f(x)"), ...steps.map(laneOf), end("Average", " E[f(X)]")];
+  const [last, first] = ends.map((label): Lane => ({ ...label, tone: "strong", height: LANE }));
+  const lanes = [last, ...steps.map(laneOf), first];
   const figures = [base, margin, ...steps.map(({ value }) => value)].map(formatSigned);
   const reaches = steps.flatMap(({ end, halfWidth = 0 }) => [end - halfWidth, end + halfWidth]);
   const { x, middles, height, marks } = layOutLanes(

@@ -1,7 +1,7 @@
 // What most requests have in common: a model, a table and options.
 import * as v from "valibot";
 import { INSTRUCTION_SETS, INTERACTION_INDICES, PRECISIONS } from "../questions/options.js";
-import { model, table } from "./sources.js";
+import { model, position, table } from "./sources.js";
 
 // Only types are checked here: each question judges the values, so a new method, index or order
 // needs no change. An unknown name is refused, as ignoring it would answer a different question.
@@ -41,6 +41,9 @@ export const rules = {
   game: v.optional(v.picklist(["path-dependent", "interventional"])),
   index: v.optional(v.picklist(INTERACTION_INDICES)),
 };
+
+/** Text to read in place of a row's cells, by the feature's position. */
+export const edits = v.array(v.strictObject({ feature: position, text: v.string() }));
 
 /** Answers with the same revision were computed from the same versions of the files. */
 export type Revised<View> = View & { readonly revision: string };

@@ -1,18 +1,26 @@
 // Everything that the views and the program around them say to each other.
 import * as v from "valibot";
 import type { Explained, RowsPart, Subject, Terms } from "../views/data.js";
-import { rules } from "./about.js";
+import { edits, rules } from "./about.js";
 
 const position = v.pipe(v.number(), v.integer(), v.minValue(0));
 
 /** The game and the index. */
 const RULES = v.object(rules);
 
+const FILE = v.object({ uri: v.string(), name: v.string() });
+export type NamedFile = v.InferOutput<typeof FILE>;
+
+/** With a `rival`, that model answers on the panel's table. */
+const whose = { rules: v.optional(RULES), rival: v.optional(FILE) };
+
 const VIEW_REQUEST = v.variant("view", [
-  v.object({ view: v.literal("subject") }),
-  v.object({ view: v.literal("row"), row: position }),
-  v.object({ view: v.literal("rows"), from: position }),
-  v.object({ view: v.literal("terms"), order: position }),
+  v.object({ view: v.literal("subject"), ...whose }),
+  v.object({ view: v.literal("row"), ...whose, row: position, edits: v.optional(edits) }),
+  v.object({ view: v.literal("rows"), ...whose, from: position }),
+  v.object({ view: v.literal("terms"), ...whose, order: position }),
+  /** Asks the user for a model to compare with. */
+  v.object({ view: v.literal("rival") }),
 ]);
 export type ViewRequest = v.InferOutput<typeof VIEW_REQUEST>;
 
@@ -21,6 +29,7 @@ export interface ViewAnswers {
   row: Explained;
   rows: RowsPart;
   terms: Terms;
+  rival: NamedFile | null;
 }
 
 const ACTION = v.picklist([
@@ -32,9 +41,6 @@ const ACTION = v.picklist([
   "readAgain",
 ]);
 export type Action = v.InferOutput<typeof ACTION>;
-
-/** A row's cells as they were typed in place of the table's, by the feature's position. */
-const EDITS = v.array(v.object({ feature: position, text: v.string() }));
 
 /** Some rows: those whose cell of a feature, or whose value for it, is as given. */
 const RANGE = v.optional(v.tuple([v.number(), v.number()]));
@@ -57,7 +63,7 @@ const SHOWING = v.object({
   rules: RULES,
   output: position,
   row: position,
-  edits: EDITS,
+  edits,
   /** Of the dependence plot. */
   feature: v.optional(v.string()),
   colour: v.optional(v.string()),
@@ -104,7 +110,6 @@ export const TO_HOST = v.variant("kind", [
 ]);
 export type ToHost = v.InferOutput<typeof TO_HOST>;
 
-const FILE = v.object({ uri: v.string(), name: v.string() });
 /** What `--sheet`, `--no-header` and `--target` say on the command line. */
 export const LAYOUT = v.object({
   header: v.boolean(),

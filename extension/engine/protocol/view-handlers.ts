@@ -1,7 +1,7 @@
 import { forValues } from "../views/game.js";
 import { heatmaps } from "../views/heatmap.js";
 import { overview } from "../views/overview.js";
-import { explainPartOfRows, explainRow } from "../views/rows.js";
+import { explainEditedRow, explainPartOfRows, explainRow } from "../views/rows.js";
 import { subject } from "../views/subject.js";
 import { strongestTerms } from "../views/terms.js";
 import { waterfalls } from "../views/waterfall.js";
@@ -12,9 +12,11 @@ import type { ViewResults } from "./view-requests.js";
 export function viewHandlers(shelf: Shelf): HandlersOf<ViewResults> {
   return {
     "view/subject": (params, work) => shelf.show(params, work, subject),
-    "view/row": (params, work) =>
-      shelf.show(params, work, (model, table, options) =>
-        explainRow(model, table, params.row, forValues(options)),
+    "view/row": ({ row, edits = [], ...about }, work) =>
+      shelf.show(about, work, (model, table, options) =>
+        edits.length > 0
+          ? explainEditedRow(model, table, { row, edits }, forValues(options))
+          : explainRow(model, table, row, forValues(options)),
       ),
     "view/rows": (params, work) =>
       shelf.show(params, work, (model, table, options) =>

@@ -9,12 +9,12 @@ import type {
   Terms,
   Waterfalls,
 } from "../views/data.js";
-import { about, number, type Revised, rules } from "./about.js";
+import { about, edits, number, type Revised, rules } from "./about.js";
 import { count, position } from "./sources.js";
 
 export const VIEW_PARAMS = {
   "view/subject": v.strictObject(about(rules)),
-  "view/row": v.strictObject({ ...about(rules), row: position }),
+  "view/row": v.strictObject({ ...about(rules), row: position, edits: v.optional(edits) }),
   "view/rows": v.strictObject({
     ...about(rules),
     rowLimit: count,

@@ -1,5 +1,3 @@
-import tQuantile from "@stdlib/stats-base-dists-t-quantile";
-
 const STATE_LENGTH = 4;
 
 /** The mean, spread and skew of a sample that arrives in parts. */
@@ -52,8 +50,9 @@ export class Moments {
    * A confidence interval for the mean, from two values or more. Magnitudes of attributions have a
    * long right tail, under which Student's interval sits too low. This one undoes the skew, after
    * Hall, "On the removal of skewness by transformation".
+   * @param reach Student's quantile for the level, with one degree of freedom fewer than values.
    */
-  interval(level: number): { low: number; high: number } {
+  interval(reach: number): { low: number; high: number } {
     const { count, mean } = this;
     const deviation = Math.sqrt(this.squares / (count - 1));
     if (deviation === 0) return { low: mean, high: mean };
@@ -64,8 +63,7 @@ export class Moments {
       // This is 3 (root - 1) / skew, in a form that holds when the skew is zero.
       return mean - (deviation * 3 * shifted) / (root * root + root + 1);
     };
-    const quantile = tQuantile((1 + level) / 2, count - 1);
-    return { low: Math.min(bound(quantile), mean), high: Math.max(bound(-quantile), mean) };
+    return { low: Math.min(bound(reach), mean), high: Math.max(bound(-reach), mean) };
   }
 }
 

@@ -4,7 +4,7 @@ import { RejectedCell } from "../models/derived.js";
 import type { Feature, LabelList, Model } from "../models/model.js";
 import { LabelChoice, type Survey, wantsWords } from "./bind-survey.js";
 import { type Oddities, Tally } from "./bind-tally.js";
-import { type DecimalMark, parseCell } from "./cells.js";
+import { type DecimalMark, encodeText, parseCell } from "./cells.js";
 import {
   cellsAmong,
   type Decoding,
@@ -34,6 +34,8 @@ export interface BindOptions {
   survey?: Survey;
   /** Takes the warnings that count cells, which the matrix then leaves out. */
   tally?: Tally;
+  /** With a single row: text to read in place of its cell, by the feature's position. */
+  edits?: ReadonlyMap<number, string>;
 }
 
 /** One feature and its column. */
@@ -89,14 +91,17 @@ export function bindTable(model: Model, table: Table, options: BindOptions = {})
       position: f,
       survey,
     });
-    const reading = plan.readings[f];
+    const typed = options.edits?.get(f);
+    const isTyped = typed !== undefined;
+    const reading = isTyped ? readInstead(plan.readings[f], typed, rows?.[0]) : plan.readings[f];
     const start = f * rowCount;
     if (reading.kind === "numbers") {
       copyNumbers(reading.numbers, rows, values, start);
       if (reading.feature.kind === "numeric") return;
     }
-    const destination = { rows, out: values.subarray(start, start + rowCount), tally };
-    if (reading.kind !== "numbers") writeDecoded(reading.decoding, rows, destination.out);
+    const out = values.subarray(start, start + rowCount);
+    const destination = { rows: isTyped ? undefined : rows, out, tally };
+    if (reading.kind !== "numbers") writeDecoded(reading.decoding, destination.rows, out);
     if (reading.kind === "labels") checkLabels(reading, destination);
     else if (reading.feature.kind === "categorical") checkCodes(reading, destination);
   });
@@ -168,6 +173,24 @@ function read(source: Source): Reading {
   if (!list) return readAsNumbers(source);
   const decoding = decodeAsLabels(source.column, list, otherLabels);
   return { kind: "labels", list, decoding, ...source };
+}
+
+/** Reads one typed cell by what the whole column has settled, such as which labels are meant. */
+function readInstead(reading: Reading, text: string, firstRow?: number): Reading {
+  const table = { file: "What if", hasHeader: true, rowCount: 1, columns: [], firstRow };
+  const column = encodeText(reading.column.name, 1, () => (text.trim() ? text : null));
+  if (reading.kind !== "labels") {
+    const { model, feature, position, survey } = reading;
+    return readAsNumbers({ model, table, feature, column, position, survey });
+  }
+  const { cells, numbers, otherCodes } = reading.decoding;
+  const typed = { ...column, isLiteral: cells.isLiteral };
+  const at = cells.labels.indexOf(text);
+  const decoding =
+    at < 0
+      ? decodeAsLabels(typed, reading.list, reading.feature.otherLabels)
+      : { cells: typed, numbers: [numbers[at]], otherCodes: otherCodes && [otherCodes[at]] };
+  return { ...reading, table, column, decoding };
 }
 
 function copyNumbers(

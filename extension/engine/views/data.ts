@@ -119,6 +119,8 @@ export interface Explained extends Computed {
   /** [output]: the base after the link. */
   readonly basePrediction: Float64Array;
   readonly band?: BandKind;
+  /** Of a panel's answers, whose heading was made before their game and their edits were known. */
+  readonly warnings?: readonly string[];
   /** As in an explanation, except that `inputs` runs over `features`. */
   readonly arrays: ExplanationData["arrays"] & {
     /** [output][row]: the sum of the values that were left out, which are NaN or have no feature. */
@@ -164,6 +166,13 @@ export interface Matrix {
 export interface OutputTerms {
   readonly strongest: readonly Term[];
   readonly matrix?: Matrix;
+  /** The terms that a chart can lead to, with their value in each of `Terms.rows`. */
+  readonly plotted?: readonly {
+    readonly features: readonly string[];
+    readonly values: Float32Array;
+  }[];
+  /** For pairs: each feature, and the one with which it acts most strongly. */
+  readonly partners?: readonly (readonly [string, string])[];
 }
 
 export interface Terms extends Computed {
@@ -172,6 +181,8 @@ export interface Terms extends Computed {
   /** Where the values are one row's, with their signs. */
   readonly row?: number;
   readonly band?: BandKind;
+  /** The table's row numbers. */
+  readonly rows?: Int32Array;
   readonly byOutput: readonly OutputTerms[];
 }
 

@@ -15,13 +15,15 @@ const MOST_ROWS = 2000;
 const FEWEST_ROWS = 64;
 const MOST_VALUES = 2 ** 26;
 
-export function affordableRows({ features, outputs }: Model): number {
-  const mostSeries = (outputs.length * features.length * (features.length - 1)) / 2;
+const pairSeries = ({ features, outputs }: Model) =>
+  (outputs.length * features.length * (features.length - 1)) / 2;
+
+export function affordableRows(model: Model, mostSeries = pairSeries(model)): number {
   return Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(MOST_VALUES / mostSeries)));
 }
 
 /** Each pair's values. A combination's pairs are shared among its features, as its values are. */
-function pairsOfFeatures(
+export function pairsOfFeatures(
   { features, groups = [], rows, outputs, arrays }: InteractionsData,
   output: number,
 ): Iterable<{ members: readonly [number, number]; pair: Float64Array }> {

@@ -3,27 +3,17 @@
 import { explain, importanceOf } from "../index.js";
 import type { Model } from "../models/model.js";
 import type { QuestionOptions } from "../questions/options.js";
-import type { Importance } from "../questions/results.js";
 import { valuesOf } from "../questions/values.js";
 import type { Table } from "../tables/table.js";
-import type { Overview, Rank } from "./data.js";
+import type { Overview } from "./data.js";
 import { labelledFeatures } from "./labels.js";
+import { rankFeatures } from "./ranks.js";
 import { sampleRows } from "./sample.js";
 import { layOutSwarms } from "./swarm.js";
 
 const MOST_SWARMS = 15;
 /** Half a gibibyte of doubles. A very wide model gets fewer rows instead of exhausting memory. */
 const MOST_VALUES = 2 ** 26;
-
-export function rankFeatures({ values, band }: Importance["byOutput"][number]): Rank[] {
-  const order = [...values.keys()].sort((a, b) => values[b] - values[a]);
-  return order.map((feature, place) => ({
-    feature,
-    value: values[feature],
-    band: band && { low: band.low[feature], high: band.high[feature] },
-    overlapsPrevious: !!band && place > 0 && band.high[feature] > band.low[order[place - 1]],
-  }));
-}
 
 export async function overview(
   model: Model,

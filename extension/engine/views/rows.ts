@@ -2,11 +2,14 @@
 import { InputError } from "../errors.js";
 import { applyLink } from "../models/link.js";
 import type { Model } from "../models/model.js";
-import { explain } from "../questions/explain/explain.js";
+import { checkExplainOptions, explain, explainStudy } from "../questions/explain/explain.js";
 import { MeanAbsolute } from "../questions/importance/mean-abs.js";
 import type { ExplainOptions } from "../questions/options.js";
 import type { ExplanationData } from "../questions/results.js";
 import { levelOf } from "../questions/settings.js";
+import { TreeStudy } from "../questions/tree-study.js";
+import { bindTable } from "../tables/bind.js";
+import { Tally } from "../tables/bind-tally.js";
 import type { Table } from "../tables/table.js";
 import type { Explained, RowsPart, Sample } from "./data.js";
 import { labelledFeatures } from "./labels.js";
@@ -37,6 +40,14 @@ function shown(
   return { context, explained: explainedOf(result, context, sample) };
 }
 
+/** Text in place of a row's cell. */
+export interface Edit {
+  readonly feature: number;
+  readonly text: string;
+}
+
+const ALONE = { count: 1, of: 1, seed: 0 };
+
 export async function explainRow(
   model: Model,
   table: Table,
@@ -44,7 +55,39 @@ export async function explainRow(
   options: ExplainOptions,
 ): Promise<Explained> {
   const result = await explain(model, table, { ...options, rows: [row] });
-  return shown(model, table, result, { count: 1, of: 1, seed: 0 }, options.target).explained;
+  return shown(model, table, result, ALONE, options.target).explained;
+}
+
+/** The game stays that of the table as it is, so the base does not move with the edits. */
+export async function explainEditedRow(
+  model: Model,
+  table: Table,
+  { row, edits }: { row: number; edits: readonly Edit[] },
+  options: ExplainOptions,
+): Promise<Explained> {
+  if (edits.some(({ feature }) => feature >= model.features.length)) {
+    throw new InputError("bad-option", "An edit is of a feature that the model lacks.");
+  }
+  const started = performance.now();
+  const [rows, { target }] = [[row], options];
+  const texts = new Map(edits.map(({ feature, text }) => [feature, text]));
+  const study = await TreeStudy.open(
+    model,
+    table,
+    { ...options, rows },
+    checkExplainOptions(options),
+  );
+  const tally = new Tally();
+  const matrix = bindTable(model, table, { rows, target, edits: texts, tally });
+  const result = await explainStudy(model, study.over({ rows, matrix }, started), options);
+  const { explained } = shown(model, table, result, ALONE, target);
+  // Labels that come from the cells would be those of the row as it was.
+  const features = explained.features.map((feature, at) => {
+    const [text, code] = [texts.get(at), matrix.values[at]];
+    if (text === undefined) return feature;
+    return { ...feature, labels: Number(text) === code ? undefined : { [code]: text.trim() } };
+  });
+  return { ...explained, features, warnings: tally.warnings() };
 }
 
 /** @param soFar The `summary` of the part that ended at `from`. */

@@ -4,7 +4,9 @@ export function seriesAt(array: Float64Array, index: number, rowCount: number): 
 }
 
 export function meanAbsolute(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + Math.abs(value), 0) / values.length;
+  let sum = 0;
+  for (let at = 0; at < values.length; at++) sum += Math.abs(values[at]);
+  return sum / values.length;
 }
 
 /** Interpolates between neighbours, as NumPy does by default. */

@@ -11,8 +11,8 @@ import type {
   Terms,
 } from "./data.js";
 import type { Context } from "./kept.js";
-import { rankFeatures } from "./overview.js";
 import { featurePositions, playerNames } from "./players.js";
+import { rankFeatures } from "./ranks.js";
 import { meanAbsolute, pickRows, seriesAt } from "./series.js";
 
 export type Naming = Pick<Context, "inputs" | "columns">;
@@ -91,6 +91,32 @@ function matrixOf(pairs: readonly Term[]): Matrix {
   return { names, cells };
 }
 
+export type TermWithValues = Term & { readonly values: Float64Array };
+
+export const strongestFirst = (a: Term, b: Term) => Math.abs(b.value) - Math.abs(a.value);
+
+/** One output's terms that are not zero throughout, from the strongest down. */
+export function termsWithValues(
+  { arrays, rows, order, outputs }: InteractionsData,
+  names: readonly string[],
+  output: number,
+): TermWithValues[] {
+  const isOneRow = rows.length === 1;
+  const terms: TermWithValues[] = [];
+  for (let term = 0; term < arrays.termStrength.length; term++) {
+    const series = arrays.termSeries[term * outputs.length + output];
+    if (series < 0) continue;
+    const values = seriesAt(arrays.values, series, rows.length);
+    const value = isOneRow ? values[0] : meanAbsolute(values);
+    if (value === 0) continue;
+    const members = arrays.termFeatures.subarray(term * order, (term + 1) * order);
+    const features = Array.from(members, (player) => names[player]);
+    const halfWidth = isOneRow ? arrays.halfWidth?.[series] : undefined;
+    terms.push({ features, value, halfWidth, values });
+  }
+  return terms.sort(strongestFirst);
+}
+
 /** @param listed How many of each output's strongest terms to keep. */
 export function termsOf(
   result: InteractionsData,
@@ -98,24 +124,16 @@ export function termsOf(
   sample: Sample,
   listed: number,
 ): Terms {
-  const { arrays, rows, order, outputs, band, method, seconds } = result;
+  const { rows, order, outputs, band, method, seconds } = result;
   const names = namesOf(result, naming);
   const isOneRow = rows.length === 1;
   const termsFor = (output: number): OutputTerms => {
-    const terms: Term[] = [];
-    for (let term = 0; term < arrays.termStrength.length; term++) {
-      const series = arrays.termSeries[term * outputs.length + output];
-      if (series < 0) continue;
-      const values = seriesAt(arrays.values, series, rows.length);
-      const value = isOneRow ? values[0] : meanAbsolute(values);
-      if (value === 0) continue;
-      const members = arrays.termFeatures.subarray(term * order, (term + 1) * order);
-      const features = Array.from(members, (player) => names[player]);
-      terms.push({ features, value, halfWidth: isOneRow ? arrays.halfWidth?.[series] : undefined });
-    }
-    terms.sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+    const terms = termsWithValues(result, names, output);
     const hasMatrix = order === 2 && !isOneRow && terms.length > 0;
-    return { strongest: terms.slice(0, listed), matrix: hasMatrix ? matrixOf(terms) : undefined };
+    return {
+      strongest: terms.slice(0, listed).map(({ values: _, ...term }) => term),
+      matrix: hasMatrix ? matrixOf(terms) : undefined,
+    };
   };
   return {
     order,

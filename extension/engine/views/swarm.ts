@@ -33,13 +33,19 @@ export function pileUp(values: Float64Array, binWidth: number): Float32Array {
   return offsets;
 }
 
-function colourNumbers(inputs: Float64Array): Colouring {
+/** The cells at which a colour scale is at its bluest and its reddest. */
+export function colourEnds(inputs: Float64Array): number[] {
   const sorted = spacedOut(inputs).filter(Number.isFinite).sort();
   // Outliers would flatten the scale, unless nearly all cells agree and they are all there is.
-  const [low, high] =
+  return (
     [0.05, 0.01]
       .map((tail) => [quantile(sorted, tail), quantile(sorted, 1 - tail)])
-      .find(([from, to]) => from < to) ?? extentOf(inputs);
+      .find(([from, to]) => from < to) ?? extentOf(inputs)
+  );
+}
+
+function colourNumbers(inputs: Float64Array): Colouring {
+  const [low, high] = colourEnds(inputs);
   const shades = new Float32Array(inputs.length);
   for (let dot = 0; dot < inputs.length; dot++) {
     const share = low < high ? (inputs[dot] - low) / (high - low) : 0.5;

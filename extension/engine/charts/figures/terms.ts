@@ -9,7 +9,7 @@ import { MOST_LANES } from "./importance.js";
 
 export const termName = ({ features }: Pick<Term, "features">) => features.join(" \u00d7 ");
 
-function describeTerms(terms: Terms, { heading, output }: Setting): string {
+export function describeTerms(terms: Terms, { heading, output }: Setting): string {
   const { method, order, row, sample, band } = terms;
   const rows = row === undefined ? `over ${describeSample(sample, heading)}` : `in row ${row}`;
   // At order 2, the pairs of k-SII are those of the Shapley interaction index.
@@ -44,7 +44,7 @@ export function termsFigure(terms: Terms, setting: Setting): Figure {
   }));
   const title = "The strongest terms";
   return {
-    title: "What works together?",
+    title: "Which terms are strongest?",
     lead: describeStrongest(terms, output),
     caption: describeTerms(terms, setting),
     draw: (width, look) => drawBars({ title, axisTitle, bars, isSigned }, width, look),
@@ -68,6 +68,7 @@ export function heatmapFigure(terms: Terms, matrix: Matrix, setting: Setting): F
   });
   return {
     ...listed,
+    title: "What works together?",
     caption:
       listed.caption +
       (mainEffects.length > 0

@@ -1,3 +1,4 @@
+import tQuantile from "@stdlib/stats-base-dists-t-quantile";
 import { Moments, mergeEach } from "../../stats/moments.js";
 import { cautionIfFew } from "../bands.js";
 import type { Importance, RowsResult } from "../results.js";
@@ -77,7 +78,8 @@ export class MeanAbsolute {
   private summarise(features: Moments[]): Pick<Importance, "values" | "band"> {
     const values = features.map((moments) => moments.mean);
     if (this.rowCount < 2) return { values };
-    const intervals = features.map((moments) => moments.interval(this.level));
+    const reach = tQuantile((1 + this.level) / 2, this.rowCount - 1);
+    const intervals = features.map((moments) => moments.interval(reach));
     const low = intervals.map((interval) => Math.max(0, interval.low));
     const high = intervals.map((interval) => interval.high);
     return { values, band: { low, high, level: this.level, source: "rows" } };

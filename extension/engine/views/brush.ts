@@ -1,0 +1,95 @@
+// Which rows a brush takes in, and how to say so.
+import { formatInput, formatNumber, listSome } from "../format.js";
+import type { Brush } from "../protocol/panel.js";
+import { valuesOf } from "../questions/values.js";
+import type { Explained } from "./data.js";
+import { seriesAt } from "./series.js";
+
+/** JSON has no infinity. */
+export const OPEN_END = Number.MAX_VALUE;
+
+export interface Cohort {
+  readonly name: string;
+  /** For each of the explained rows, 1 if it belongs. */
+  readonly chosen: Uint8Array;
+  readonly count: number;
+}
+
+const boundsOf = (range: readonly number[]) =>
+  range.map((end) => (Math.abs(end) === OPEN_END ? end * 2 : end));
+
+function describeRange(
+  name: string,
+  [low, high]: readonly number[],
+  spell: (end: number) => string,
+) {
+  if (low === -OPEN_END)
+    return high === OPEN_END ? `${name} is present` : `${name} \u2264 ${spell(high)}`;
+  if (high === OPEN_END) return `${name} \u2265 ${spell(low)}`;
+  return low === high ? `${name} = ${spell(low)}` : `${name} from ${spell(low)} to ${spell(high)}`;
+}
+
+export function describeBrush(brush: Brush, outputs: readonly string[]): string {
+  const { feature, inputs, labels, missing, values, output = 0 } = brush;
+  const cells = [
+    ...(inputs ? [describeRange(feature, inputs, (end) => formatInput({}, end))] : []),
+    ...(labels?.length ? [`${feature} = ${listSome(labels)}`] : []),
+  ];
+  if (missing) cells.push(cells.length > 0 ? "missing" : `${feature} is missing`);
+  const whose = cells.length > 0 ? "its attribution" : `${feature}\u2019s attribution`;
+  const name = outputs.length > 1 ? `${whose} to ${outputs[output]}` : whose;
+  const parts = [cells.join(" or "), values && describeRange(name, values, formatNumber)];
+  return parts.filter(Boolean).join(", with ");
+}
+
+function cellTest(explained: Explained, feature: number, { inputs, labels, missing }: Brush) {
+  if (!inputs && !labels && !missing) return () => true;
+  const [low, high] = inputs ? boundsOf(inputs) : [1, 0];
+  const verdicts = new Map<number, boolean>();
+  return (cell: number): boolean => {
+    if (Number.isNaN(cell)) return missing === true;
+    if (!labels) return cell >= low && cell <= high;
+    if (!verdicts.has(cell)) {
+      verdicts.set(cell, labels.includes(formatInput(explained.features[feature], cell)));
+    }
+    return verdicts.get(cell) === true;
+  };
+}
+
+/** Undefined where the brush is of another model's feature or output. */
+export function cohortOf(
+  explained: Explained,
+  brush: Brush,
+  outputs: readonly string[],
+): Cohort | undefined {
+  const { features, rows, arrays } = explained;
+  const feature = features.findIndex(({ name }) => name === brush.feature);
+  if (feature < 0 || (brush.output ?? 0) >= outputs.length) return undefined;
+  const cells = seriesAt(arrays.inputs, feature, rows.length);
+  const values = valuesOf(explained, feature, brush.output);
+  const [low, high] = boundsOf(brush.values ?? [-OPEN_END, OPEN_END]);
+  const takes = cellTest(explained, feature, brush);
+  const chosen = new Uint8Array(rows.length);
+  let count = 0;
+  for (let row = 0; row < rows.length; row++) {
+    if (values[row] >= low && values[row] <= high && takes(cells[row])) {
+      chosen[row] = 1;
+      count++;
+    }
+  }
+  return { name: describeBrush(brush, outputs), chosen, count };
+}
+
+export function othersThan({ chosen, count }: Cohort): Cohort {
+  return {
+    name: "the other rows",
+    chosen: chosen.map((is) => 1 - is),
+    count: chosen.length - count,
+  };
+}
+
+/** Rounds a pointer's place to what a pixel tells apart, so that a brush is exactly what it says. */
+export function roundedTo(value: number, perPixel: number): number {
+  const step = 10 ** Math.floor(Math.log10(Math.abs(perPixel)));
+  return Number((Math.round(value / step) * step).toPrecision(12));
+}
