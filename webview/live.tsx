@@ -1,40 +1,104 @@
 // A model explained on a table, by an engine that answers as the user looks around.
 import { useMemo } from "preact/hooks";
 import type { Files } from "../extension/engine/protocol/panel.js";
-import type { Heading } from "../extension/engine/views/data.js";
+import type { Heading, Subject } from "../extension/engine/views/data.js";
+import { type Engine, editsOf, type Sharing } from "./board.js";
+import { otherRowOf } from "./cards/compare.js";
 import { Dashboard } from "./dashboard.js";
 import { Footer } from "./parts/footer.js";
 import { Header, LayoutLink, TableButton } from "./parts/header.js";
 import { JobStatus } from "./parts/job-status.js";
+import { RulePickers, rulesFor } from "./parts/rules.js";
 import { Notice, Warnings } from "./parts/warnings.js";
-import { type Remembered, type Selection, useSelection } from "./selection.js";
+import { type Remembered, type Select, type Selection, useSelection } from "./selection.js";
 import type { Source } from "./source.js";
 import { useAnswer, useRows } from "./use-answer.js";
 
+const headingOf = (subject: Subject): Heading => ({
+  ...subject,
+  featureCount: subject.features.length,
+});
+
 interface CardsProps {
   source: Source;
+  files: Files;
+  subject: Subject;
   heading: Heading;
   selection: Selection;
-  select(change: Partial<Selection>): void;
+  select: Select;
 }
 
-function LiveCards({ source, heading, selection, select }: CardsProps) {
+function useRival({
+  source,
+  selection,
+  select,
+}: CardsProps): Pick<Engine, "rival" | "chooseRival"> {
+  const { rules } = selection;
+  const rival = selection.compared === "models" ? selection.rival : undefined;
+  const subject = useAnswer(source, rival && { view: "subject", rival, rules });
+  const rows = useRows(source, rival && subject.state === "ready" ? { rival, rules } : undefined);
+  const answer = subject.answer &&
+    rows.answer && { ...rows.answer, heading: headingOf(subject.answer) };
+  const job = subject.state === "ready" ? { ...rows, answer } : { ...subject, answer: undefined };
+  async function chooseRival(): Promise<void> {
+    const following = { signal: new AbortController().signal, onProgress() {} };
+    const chosen = await source.ask({ view: "rival" }, following);
+    if (chosen) select({ rival: chosen });
+  }
+  return { rival: rival && (job as Engine["rival"]), chooseRival };
+}
+
+function LiveCards(props: CardsProps) {
+  const { source, files, subject, heading, select } = props;
   const { act } = source;
-  const row = useAnswer(source, { view: "row", row: selection.row });
-  const rows = useRows(source);
+  const rules = rulesFor(subject, props.selection.rules);
+  const selection = { ...props.selection, rules };
+  const { order } = selection;
+  const edits = editsOf(selection, subject.columns ?? subject.features);
+
+  const row = useAnswer(source, { view: "row", rules, row: selection.row });
+  const edited = useAnswer(
+    source,
+    edits.length > 0 ? { view: "row", rules, row: selection.row, edits } : undefined,
+  );
+  const otherRow = useAnswer(source, {
+    view: "row",
+    rules,
+    row: otherRowOf(selection, heading.rowCount),
+  });
+  const rows = useRows(source, { rules });
   const isLinear = heading.treeCount === 0;
-  // Pairs take the longest, and would hold up the first plots.
+  // Terms take the longest, and would hold up the first plots.
   const isTime = !isLinear && rows.state !== "working";
-  const terms = useAnswer(source, isTime ? { view: "terms", order: 2 } : undefined);
+  const pairs = useAnswer(source, isTime ? { view: "terms", rules, order: 2 } : undefined);
+  const higher = useAnswer(
+    source,
+    isTime && order > 2 ? { view: "terms", rules, order } : undefined,
+  );
+  const terms = isLinear ? {} : { pairs, terms: order > 2 ? higher : pairs };
+
+  const engine: Engine = {
+    ...useRival({ ...props, selection }),
+    act,
+    modelName: files.model.name,
+    edited: edits.length > 0 ? edited : undefined,
+  };
+  const sharing: Sharing = {
+    offers: ["csv", "parquet", "report", "explanation", "python"],
+    send: source.share,
+  };
+  const isFromTable = !isLinear && rules.game === "interventional";
   const isSampled = rows.answer && rows.answer.total < heading.rowCount;
   return (
     <>
       <Dashboard
-        {...{ heading, selection, select, act }}
-        results={{ row, rows, terms: isLinear ? undefined : terms }}
+        {...{ heading, selection, select, engine, sharing }}
+        results={{ row, otherRow, rows, ...terms }}
+        pickers={<RulePickers {...{ subject, rules, select }} />}
       />
       <Footer method={(rows.answer?.explained ?? row.answer)?.method}>
         {isLinear && "A linear model adds up its features, so no two work together. "}
+        {isFromTable && `The background is drawn from ${files.table.name}, with seed 0. `}
         {isSampled && (
           <button type="button" class="link" onClick={() => act("openSettings")}>
             Change how many rows are sampled
@@ -53,24 +117,21 @@ export function Live({
   const { act } = source;
   const job = useAnswer(source, { view: "subject" });
   const subject = job.answer;
-  const heading = useMemo(
-    () => subject && { ...subject, featureCount: subject.features.length },
-    [subject],
-  );
+  const heading = useMemo(() => subject && headingOf(subject), [subject]);
   const [selection, select] = useSelection(heading, remembered);
   return (
     <main class="shaplens">
       <Header
-        {...{ heading, selection, select }}
+        heading={heading}
         model={files.model.name}
         table={<TableButton name={files.table.name} act={act} />}
         moreFacts={<LayoutLink layout={files.layout} act={act} follows={!!heading} />}
       />
       {files.notice && <Notice {...files.notice} act={act} />}
-      {heading ? (
+      {subject && heading ? (
         <>
           <Warnings warnings={heading.warnings} act={act} />
-          <LiveCards {...{ source, heading, selection, select }} />
+          <LiveCards {...{ source, files, subject, heading, selection, select }} />
         </>
       ) : (
         <div class="card">

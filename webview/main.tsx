@@ -1,6 +1,12 @@
 // Mounts the views in a VS Code webview. No other file here knows of that API.
 import { render } from "preact";
-import type { Files, StoredSnapshot, ToHost, ToView } from "../extension/engine/protocol/panel.js";
+import type {
+  Files,
+  Focus,
+  StoredSnapshot,
+  ToHost,
+  ToView,
+} from "../extension/engine/protocol/panel.js";
 import { openSnapshot } from "../extension/engine/views/stored.js";
 import { Live } from "./live.js";
 import { MessageSource } from "./message-source.js";
@@ -44,25 +50,27 @@ async function showSnapshot(stored: StoredSnapshot, offersVariables: boolean): P
       key={++openings}
       names={stored.names}
       {...{ snapshot, buttons }}
+      sharing={{ offers: ["report", "explanation"], send: source.share }}
       {...remember({ snapshot: stored })}
     />,
     document.body,
   );
 }
 
+let showLive: ((focus?: Focus) => void) | undefined;
+
 addEventListener("message", ({ data }: MessageEvent<ToView>) => {
   if (data.kind === "open") {
+    const { files } = data;
     // A new key discards every answer from before the files or settings changed.
-    render(
-      <Live
-        key={++openings}
-        source={source}
-        files={data.files}
-        {...remember({ files: data.files })}
-      />,
-      document.body,
-    );
-  } else if (data.kind === "snapshot") void showSnapshot(data.snapshot, data.offersVariables);
+    const [key, remembered] = [++openings, remember({ files })];
+    showLive = (focus) =>
+      render(<Live key={key} {...{ source, files, focus }} {...remembered} />, document.body);
+    showLive();
+  } else if (data.kind === "snapshot") {
+    showLive = undefined;
+    void showSnapshot(data.snapshot, data.offersVariables);
+  } else if (data.kind === "focus") showLive?.(data.focus);
   else if ("id" in data) source.receive(data);
 });
 vscode.postMessage({ kind: "ready" });

@@ -1,5 +1,6 @@
 import type {
   Action,
+  Share,
   ToHost,
   ToView,
   ViewAnswers,
@@ -34,6 +35,8 @@ export class MessageSource implements Source {
   }
 
   readonly act = (action: Action): void => this.post({ kind: "action", action });
+
+  readonly share = (share: Share): void => this.post({ kind: "share", share });
 
   /** Replies to requests that were given up are dropped. */
   receive(reply: Reply): void {

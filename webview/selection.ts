@@ -1,7 +1,12 @@
-import { useState } from "preact/hooks";
+import { useCallback, useEffect, useRef, useState } from "preact/hooks";
+import type { Brush, Focus, NamedFile, Showing } from "../extension/engine/protocol/panel.js";
 import type { Heading } from "../extension/engine/views/data.js";
+import type { Sorting } from "../extension/engine/views/sorting.js";
 
-/** What the user has chosen to see. A panel saves it, so a new field needs a value in `FIRST_SELECTION`. */
+/**
+ * What the user has chosen to see. A panel saves it, so a new field needs a value in `FIRST_SELECTION`.
+ * Features go by name, since the model may be trained again on other ones.
+ */
 export interface Selection {
   readonly row: number;
   readonly output: number;
@@ -9,29 +14,82 @@ export interface Selection {
   readonly tables: readonly string[];
   /** The id of the card that is in front, where they share one place. */
   readonly tab?: string;
+  readonly rules: Showing["rules"];
+  /** Of the dependence plot. Default: the most important. */
+  readonly feature?: string;
+  /** Default: the feature's strongest partner. Null is none. */
+  readonly colour?: string | null;
+  readonly order: number;
+  /** Default: the strongest. */
+  readonly term?: readonly string[];
+  readonly brush?: Brush;
+  /** The cohort that the brush is compared with. Default: the rows that it leaves out. */
+  readonly pinned?: Brush;
+  readonly sorting: Sorting;
+  /** Text in place of the row's cells. Absent while the fields are closed. */
+  readonly edits?: readonly (readonly [feature: string, text: string])[];
+  readonly compared: "rows" | "cohorts" | "models";
+  readonly otherRow?: number;
+  readonly rival?: NamedFile;
 }
 
-export const FIRST_SELECTION: Selection = { row: 0, output: 0, tables: [] };
+export const FIRST_SELECTION: Selection = {
+  row: 0,
+  output: 0,
+  tables: [],
+  rules: {},
+  order: 2,
+  sorting: { by: "row", isDescending: false },
+  compared: "rows",
+};
+
+export type Select = (change: Partial<Selection>) => void;
 
 export interface Remembered {
   firstSelection?: Partial<Selection>;
   onSelect?(selection: Selection): void;
+  /** Each new object is brought into sight. */
+  focus?: Focus;
 }
+
+/** A brush changes with every move of the pointer, and saving may copy a whole snapshot. */
+const BRUSH_QUIET_MS = 300;
 
 export function useSelection(
   heading: Heading | undefined,
-  { firstSelection, onSelect }: Remembered,
-): [Selection, (change: Partial<Selection>) => void] {
+  { firstSelection, onSelect, focus }: Remembered,
+): [Selection, Select] {
   const [chosen, setChosen] = useState({ ...FIRST_SELECTION, ...firstSelection });
+  const latest = useRef({ chosen, onSelect, timer: 0 }).current;
+  latest.onSelect = onSelect;
+
+  const select = useCallback<Select>((change) => {
+    const before = latest.chosen;
+    // Edits belong to their row.
+    const isOtherRow = change.row !== undefined && change.row !== before.row;
+    latest.chosen = { ...before, edits: before.edits && isOtherRow ? [] : before.edits, ...change };
+    setChosen(latest.chosen);
+    clearTimeout(latest.timer);
+    const save = () => latest.onSelect?.(latest.chosen);
+    if (change.brush) latest.timer = window.setTimeout(save, BRUSH_QUIET_MS);
+    else save();
+  }, []);
+
+  useEffect(() => {
+    if (!focus) return;
+    const given = Object.entries(focus).filter(([, value]) => value !== undefined);
+    select({ ...Object.fromEntries(given), edits: undefined });
+  }, [focus]);
+
   // The choice may have been made when the files were longer.
+  const { rowCount = 0, outputs = [] } = heading ?? {};
+  const isRow = chosen.row < rowCount;
   const selection = {
     ...chosen,
-    row: chosen.row < (heading?.rowCount ?? 0) ? chosen.row : 0,
-    output: chosen.output < (heading?.outputs.length ?? 0) ? chosen.output : 0,
+    row: isRow ? chosen.row : 0,
+    edits: isRow ? chosen.edits : undefined,
+    output: chosen.output < outputs.length ? chosen.output : 0,
+    otherRow: (chosen.otherRow ?? 0) < rowCount ? chosen.otherRow : undefined,
   };
-  function select(change: Partial<Selection>): void {
-    setChosen({ ...selection, ...change });
-    onSelect?.({ ...selection, ...change });
-  }
   return [selection, select];
 }

@@ -1,4 +1,9 @@
-import type { Action, ViewAnswers, ViewRequest } from "../extension/engine/protocol/panel.js";
+import type {
+  Action,
+  Share,
+  ViewAnswers,
+  ViewRequest,
+} from "../extension/engine/protocol/panel.js";
 
 export interface Following {
   signal: AbortSignal;
@@ -14,4 +19,5 @@ export interface Source {
     following: Following,
   ): Promise<ViewAnswers[Request["view"]]>;
   readonly act: Act;
+  readonly share: (share: Share) => void;
 }

@@ -5,9 +5,11 @@ import { firstPlace } from "../extension/engine/charts/figures/first.js";
 import { cautionsAbout } from "../extension/engine/format.js";
 import type { StoredSnapshot } from "../extension/engine/protocol/panel.js";
 import type { Snapshot } from "../extension/engine/views/data.js";
-import { Dashboard, type Results } from "./dashboard.js";
+import type { Results, Sharing } from "./board.js";
+import { Dashboard } from "./dashboard.js";
+import { DOWNLOADING } from "./export.js";
 import { Footer } from "./parts/footer.js";
-import { Header } from "./parts/header.js";
+import { Header, OutputPicker } from "./parts/header.js";
 import { Failure } from "./parts/job-status.js";
 import { Warnings } from "./parts/warnings.js";
 import { type Remembered, useSelection } from "./selection.js";
@@ -20,12 +22,16 @@ interface Props extends Remembered {
   /** Within a notebook's page, and not the whole of one. */
   isCompact?: boolean;
   buttons?: ComponentChildren;
+  /** Default: pictures are downloaded, except within a notebook. */
+  sharing?: Sharing;
 }
 
 function resultsOf({ explained, ranking, terms }: Snapshot): Results {
   return {
     row: explained && finished(explained),
     rows: ranking && finished({ explained, ranking }),
+    otherRow: explained && explained.rows.length > 1 ? finished(explained) : undefined,
+    pairs: terms?.order === 2 ? finished(terms) : undefined,
     terms: terms && finished(terms),
     storedRows: explained && Int32Array.from(new Set(explained.rows)).sort(),
   };
@@ -36,6 +42,7 @@ function Opened({
   snapshot,
   isCompact,
   buttons,
+  sharing = isCompact ? undefined : DOWNLOADING,
   firstSelection,
   onSelect,
 }: Props & { snapshot: Snapshot }) {
@@ -50,14 +57,12 @@ function Opened({
   const method = (explained ?? ranking ?? terms)?.method;
   return (
     <>
-      <Header
-        {...{ heading, selection, select, buttons }}
-        model={names.model}
-        table={names.table}
-        isPart={isCompact}
-      />
+      <Header heading={heading} model={names.model} table={names.table} isPart={isCompact}>
+        {isCompact && <OutputPicker {...{ heading, selection, select }} />}
+        {buttons}
+      </Header>
       <Warnings warnings={[...(method ? cautionsAbout(method) : []), ...heading.warnings]} />
-      <Dashboard {...{ heading, results, selection, select, top, isCompact }} />
+      <Dashboard {...{ heading, results, selection, select, top, isCompact, sharing }} />
       <Footer method={method} />
     </>
   );

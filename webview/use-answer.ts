@@ -28,7 +28,8 @@ function useJob<Answer>(key: string | undefined, work: Work<Answer>): Job<Answer
   const running = useRef<AbortController>();
 
   useLayoutEffect(() => {
-    if (key === undefined) return;
+    // What is no longer asked for must not pass for the answer to the next request.
+    if (key === undefined) return setStatus({ state: "working" });
     const controller = new AbortController();
     const { signal } = controller;
     running.current = controller;
@@ -62,9 +63,11 @@ export function useAnswer<Request extends ViewRequest>(
   return useJob(JSON.stringify(request), (following) => source.ask(request as Request, following));
 }
 
+type Whose = Pick<Extract<ViewRequest, { view: "rows" }>, "rules" | "rival">;
+
 /** Every part of the rows, joined as they arrive. */
-export function useRows(source: Source): Job<RowsPart> {
-  return useJob("rows", async ({ signal, onProgress }, showSoFar) => {
+export function useRows(source: Source, whose: Whose | undefined): Job<RowsPart> {
+  return useJob(JSON.stringify(whose), async ({ signal, onProgress }, showSoFar) => {
     let whole: RowsPart | undefined;
     do {
       const from: number = whole?.explained.rows.length ?? 0;
@@ -73,7 +76,7 @@ export function useRows(source: Source): Job<RowsPart> {
         onProgress(from / whole.total);
       }
       const following = { signal, onProgress: whole ? () => {} : onProgress };
-      const part: RowsPart = await source.ask({ view: "rows", from }, following);
+      const part: RowsPart = await source.ask({ view: "rows", ...whose, from }, following);
       whole = whole ? { ...part, explained: joinParts(whole.explained, part.explained) } : part;
     } while (whole.explained.rows.length < whole.total);
     return whole;

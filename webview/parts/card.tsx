@@ -1,27 +1,17 @@
 import type { ComponentChildren } from "preact";
-import type { Act } from "../source.js";
-import type { Job } from "../use-answer.js";
+import { useRef } from "preact/hooks";
+import type { Figure } from "../../extension/engine/charts/figures/figure.js";
+import type { Share } from "../../extension/engine/protocol/panel.js";
+import type { Board, CardContent, Sharing } from "../board.js";
+import { pictureToShare } from "../export.js";
+import { InCard } from "./chart.js";
 import { Icon } from "./icon.js";
 import { JobStatus } from "./job-status.js";
-
-export interface CardProps {
-  id: string;
-  /** Its name among other cards in one place. */
-  tab: string;
-  title: string;
-  act?: Act;
-  job: Job<unknown>;
-  doing: string;
-  asTable: boolean;
-  onAsTable(asTable: boolean): void;
-  controls?: ComponentChildren;
-  /** Stand in for the title. */
-  tabs?: ComponentChildren;
-  children: ComponentChildren;
-}
+import { Menu, type MenuItem } from "./menu.js";
+import { Selected, SHARE_NAMES } from "./toolbar.js";
 
 interface TabsProps {
-  cards: readonly CardProps[];
+  cards: readonly Pick<CardContent, "id" | "tab" | "title">[];
   front: string;
   onFront(id: string): void;
 }
@@ -44,33 +34,80 @@ export function Tabs({ cards, front, onFront }: TabsProps) {
   );
 }
 
-export function Card(props: CardProps) {
-  const { id, title, act, job, doing, asTable, onAsTable } = props;
+type CardWithCode = Extract<Share, { what: "python" }>["card"];
+
+function exportsOf(
+  board: Board,
+  sharing: Sharing,
+  content: CardContent,
+  shown: { figure?: Figure },
+): MenuItem[] {
+  const { id, isTable } = content;
+  const save = async (what: "svg" | "png") =>
+    shown.figure &&
+    sharing.send(await pictureToShare(what, id, shown.figure, board.heading.warnings));
+  const copy = () =>
+    sharing.send({ what: "python", showing: board.showing, card: id as CardWithCode });
+  const pictures: MenuItem[] = [
+    ["Save as SVG\u2026", () => save("svg")],
+    ["Save as PNG\u2026", () => save("png")],
+  ];
+  const hasCode = sharing.offers.includes("python") && id !== "compare";
+  return [...(isTable ? [] : pictures), ...(hasCode ? [[SHARE_NAMES.python, copy] as const] : [])];
+}
+
+interface Props {
+  board: Board;
+  content: CardContent;
+  /** Stand in for the title. */
+  tabs?: ComponentChildren;
+}
+
+export function Card({ board, content, tabs }: Props) {
+  const { id, title, job, doing, isTable } = content;
+  const { selection, select, sharing, engine, isCompact } = board;
+  const shown = useRef<{ figure?: Figure }>({}).current;
+  const asTable = selection.tables.includes(id);
+  const others = selection.tables.filter((other) => other !== id);
+  const exports = sharing && content.children ? exportsOf(board, sharing, content, shown) : [];
   return (
     <section class={`card ${id}`} aria-label={title}>
       <header>
-        {props.tabs || <h2>{title}</h2>}
-        {props.controls}
+        {tabs || <h2>{title}</h2>}
         <div class="switch">
-          {(["chart", "table"] as const).map((form) => (
-            <button
-              key={form}
-              type="button"
-              class="icon-button"
-              title={`Show as ${form}`}
-              aria-label={`Show as ${form}`}
-              aria-pressed={asTable === (form === "table")}
-              onClick={() => onAsTable(form === "table")}
-            >
-              <Icon name={form} />
-            </button>
-          ))}
+          {!isTable &&
+            (["chart", "table"] as const).map((form) => (
+              <button
+                key={form}
+                type="button"
+                class="icon-button"
+                title={`Show as ${form}`}
+                aria-label={`Show as ${form}`}
+                aria-pressed={asTable === (form === "table")}
+                onClick={() => select({ tables: form === "table" ? [...others, id] : others })}
+              >
+                <Icon name={form} />
+              </button>
+            ))}
+          {exports.length > 0 && (
+            <Menu label="Export" items={exports}>
+              <Icon name="export" />
+            </Menu>
+          )}
         </div>
       </header>
+      {content.controls && <div class="controls">{content.controls}</div>}
+      {content.form}
       <div class="card-body" aria-busy={job.state === "working"}>
-        {props.children}
-        <JobStatus {...{ job, act, doing }} />
+        <InCard.Provider value={{ asTable, shown }}>{content.children}</InCard.Provider>
+        <JobStatus {...{ job, doing }} act={engine?.act} />
       </div>
+      {isCompact && id !== "waterfall" && <Selected board={board} />}
     </section>
   );
+}
+
+/** Stands where a chart has nothing to show yet, and says what to do. */
+export function Empty({ children }: { children: ComponentChildren }) {
+  return <div class="status empty">{children}</div>;
 }

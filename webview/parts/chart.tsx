@@ -1,14 +1,20 @@
-import type { ComponentChildren } from "preact";
-import { useMemo } from "preact/hooks";
+import { type ComponentChildren, createContext } from "preact";
+import { useContext, useMemo } from "preact/hooks";
 import type { Figure } from "../../extension/engine/charts/figures/figure.js";
 import type { Drawing } from "../../extension/engine/charts/look.js";
+import type { Cohort } from "../../extension/engine/views/brush.js";
 import { useLook } from "../use-look.js";
 import { DataTable } from "./data-table.js";
+
+/** What a card asks of its figure, and where it finds that figure to export it. */
+export const InCard = createContext({ asTable: false, shown: {} as { figure?: Figure } });
 
 interface Props<Drawn extends Drawing> {
   /** It is drawn again whenever it is another object. */
   figure: Figure<Drawn>;
-  asTable: boolean;
+  /** The rows whose dots stand out. */
+  cohort?: Cohort;
+  isStale?: boolean;
   /** Stands in for the figure's own. */
   lead?: ComponentChildren;
   /** Follows the caption while the chart is shown. */
@@ -47,11 +53,21 @@ function Chart<Drawn extends Drawing>({ figure, overlay, onFeatures }: Props<Dra
   );
 }
 
+function withCohort(figure: Figure, { name, chosen }: Cohort): Figure {
+  return {
+    ...figure,
+    caption: `${figure.caption} Dots are faint but where ${name}.`,
+    draw: (width, look) => ({ ...figure.draw(width, look), chosen }),
+  };
+}
+
 export function FigureView<Drawn extends Drawing>(props: Props<Drawn>) {
-  const { figure, asTable, lead, hint } = props;
+  const { figure, lead, hint, cohort, isStale } = props;
+  const { asTable, shown } = useContext(InCard);
+  shown.figure = cohort ? withCohort(figure, cohort) : figure;
   const table = useMemo(() => asTable && figure.table(), [figure, asTable]);
   return (
-    <figure>
+    <figure class={isStale ? "stale" : undefined} inert={isStale}>
       {lead ?? (figure.lead && <p class="finding">{figure.lead}</p>)}
       {table ? <DataTable {...table} /> : <Chart {...props} />}
       <figcaption>

@@ -1,6 +1,6 @@
 // There can be a million dots, and a brush repaints them as it moves, so they are written as pixels.
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { DOT_COLOURS, dotRadius, markPixels } from "../../extension/engine/charts/dots.js";
+import { DOT_COLOURS, dotRadius, FAINT, markPixels } from "../../extension/engine/charts/dots.js";
 import type { Cloud } from "../../extension/engine/charts/look.js";
 
 const OPACITY = 0.8;
@@ -72,5 +72,5 @@ export function DotCanvas(props: Props) {
     const context = canvas.current?.getContext("2d");
     if (context) paint(context, props);
   }, [clouds, width, height, chosen, devicePixelRatio]);
-  return <canvas ref={canvas} class={isFaint ? "faint" : undefined} style={{ width, height }} />;
+  return <canvas ref={canvas} style={{ width, height, opacity: isFaint ? FAINT : 1 }} />;
 }

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { describeSubject } from "../../extension/engine/charts/captions.js";
 import type { Layout } from "../../extension/engine/protocol/panel.js";
 import type { Heading } from "../../extension/engine/views/data.js";
-import type { Selection } from "../selection.js";
+import type { Select, Selection } from "../selection.js";
 import type { Act } from "../source.js";
 import { Icon } from "./icon.js";
 import { describeLayout } from "./layout.js";
@@ -43,28 +43,35 @@ export function LayoutLink({
   );
 }
 
+interface Choosing {
+  heading: Heading;
+  selection: Selection;
+  select: Select;
+}
+
+export function OutputPicker({ heading, selection, select }: Choosing) {
+  if (heading.outputs.length < 2) return null;
+  return (
+    <Picker
+      label="Output"
+      value={selection.output}
+      choices={heading.outputs.map((name, position) => [position, name])}
+      onChoose={(output) => select({ output })}
+    />
+  );
+}
+
 interface Props {
   model: string;
   table: ComponentChildren;
   heading?: Heading;
   moreFacts?: ComponentChildren;
-  buttons?: ComponentChildren;
   /** Of a page with a title of its own. */
   isPart?: boolean;
-  selection: Selection;
-  select(change: Partial<Selection>): void;
+  children?: ComponentChildren;
 }
 
-export function Header({
-  model,
-  table,
-  heading,
-  moreFacts,
-  buttons,
-  isPart,
-  selection,
-  select,
-}: Props) {
+export function Header({ model, table, heading, moreFacts, isPart, children }: Props) {
   const Title = isPart ? "p" : "h1";
   return (
     <header class="masthead">
@@ -77,17 +84,7 @@ export function Header({
           {moreFacts}
         </p>
       </div>
-      <div class="toolbar">
-        {heading && heading.outputs.length > 1 && (
-          <Picker
-            label="Output"
-            value={selection.output}
-            choices={heading.outputs.map((name, position) => [position, name])}
-            onChoose={(output) => select({ output })}
-          />
-        )}
-        {buttons}
-      </div>
+      {children && <div class="toolbar">{children}</div>}
     </header>
   );
 }

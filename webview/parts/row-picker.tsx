@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import { Icon } from "./icon.js";
 
 interface Props {
+  label?: string;
   row: number;
   rowCount: number;
   /** The only rows that can be chosen, in ascending order. */
@@ -9,7 +10,7 @@ interface Props {
   onRow(row: number): void;
 }
 
-export function RowPicker({ row, rowCount, storedRows, onRow }: Props) {
+export function RowPicker({ label = "Row", row, rowCount, storedRows, onRow }: Props) {
   // Text that names no row stays while it is being typed, and is dropped on leaving the field.
   const [unusable, setUnusable] = useState<string>();
   const last = rowCount - 1;
@@ -40,7 +41,7 @@ export function RowPicker({ row, rowCount, storedRows, onRow }: Props) {
   return (
     <div class="row-picker">
       <label>
-        Row
+        {label}
         <input
           type="number"
           min={0}

@@ -1,6 +1,8 @@
 // What every chart says of where its numbers come from.
-import { formatCount, formatNumber, INDEX_NAMES } from "../format.js";
-import type { Method } from "../questions/results.js";
+
+import { describeBand, formatCount, formatNumber, INDEX_NAMES } from "../format.js";
+import { cautionIfFew } from "../questions/bands.js";
+import type { BandKind, Method } from "../questions/results.js";
 import type { Heading, Sample } from "../views/data.js";
 
 export function describeSample({ count, of, seed }: Sample, { rowCount }: Heading): string {
@@ -26,6 +28,14 @@ export function describeValues(noun: string, method: Method, heading: Heading, o
     method.weight === undefined || method.weight === 0.5 ? "" : ` of weight ${method.weight}`;
   const kind = `${method.game} ${INDEX_NAMES[method.index]} ${noun}${weight}`;
   return `${method.exact ? "Exact" : "Approximate"} ${kind}${whose}`;
+}
+
+/** With the caution that a small sample needs, unless the heading's warnings have it. */
+export function describeBandOver(count: number, band: BandKind, { warnings }: Heading): string {
+  const isFew = cautionIfFew(count, band.source).some((caution) => !warnings.includes(caution));
+  return (
+    describeBand(band) + (isFew ? " (approximate with so few rows, and maybe too narrow)" : "")
+  );
 }
 
 /** Such as "SHAP value (log-odds)". */

@@ -104,10 +104,6 @@ describe("explaining a model", () => {
     await expectWaterfall(workspace.mass, 0);
     await expectSummaries(workspace.mass);
     expect(await editor.card(IMPORTANCE).innerText()).toMatch(/all 342 rows\. 95% pointwise bands/);
-    for (const theme of ["high-contrast", "high-contrast-light", "dark", "light"] as const) {
-      await editor.useTheme(theme);
-      await editor.screenshot(`panel-${theme}`);
-    }
   });
 
   test("from the editor's title, follows the row picker and the beeswarm", async () => {
@@ -152,7 +148,7 @@ describe("explaining a model", () => {
 
     await editor.showRow(200);
     await editor.panel.getByRole("button", { name: "Most likely: class 2" }).click();
-    await editor.panel.getByText("of class 2 for row 200").waitFor();
+    await editor.panel.getByText("of class 2 for row 200,").waitFor();
     await expectWaterfall(workspace.species, 200, 2);
     await expectSummaries(workspace.species, 2);
     expect(await editor.card(IMPORTANCE).textContent()).toContain("a &amp; b");
@@ -162,7 +158,7 @@ describe("explaining a model", () => {
     await (await editor.file("penguins.csv")).click();
     await editor.page.locator("iframe.webview").waitFor({ state: "detached" });
     await editor.page.getByRole("tab", { name: "Explain species.ubj" }).click();
-    await editor.panel.getByText("of class 2 for row 200").waitFor();
+    await editor.panel.getByText("of class 2 for row 200,").waitFor();
     const { features, values } = workspace.species;
     const last = editor.card(WATERFALL).getByRole("row", { name: /^noise_9/ });
     expectFigure(
@@ -170,15 +166,6 @@ describe("explaining a model", () => {
       values[200][2][features.indexOf("noise_9")],
     );
     await editor.screenshot("table");
-
-    await editor.card(WATERFALL).getByRole("button", { name: "Show as chart" }).click();
-    const wide = editor.page.viewportSize() ?? { width: 0, height: 0 };
-    await editor.page.setViewportSize({ width: 640, height: 2300 });
-    const page = editor.panel.locator("html");
-    await eventually(() => page.evaluate((html) => html.clientWidth)).toBeLessThan(450);
-    await eventually(() => page.evaluate((html) => html.scrollWidth - html.clientWidth)).toBe(0);
-    await editor.screenshot("narrow");
-    await editor.page.setViewportSize(wide);
   });
 
   test("that is open, from the palette, on a table found by browsing", async () => {

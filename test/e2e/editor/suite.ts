@@ -24,10 +24,11 @@ function shownAfter(probe: Probe, act: () => PromiseLike<unknown>): Promise<View
       if (message.kind === "failed") reject(new Error(message.message));
       if (message.kind !== "answer") return;
       const { answer } = message;
+      if (!answer || "uri" in answer) return;
       if ("origin" in answer) shown.subject = answer;
       else if ("explained" in answer) shown.rows = answer;
-      else if ("rows" in answer) shown.row = answer;
-      else shown.terms = answer;
+      else if ("order" in answer) shown.terms = answer;
+      else if (answer.rows[0] === 0) shown.row = answer;
       if (Object.keys(shown).length === 4) resolve(shown as ViewAnswers);
     });
     act().then(undefined, reject);

@@ -71,16 +71,16 @@ export class Workbench {
   }
 
   async showRow(row: number): Promise<void> {
-    await this.panel.getByRole("spinbutton", { name: "Row" }).fill(String(row));
+    await this.panel.getByRole("spinbutton", { name: "Row", exact: true }).fill(String(row));
   }
 
   async waitForRow(row: number): Promise<void> {
-    await this.panel.getByText(`for row ${row},`).waitFor();
+    await this.card("Why this prediction?").getByText(`for row ${row},`).waitFor();
   }
 
   async waitForCharts(): Promise<void> {
     for (const name of [/^Waterfall/, /^Features by/, /^Beeswarm/, /^Interaction heatmap/]) {
-      await this.panel.getByRole("img", { name }).waitFor();
+      await this.panel.getByRole("img", { name }).first().waitFor();
     }
   }
 

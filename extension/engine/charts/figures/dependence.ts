@@ -115,7 +115,7 @@ function scatterFigure(
     valueTitle: words.valueTitle,
     summary: `${words.kind}, in ${formatCount(values.length, "dot")}. ${lead ?? ""}`.trim(),
   };
-  const ofLine = `The line is the mean of rows with like cells, within ${describeBand(BAND_OVER_ROWS)}.`;
+  const ofLine = `The line is the mean of rows with like cells, within approximate ${describeBand(BAND_OVER_ROWS)}.`;
   return {
     ...{ rows, values, along, lead },
     title: words.title,

@@ -1,11 +1,5 @@
 // Why two rows, or two cohorts, get different outputs: a waterfall from the one to the other.
-import {
-  describeBand,
-  formatCount,
-  formatInput,
-  formatNumber,
-  formatSigned,
-} from "../../format.js";
+import { formatCount, formatInput, formatNumber, formatSigned } from "../../format.js";
 import { cellOf, valuesOf } from "../../questions/values.js";
 import { BAND_OVER_ROWS } from "../../stats/student.js";
 import type { Cohort } from "../../views/brush.js";
@@ -14,6 +8,7 @@ import type { Contribution, Explained } from "../../views/data.js";
 import { seriesAt } from "../../views/series.js";
 import { stackSteps } from "../../views/steps.js";
 import {
+  describeBandOver,
   describePrediction,
   describeSample,
   describeValues,
@@ -140,7 +135,9 @@ export function cohortsGapFigure(
   );
   const gap = formatSigned(sides[0].margin - sides[1].margin);
   const bands =
-    gaps[0].halfWidth === undefined ? "" : ` Whiskers are ${describeBand(BAND_OVER_ROWS)}.`;
+    gaps[0].halfWidth === undefined
+      ? ""
+      : ` Whiskers are ${describeBandOver(Math.min(one.count, other.count), BAND_OVER_ROWS, heading)}.`;
   const caption =
     `${describeValues("values", method, heading, output)} over ${describeSample(sample, heading)}. ` +
     `Each bar is A\u2019s mean less B\u2019s, of ${gap} in all.${bands}`;

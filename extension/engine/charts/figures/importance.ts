@@ -1,8 +1,8 @@
-import { describeBand, formatCount, formatNumber } from "../../format.js";
+import { formatCount, formatNumber } from "../../format.js";
 import type { Cohort } from "../../views/brush.js";
 import type { Ranking } from "../../views/data.js";
 import { bandText, drawBars, TIE } from "../bars.js";
-import { describeSample, describeValues, valueTitle } from "../captions.js";
+import { describeBandOver, describeSample, describeValues, valueTitle } from "../captions.js";
 import type { Figure, Setting } from "./figure.js";
 
 export const MOST_LANES = 15;
@@ -28,7 +28,7 @@ export function importanceFigure(
     lead: among && `Among the rows where ${among.name}.`,
     caption: [
       `${describeValues("values", method, heading, isSum ? undefined : (output ?? 0))} over ${part}${describeSample(sample, heading)}.`,
-      band && `${describeBand(band)}${held}.`,
+      band && `${describeBandOver((among ?? sample).count, band, heading)}${held}.`,
       bars.some(({ overlapsPrevious }) => overlapsPrevious) &&
         `${TIE} marks a band that overlaps the one above: their order may not hold.`,
       bars.length < featureCount &&

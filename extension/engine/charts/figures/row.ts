@@ -1,7 +1,13 @@
-import { describeBand, describeReference, formatCount, formatNumber } from "../../format.js";
+import { describeReference, formatCount, formatNumber } from "../../format.js";
 import type { Contribution, Explained } from "../../views/data.js";
 import { waterfallOf } from "../../views/steps.js";
-import { describePrediction, describeValues, formatPrediction, valueTitle } from "../captions.js";
+import {
+  describeBandOver,
+  describePrediction,
+  describeValues,
+  formatPrediction,
+  valueTitle,
+} from "../captions.js";
 import { drawWaterfall, withBand } from "../waterfall.js";
 import type { Figure, Setting } from "./figure.js";
 
@@ -57,7 +63,7 @@ export function rowFigure(
     caption:
       `${describeValues("values", method, heading, output)}. ${sum} to this row\u2019s output from ` +
       `the model\u2019s average over ${describeReference(method)}.` +
-      (band ? ` Whiskers are ${describeBand(band)}.` : ""),
+      (band ? ` Whiskers are ${describeBandOver(method.backgroundRows ?? 0, band, heading)}.` : ""),
     draw: (width, look) => drawWaterfall(waterfall, heading.scale, width, look),
     table: () => ({
       name: `Contributions to ${rowName}`,
