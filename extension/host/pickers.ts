@@ -178,7 +178,12 @@ export function pickModelFor(services: Services, table: vscode.Uri) {
     const model = vscode.Uri.file(path);
     try {
       const [fit] = await finder.fits(model, [table.fsPath], work);
-      return proposalOf(path, fit, services.pairings.ofBoth(model, table)?.layout);
+      const { reason, ...rest } = proposalOf(
+        path,
+        fit,
+        services.pairings.ofBoth(model, table)?.layout,
+      );
+      return { ...rest, reason: `The table ${reason[0].toLowerCase()}${reason.slice(1)}` };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       return { path, isPaired: false, verdict: "lacking", reason: "The model cannot be read" };

@@ -73,7 +73,7 @@ function tablesCard(tables: readonly ShownTable[] | undefined, limit?: string): 
         : html`<p>No table in the workspace has all of the model's columns.</p>
           <p class="quiet">Save some rows as CSV, Parquet, Arrow or Excel, and they appear here.</p>`
     }
-    ${lacking.length > 0 && html`<h3>Not fitting as ${lacking.length > 1 ? "they are" : "it is"}</h3>${tableList(lacking.slice(0, MOST_LACKING))}`}
+    ${lacking.length > 0 && html`<h3>Other tables</h3>${tableList(lacking.slice(0, MOST_LACKING))}`}
     ${limit && html`<p class="quiet">${limit}</p>`}
     <p class="actions">${isCut && button("choose", `All ${formatCount(tables.length, "Table")}\u2026`)}${browse(fitting.length === 0)}</p>`;
 }
@@ -89,7 +89,7 @@ function factsCard(summary: ModelSummary): Markup {
     ["Terms", terms?.toLocaleString("en-US")],
     ["Rounds", rounds && `The first ${rounds.used} of ${rounds.stored}`],
     ["Outputs", outputs.length > 1 && String(outputs.length)],
-    ["Values are in", summary.scale],
+    ["Scale", summary.scale],
     ["Steps", steps?.join(", ")],
     ["File", [summary.library, summary.version, summary.encoding].filter(Boolean).join(" ")],
   ];

@@ -26,12 +26,12 @@ function judge(fit: TableFit | undefined, layout?: Layout): [Proposal["verdict"]
       !layout.header && "no header",
       layout.target !== undefined && `outcome in column ${layout.target}`,
     ];
-    return ["layout", `Read as you set it: ${parts.filter(Boolean).join(", ")}`];
+    return ["layout", `Is read as you set it: ${parts.filter(Boolean).join(", ")}`];
   }
   if (!fit) return ["lacking", "Has none of the model's columns"];
   const { found, missing, columnCount } = fit;
   const columns = formatCount(found, "column");
-  if (fit.isUnchecked) return ["unchecked", "Too large to look into before it is chosen"];
+  if (fit.isUnchecked) return ["unchecked", "Is too large to look into before it is chosen"];
   if (fit.isByPosition) return ["position", `Fits the model's ${columns} by position`];
   if (found === 0) {
     return ["lacking", `Has ${columnCount} columns, and fits by position if one is the outcome`];

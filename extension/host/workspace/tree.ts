@@ -101,7 +101,9 @@ export function failureItem(model: vscode.Uri, message: string): Item {
   return {
     model,
     label: "Cannot be explained",
-    description: message.replace(vscode.workspace.asRelativePath(model), "It"),
+    description: message
+      .replace(vscode.workspace.asRelativePath(model), "")
+      .replace(/^[,:]? (is )?/, ""),
     tooltip: message,
     iconPath: new vscode.ThemeIcon("error", new vscode.ThemeColor("errorForeground")),
     command: opening(model),
