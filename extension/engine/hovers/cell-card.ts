@@ -79,7 +79,7 @@ export async function cellCard(
     columns.map((at) => cells[at]),
     table.file,
   );
-  if (feature >= 0) return { ...(await rowCard(subject, row, pointer.theme, feature)), span };
-  const card = await rowCard(subject, row, pointer.theme);
+  if (feature >= 0) return { ...(await rowCard(subject, row, { ...pointer, feature })), span };
+  const card = await rowCard(subject, row, pointer);
   return { ...card, lines: [unused, ...card.lines], span };
 }

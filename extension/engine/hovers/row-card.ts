@@ -64,19 +64,25 @@ function describeCell(
   ];
 }
 
-/** @param feature The one whose cell is pointed at. */
+interface Pointed {
+  readonly theme: Theme;
+  /** The one whose cell is pointed at. */
+  readonly feature?: number;
+  /** Follows the row's number, where the table is not in sight. */
+  readonly of?: string;
+}
+
 export async function rowCard(
   subject: Case,
   row: number,
-  theme: Theme,
-  feature?: number,
+  { theme, feature, of = "" }: Pointed,
 ): Promise<HoverCard> {
   const { model, table, options, heading } = subject;
   const explained = await explainRow(model, table, row, options);
   const { arrays, basePrediction, features, method } = explained;
   const output = outputFor(heading, arrays.prediction, 0);
   const verdict = [
-    `Row ${row.toLocaleString("en-US")}: ${brief(describePrediction(heading, output))} `,
+    `Row ${row.toLocaleString("en-US")}${of}: ${brief(describePrediction(heading, output))} `,
     hasClasses(heading) ? "(the likeliest) is " : "is ",
     { strong: formatPrediction(heading, arrays.prediction[output]) },
     `, from a baseline of ${formatPrediction(heading, basePrediction[output])}`,
@@ -104,8 +110,15 @@ export async function indexedRowCard(
   const { model, table } = subject;
   if (needsNames && !(model.hasFeatureNames && table.hasHeader)) return null;
   if (row >= -table.rowCount && row < table.rowCount) {
-    return rowCard(subject, row < 0 ? table.rowCount + row : row, theme);
+    return rowCard(subject, row < 0 ? table.rowCount + row : row, {
+      theme,
+      of: ` of ${table.file}`,
+    });
   }
   const rows = formatCount(table.rowCount, "row");
-  return { lines: [[`There is no row ${row}: the table has ${rows}.`]], warnings: [], focus: {} };
+  return {
+    lines: [[`There is no row ${row}: ${table.file} has ${rows}.`]],
+    warnings: [],
+    focus: {},
+  };
 }

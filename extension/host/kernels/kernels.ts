@@ -16,6 +16,8 @@ export class Kernels implements vscode.Disposable {
   readonly onDidChange = this.#changed.event;
   /** The last request was refused. From then on only the user's own action should make another. */
   isRefused = false;
+  /** The last request was let through, so another raises no dialog. */
+  isAllowed = false;
 
   readonly #known = new Map<string, NotebookKernel>();
   readonly #timers = new Map<NotebookKernel, NodeJS.Timeout>();
@@ -64,6 +66,7 @@ export class Kernels implements vscode.Disposable {
       findKernel: () => this.#find(notebook),
       onConsent: (isGiven) => {
         this.isRefused = !isGiven;
+        this.isAllowed = isGiven;
         this.#changed.fire();
       },
     });
@@ -83,6 +86,7 @@ export class Kernels implements vscode.Disposable {
   }
 
   #noteRun(kernel: NotebookKernel): void {
+    kernel.noteActivity();
     clearTimeout(this.#timers.get(kernel));
     this.#timers.set(
       kernel,

@@ -21,12 +21,14 @@ export class Link {
   constructor(
     readonly kernel: Kernel,
     onEnd: () => void,
+    onWork: () => void,
   ) {
     this.#listener = kernel.onDidChangeStatus((status) => {
       if (ENDINGS.includes(status)) {
         this.#end();
         onEnd();
       }
+      if (status === "busy" && !this.#isRunning) onWork();
       this.#changed.fire();
     });
   }
@@ -34,6 +36,11 @@ export class Link {
   /** With the user's work, that is, and not with ours. */
   get isBusy(): boolean {
     return this.kernel.status === "busy" && !this.#isRunning;
+  }
+
+  /** A request would wait for nothing but our own. */
+  get isAtRest(): boolean {
+    return this.kernel.status === "idle" || this.#isRunning;
   }
 
   /**

@@ -49,13 +49,20 @@ export interface Reading {
   readonly stamps: Stamps;
 }
 
+/** What a hover copies. No step of a pipeline has been run for it. */
+export interface Glimpse extends Pick<Reading, "model" | "warnings"> {
+  readonly table?: SentTable;
+}
+
 export type KernelRequest =
   | { ask: "inventory" }
   | ({ ask: "stamps"; mostBytes: number } & Pair)
+  | { ask: "glance"; mostBytes: number; model: string; table?: string }
   | ({ ask: "read"; mostBytes: number; runSteps: boolean; layout: Layout } & Pair);
 
 export interface KernelAnswers {
   inventory: Inventory;
   stamps: Stamps;
+  glance: Glimpse;
   read: Reading;
 }

@@ -7,6 +7,7 @@ import type { Layout } from "../../engine/protocol/panel.js";
 import type { WorkOptions } from "../../engine/work.js";
 import { Link } from "./link.js";
 import {
+  type Glimpse,
   type Inventory,
   type KernelRequest,
   NO_VARIABLES,
@@ -19,6 +20,8 @@ import type { Visitor } from "./visitor.js";
 
 /** The kernel, the host and the engine each hold a copy. */
 const MOST_BYTES = 256 * 2 ** 20;
+/** A hover is not worth keeping a kernel from its cells for long. */
+const MOST_GLANCED_BYTES = 32 * 2 ** 20;
 
 export interface Surroundings {
   readonly visitor: Visitor;
@@ -37,6 +40,8 @@ export class NotebookKernel {
   problem?: Error;
   /** Rises each time cells run or the variables are lost. */
   version = 0;
+  /** Rises at the first sign of any work but ours, whereas `version` waits for a pause. */
+  activity = 0;
 
   readonly #changed = new Emitter<void>();
   /** Fires when any of the above changes, or `isBusy` does. */
@@ -53,6 +58,16 @@ export class NotebookKernel {
 
   get isBusy(): boolean {
     return this.#link?.isBusy ?? false;
+  }
+
+  /** Runs nothing, and so asks for no consent. */
+  async isAtRest(): Promise<boolean> {
+    return (await this.#connect()).isAtRest;
+  }
+
+  noteActivity(): void {
+    this.activity++;
+    this.#changed.fire();
   }
 
   cellsRan(): void {
@@ -91,6 +106,19 @@ export class NotebookKernel {
         throw error;
       },
     );
+  }
+
+  glance(
+    model: string,
+    table: string | undefined,
+    work: WorkOptions,
+  ): Promise<Glimpse | undefined> {
+    return this.#ask({ ask: "glance", model, table, mostBytes: MOST_GLANCED_BYTES }, work);
+  }
+
+  /** Unlike `refresh`, it can be given up before it has reached the kernel. */
+  async glanceAtVariables(work: WorkOptions): Promise<Inventory> {
+    return (await this.#ask({ ask: "inventory" }, work)) ?? NO_VARIABLES;
   }
 
   async stamps(pair: Pair, work: WorkOptions = {}): Promise<Stamps> {
@@ -132,7 +160,12 @@ export class NotebookKernel {
     const kernel = await this.surroundings.findKernel();
     if (this.#link?.kernel !== kernel) {
       this.#link?.dispose();
-      this.#link = new Link(kernel, () => this.#lose());
+      this.#link = new Link(
+        kernel,
+        () => this.#lose(),
+        () => this.noteActivity(),
+      );
+      this.activity++;
       this.#link.onDidChange(() => this.#changed.fire());
       this.#changed.fire();
     }
@@ -142,6 +175,7 @@ export class NotebookKernel {
 
   /** A new kernel is known to be empty, so it is left alone until a cell has run. */
   #lose(): void {
+    this.activity++;
     this.version++;
     this.inventory = undefined;
     this.problem = new NoKernel("stopped");

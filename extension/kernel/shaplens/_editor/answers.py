@@ -9,6 +9,8 @@ from typing import Any
 from .._framing import encode_body
 from .._objects import Names, has_steps, model_source, prepare, scope, table_source
 from .._objects.recognition import describe_model, describe_table
+from .._objects.steps import needs_python, reads_documents
+from .._objects.tables import Table, open_table
 from ..errors import InputError
 
 Namespace = Mapping[str, Any]
@@ -96,14 +98,36 @@ def _read(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _glance(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
+    """For a hover, which must run none of the user's code, not even a pipeline's steps."""
+    names = Names(request["model"], request.get("table"))
+    model = _model(namespace, request["model"])
+    if names.table is None:
+        return {"model": model_source(model, names.model), "warnings": []}
+    table = _table(namespace, names.table, request["mostBytes"])
+    if has_steps(model):
+        rows = None if reads_documents(model) else open_table(table, names.table)
+        if not isinstance(rows, Table) or needs_python(rows):
+            message = f"{names.model} has steps that Python must run, and a hover runs no code."
+            raise InputError(message, "unsupported-model")
+    prepared = prepare(model, table, names)
+    return {
+        "model": prepared.model,
+        "table": {**prepared.table, "key": _digest(prepared.table["content"])},
+        "warnings": prepared.warnings,
+    }
+
+
 def encoded_answer(namespace: Namespace, request: dict[str, Any]) -> list[memoryview]:
     if request["ask"] == "inventory":
         return encode_body(scope.describe(namespace))
     if request["ask"] == "stamps":
         return encode_body(_stamps(namespace, request))
-    pieces = encode_body(_read(namespace, request))
+    copy = _glance if request["ask"] == "glance" else _read
+    pieces = encode_body(copy(namespace, request))
     size = sum(piece.nbytes for piece in pieces)
     if size > request["mostBytes"]:
-        what = f"{request['model']} and {request['table']} take"
+        table = request.get("table")
+        what = f"{request['model']} and {table} take" if table else f"{request['model']} takes"
         raise _too_large(what, size, request["mostBytes"], "Use")
     return pieces
