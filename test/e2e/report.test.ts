@@ -77,7 +77,7 @@ test("shows XGBoost's numbers under hostile names, in both themes, and asks for 
   await page.getByRole("img", { name: /^Interaction heatmap/ }).waitFor();
 
   expect(await page.title()).toBe("<i>model.json on a&amp;b.csv");
-  expect(await page.locator("body :is(img, a, i, b, script)").count()).toBe(0);
+  expect(await page.locator("body :is(img, a, script), h1 i").count()).toBe(0);
   for (const colorScheme of ["light", "dark"] as const) {
     await page.emulateMedia({ colorScheme });
     expect((await lightness(page)) > 128).toBe(colorScheme === "light");

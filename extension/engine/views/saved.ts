@@ -20,7 +20,7 @@ const UNREADABLE: Record<string, string> = {
 };
 
 const SAVED = v.object({
-  ...v.omit(STORED_SNAPSHOT, ["variables"]).entries,
+  ...v.omit(STORED_SNAPSHOT, ["variables", "data"]).entries,
   focus: v.optional(
     v.object({
       row: v.optional(position),
@@ -28,6 +28,7 @@ const SAVED = v.object({
       feature: v.optional(v.string()),
     }),
   ),
+  data: v.string(),
 });
 
 export interface Opened {
