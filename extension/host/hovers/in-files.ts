@@ -7,7 +7,7 @@ import type { Layout } from "../../engine/protocol/panel.js";
 import type { WorkOptions } from "../../engine/work.js";
 import type { Services } from "../services.js";
 import { type Code, findFile } from "./code.js";
-import { failureMarkdown } from "./markdown.js";
+import { failureMarkdown, noteMarkdown } from "./markdown.js";
 import type { Named } from "./python/program.js";
 import type { Reference } from "./python/references.js";
 import type { TableValue } from "./python/values.js";
@@ -115,9 +115,14 @@ export class InFiles {
     const { value } = reference.variable;
     if (value?.kind !== "table") return undefined;
     if (reference.kind === "attribute") return this.#aboutFeature(reference.text);
-    const isRow =
-      reference.kind === "row" && value.isIntact && reference.isByIloc === !value.indexesRows;
-    return isRow ? this.#aboutRow(value, reference.row) : undefined;
+    const isRow = reference.kind === "row" && reference.isByIloc === !value.indexesRows;
+    if (!isRow) return undefined;
+    if (value.isIntact) return this.#aboutRow(value, reference.row);
+    if ((await this.#models()).length === 0) return undefined;
+    const [{ name }, file] = [reference.variable, basename(value.path)];
+    return noteMarkdown(
+      `${name} may differ from ${file} by now, so which row this is cannot be told without running the code.`,
+    );
   }
 
   get #around(): Named[] {
