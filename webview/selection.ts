@@ -2,6 +2,7 @@ import { useCallback, useEffect, useRef, useState } from "preact/hooks";
 import type { Brush, Focus, NamedFile, Showing } from "../extension/engine/protocol/panel.js";
 import type { Heading } from "../extension/engine/views/data.js";
 import type { Sorting } from "../extension/engine/views/sorting.js";
+import { reveal } from "./reveal.js";
 
 /**
  * What the user has chosen to see. A panel saves it, so a new field needs a value in `FIRST_SELECTION`.
@@ -80,6 +81,11 @@ export function useSelection(
     const given = Object.entries(focus).filter(([, value]) => value !== undefined);
     select({ ...Object.fromEntries(given), edits: undefined });
   }, [focus]);
+
+  useEffect(() => {
+    if (focus && heading)
+      reveal(focus.row === undefined && focus.feature ? "dependence" : "waterfall");
+  }, [focus, heading]);
 
   // The choice may have been made when the files were longer.
   const { rowCount = 0, outputs = [] } = heading ?? {};

@@ -7,6 +7,7 @@ import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/shell.mjs";
 import { pastLimits } from "../support/past-limits/sample.js";
 import { costOfCli } from "./cli-cost.js";
+import { editor } from "./editor.js";
 import { python } from "./python-call.js";
 import { median, type Report } from "./results.js";
 import { spark } from "./spark.js";
@@ -108,5 +109,5 @@ async function limits({ scratch }: Conditions): Promise<Report> {
   };
 }
 
-export const FILE_JOBS = { opening, streaming, limits, python, spark };
+export const FILE_JOBS = { opening, streaming, limits, python, spark, editor };
 export type FileJob = keyof typeof FILE_JOBS;

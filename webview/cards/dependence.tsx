@@ -17,6 +17,7 @@ import { Dots, type Point, type Spot } from "../parts/dots.js";
 import { Icon } from "../parts/icon.js";
 import { byName, type Choice, Picker } from "../parts/picker.js";
 import { placesOf, rangeBetween } from "../parts/range.js";
+import { reveal } from "../reveal.js";
 
 /** A drag that is flatter than this takes in every value. */
 const LEAST_HEIGHT = 16;
@@ -27,6 +28,7 @@ export function chooseFeature({ features, select, isCompact }: Board) {
   return ([feature]: string[]) => {
     if (!features.includes(feature)) return;
     select({ feature, colour: undefined, ...(isCompact && { tab: "dependence" }) });
+    reveal("dependence");
   };
 }
 
@@ -87,14 +89,16 @@ function Scatter({ board, figure, chosen, isOwn }: ScatterProps) {
 }
 
 function Dependence({ board, explained }: { board: Board; explained: Explained }) {
-  const { setting, showing, cohort } = board;
+  const { setting, showing, cohort, isCompact } = board;
+  // About as tall as the beeswarm beside it.
+  const height = explained.featureCount > 10 && !isCompact ? 420 : undefined;
   const figure = useMemo(() => {
     const [feature, colour] = [showing.feature, showing.colour].map((wanted) =>
       explained.features.findIndex(({ name }) => name === wanted),
     );
     return dependenceFigure(
       explained,
-      { feature, colour: colour < 0 ? undefined : colour },
+      { feature, colour: colour < 0 ? undefined : colour, height },
       setting,
     );
   }, [explained, showing.feature, showing.colour, setting]);

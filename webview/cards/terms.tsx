@@ -4,6 +4,7 @@ import type { Terms } from "../../extension/engine/views/data.js";
 import type { Board, CardContent } from "../board.js";
 import { FigureView } from "../parts/chart.js";
 import { Picker } from "../parts/picker.js";
+import { reveal } from "../reveal.js";
 import { chooseFeature } from "./dependence.js";
 
 /** The engine takes any order, but few trees have so many features on one path. */
@@ -15,8 +16,13 @@ function TermsView({ board, terms, asMatrix }: { board: Board; terms: Terms; asM
     const { matrix } = terms.byOutput[setting.output];
     return asMatrix && matrix ? heatmapFigure(terms, matrix, setting) : termsFigure(terms, setting);
   }, [terms, setting, asMatrix]);
-  const choose = (term: string[]) =>
-    term.length > 1 ? select({ term }) : chooseFeature(board)?.(term);
+  function choose(term: string[]): void {
+    if (term.length === 1) chooseFeature(board)?.(term);
+    else {
+      select({ term });
+      reveal("term");
+    }
+  }
   return <FigureView figure={figure} onFeatures={terms.rows && choose} />;
 }
 

@@ -13,7 +13,7 @@ export const DOT_COLOURS = [...RAMP, ...CATEGORIES, "#c4ab8e", "#8c8c8c", "#8659
 const [OTHER_CATEGORY, MISSING, PLAIN] = [0, 1, 2].map((at) => STEPS + CATEGORIES.length + at);
 
 /** The opacity of the dots that a brush leaves out. */
-export const FAINT = 0.14;
+export const FAINT = 0.2;
 
 export const plainColours = (count: number) => new Uint8Array(count).fill(PLAIN);
 

@@ -3,21 +3,21 @@ import { scaleLinear } from "d3-scale";
 import type { ComponentChild } from "preact";
 import { AXIS_HEIGHT, type Box, bottomAxis, domainOf, type Scale, ticksOf } from "./axis.js";
 import { LABEL_SIZE, type Look, SMALL_SIZE } from "./look.js";
-import { fitted, isolated, printable, px } from "./text.js";
+import { fitted, fittedParts, isolated, printable, px } from "./text.js";
 
 export interface Label {
   readonly name: string;
   /** Follows the name more quietly, as " = 52" does. */
   readonly detail?: string;
   readonly tone?: "strong" | "quiet";
+  /** Those that it names, and that a click on its lane chooses. */
+  readonly features?: readonly string[];
 }
 
 export interface Lane extends Label {
   readonly height: number;
   /** The part at the top that the label is centred on, if not all. */
   readonly labelHeight?: number;
-  /** The features that a click on the lane chooses. */
-  readonly features?: readonly string[];
   /** Follows the label in its tooltip. */
   readonly hint?: string;
 }
@@ -41,6 +41,8 @@ export interface Field extends Box {
   readonly marks: ComponentChild;
 }
 
+/** Between the features of a term. */
+export const TIMES = " \u00d7 ";
 const LABEL_GAP = 10;
 /** Text on a baseline this far below a line looks centred on it. */
 export const TO_BASELINE = 4;
@@ -51,7 +53,10 @@ const widthOf = ({ name, detail = "", tone }: Label, look: Look) =>
 
 export function roomForLabels(labels: readonly Label[], width: number, look: Look): number {
   return Math.ceil(
-    Math.min(0.42 * width, Math.max(0, ...labels.map((label) => widthOf(label, look)))),
+    Math.min(
+      (labels.some(({ features = [] }) => features.length > 1) ? 0.56 : 0.42) * width,
+      Math.max(0, ...labels.map((label) => widthOf(label, look))),
+    ),
   );
 }
 
@@ -63,13 +68,12 @@ export function laneLabel(label: Label, room: number, middle: number, look: Look
   const detail = label.detail
     ? fitted(label.detail, Math.max(spare, 0.5 * room), LABEL_SIZE, look)
     : "";
-  const name = fitted(
-    label.name,
-    room + 0.5 - look.measure(detail, LABEL_SIZE),
-    LABEL_SIZE,
-    look,
-    isStrong,
-  );
+  const forName = room + 0.5 - look.measure(detail, LABEL_SIZE);
+  const { features = [] } = label;
+  const name =
+    features.length > 1
+      ? fittedParts(features, TIMES, forName, LABEL_SIZE, look)
+      : isolated(fitted(label.name, forName, LABEL_SIZE, look, isStrong));
   return (
     <text
       class="lane-label"
@@ -78,7 +82,7 @@ export function laneLabel(label: Label, room: number, middle: number, look: Look
       text-anchor="end"
       fill={label.tone === "quiet" ? palette.quiet : palette.text}
     >
-      {isStrong ? <tspan font-weight="600">{name}</tspan> : isolated(name)}
+      {isStrong ? <tspan font-weight="600">{name}</tspan> : name}
       {detail && <tspan fill={palette.quiet}>{detail}</tspan>}
     </text>
   );

@@ -56,7 +56,14 @@ export function legend(
       <g transform={`translate(${px(start)} ${top + (line + 0.5) * LEGEND_LINE})`}>
         {before && <text y="4">{before}</text>}
         <g transform={`translate(${px(signAt)})`}>{sign}</g>
-        <text x={px(textAt)} y="4">
+        <text
+          x={px(textAt)}
+          y="4"
+          stroke={look.palette.surface}
+          stroke-width="4"
+          stroke-linejoin="round"
+          paint-order="stroke"
+        >
           {isolated(shown)}
         </text>
       </g>

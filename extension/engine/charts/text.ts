@@ -13,7 +13,7 @@ export function printable(text: string): string {
 
 /** A name that is read from the right must not take the figure beside it along. */
 export function isolated(text: string): string {
-  return /[\u0590-\u08ff\ufb1d-\ufefc]/.test(text) ? `\u2068${text}\u2069` : text;
+  return /[\u0590-\u08ff\ufb1d-\ufefc]/.test(text) ? `${text}\u200e` : text;
 }
 
 /** Cuts out the middle, since names that share a long start differ at their end. */
@@ -34,6 +34,25 @@ export function fitted(text: string, room: number, size: number, look: Look, isB
     else overflows = middle;
   }
   return cut(fits);
+}
+
+/** Each part gets its share of the room, and what a short one leaves goes to the others. */
+export function fittedParts(
+  parts: readonly string[],
+  between: string,
+  room: number,
+  size: number,
+  look: Look,
+) {
+  const widthOf = (part: string) => look.measure(printable(part.slice(0, LONGEST)), size);
+  let left = room - (parts.length - 1) * look.measure(between, size);
+  const shown = [...parts];
+  const shortestFirst = [...parts.keys()].sort((a, b) => widthOf(parts[a]) - widthOf(parts[b]));
+  for (const [done, at] of shortestFirst.entries()) {
+    shown[at] = fitted(parts[at], left / (parts.length - done), size, look);
+    left -= widthOf(shown[at]);
+  }
+  return shown.map(isolated).join(between);
 }
 
 export function wrapped(text: string, room: number, size: number, look: Look): string[] {

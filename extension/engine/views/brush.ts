@@ -1,4 +1,5 @@
 // Which rows a brush takes in, and how to say so.
+import { isolated } from "../charts/text.js";
 import { formatInput, formatNumber, listSome } from "../format.js";
 import type { Brush } from "../protocol/panel.js";
 import { valuesOf } from "../questions/values.js";
@@ -26,14 +27,15 @@ function describeRange(
   if (low === -OPEN_END)
     return high === OPEN_END ? `${name} is present` : `${name} \u2264 ${spell(high)}`;
   if (high === OPEN_END) return `${name} \u2265 ${spell(low)}`;
-  return low === high ? `${name} = ${spell(low)}` : `${name} from ${spell(low)} to ${spell(high)}`;
+  return low === high ? `${name} = ${spell(low)}` : `${name} is ${spell(low)} to ${spell(high)}`;
 }
 
 export function describeBrush(brush: Brush, outputs: readonly string[]): string {
-  const { feature, inputs, labels, missing, values, output = 0 } = brush;
+  const { inputs, labels, missing, values, output = 0 } = brush;
+  const feature = isolated(brush.feature);
   const cells = [
     ...(inputs ? [describeRange(feature, inputs, (end) => formatInput({}, end))] : []),
-    ...(labels?.length ? [`${feature} = ${listSome(labels)}`] : []),
+    ...(labels?.length ? [`${feature} = ${listSome(labels.map(isolated))}`] : []),
   ];
   if (missing) cells.push(cells.length > 0 ? "missing" : `${feature} is missing`);
   const whose = cells.length > 0 ? "its attribution" : `${feature}\u2019s attribution`;

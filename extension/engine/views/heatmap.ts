@@ -11,7 +11,7 @@ import { meanAbsolute, seriesAt } from "./series.js";
 
 export const LISTED_PAIRS = 50;
 // Pairs cost far more time and memory per row than single features do.
-const MOST_ROWS = 2000;
+export const MOST_ROWS = 2000;
 const FEWEST_ROWS = 64;
 const MOST_VALUES = 2 ** 26;
 

@@ -85,7 +85,7 @@ export async function explainEditedRow(
   const features = explained.features.map((feature, at) => {
     const [text, code] = [texts.get(at), matrix.values[at]];
     if (text === undefined) return feature;
-    return { ...feature, labels: Number(text) === code ? undefined : { [code]: text.trim() } };
+    return { ...feature, labels: Number(text) === code ? undefined : { [code]: text } };
   });
   return { ...explained, features, warnings: tally.warnings() };
 }

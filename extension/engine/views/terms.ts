@@ -6,7 +6,13 @@ import { interactions } from "../questions/interactions/interactions.js";
 import type { InteractionsOptions } from "../questions/options.js";
 import type { Table } from "../tables/table.js";
 import type { OutputTerms, Terms } from "./data.js";
-import { affordableRows, LISTED_PAIRS, pairsOfFeatures, summarisePairs } from "./heatmap.js";
+import {
+  affordableRows,
+  LISTED_PAIRS,
+  MOST_ROWS,
+  pairsOfFeatures,
+  summarisePairs,
+} from "./heatmap.js";
 import { rankFeatures } from "./ranks.js";
 import { shuffledRows } from "./sample.js";
 import { meanAbsolute } from "./series.js";
@@ -23,9 +29,9 @@ import { borrowedNames } from "./subject.js";
 /** As many as a chart of terms has bars. */
 const PLOTTED_TERMS = 15;
 
-/** Higher orders have too many terms to guess at, so one row is computed to count them. */
+/** Few of all possible terms share a path. Where that matters, one row is computed to count them. */
 async function rowsFor(model: Model, table: Table, options: InteractionsOptions): Promise<number> {
-  if ((options.order ?? 2) <= 2) return affordableRows(model);
+  if ((options.order ?? 2) <= 2 && affordableRows(model) === MOST_ROWS) return MOST_ROWS;
   const { arrays } = await interactions(model, table, {
     ...options,
     rows: [0],

@@ -19,8 +19,6 @@ const SETTINGS = {
   "json.validate.enable": false,
   "remote.autoForwardPorts": false,
   "security.workspace.trust.startupPrompt": "never",
-  // Low, so that a small table is sampled.
-  "shaplens.rowLimit": 10_000,
   "telemetry.telemetryLevel": "off",
   "window.autoDetectColorScheme": true,
   "window.dialogStyle": "custom",
@@ -44,12 +42,15 @@ export interface CodeServer {
 export async function startCodeServer(
   scratch: string,
   folder: string,
-  { isRestricted = false } = {},
+  { isRestricted = false, settings = {} } = {},
 ): Promise<CodeServer> {
   const data = join(scratch, "data");
   const extensions = join(scratch, "extensions");
   await mkdir(join(data, "User"), { recursive: true });
-  await writeFile(join(data, "User", "settings.json"), JSON.stringify(SETTINGS));
+  await writeFile(
+    join(data, "User", "settings.json"),
+    JSON.stringify({ ...SETTINGS, ...settings }),
+  );
 
   const options = [
     "--bind-addr=127.0.0.1:0",

@@ -21,7 +21,8 @@ let editor: Workbench;
 
 beforeAll(async () => {
   workspace = await createWorkspace("pipeline");
-  server = await startCodeServer(workspace.scratch, workspace.folder);
+  const settings = { "shaplens.rowLimit": 10_000 };
+  server = await startCodeServer(workspace.scratch, workspace.folder, { settings });
   editor = new Workbench(server.page);
   await server.open();
   // The button appears once the extension's menus are known.

@@ -2,11 +2,11 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { runTests } from "@vscode/test-electron";
-import { build } from "esbuild";
 import { expect, onTestFailed, onTestFinished, test } from "vitest";
 import { cacheFolder, root } from "../../../scripts/shell.mjs";
 import { createWorkspace, type Workspace } from "../../support/workspace.js";
 import { startCodeServer } from "./code-server.js";
+import { bundleSuite, runSuite } from "./run-suite.js";
 
 function runOnDesktop({ scratch, folder }: Workspace, suite: string): Promise<number> {
   return runTests({
@@ -22,32 +22,14 @@ async function runInCodeServer({ scratch, folder }: Workspace, suite: string): P
   onTestFinished(server.stop);
   const lines: string[] = [];
   onTestFailed(() => console.error(lines.join("\n")));
-
-  // The workbench calls these two globals with a suite's output and its exit status.
-  let report: (status: number) => void;
-  const status = new Promise<number>((resolve) => {
-    report = resolve;
-  });
-  await server.page.exposeFunction("codeAutomationExit", (code: number) => report(code));
-  await server.page.exposeFunction("codeAutomationLog", (_level: string, parts: unknown[]) =>
-    lines.push(parts.join(" ")),
-  );
-  await server.open(suite);
-  return status;
+  return runSuite(server, suite, (line) => lines.push(line));
 }
 
 test("the extension's suite passes in VS Code", { timeout: 600_000 }, async () => {
   const workspace = await createWorkspace();
   onTestFinished(workspace.remove);
   await writeFile(join(workspace.scratch, "answers.json"), JSON.stringify(workspace.mass));
-  const suite = join(workspace.scratch, "suite.cjs");
-  await build({
-    entryPoints: [join(import.meta.dirname, "suite.ts")],
-    outfile: suite,
-    bundle: true,
-    platform: "node",
-    external: ["vscode"],
-  });
+  const suite = await bundleSuite(join(import.meta.dirname, "suite.ts"), workspace.scratch);
 
   const start = process.env.SHAPLENS_EDITOR === "desktop" ? runOnDesktop : runInCodeServer;
   expect(await start(workspace, suite)).toBe(0);

@@ -44,7 +44,7 @@ const picked = (within: Locator, name: string) =>
 const press = (within: Locator, name: string) =>
   within.getByRole("button", { name, exact: true }).press("Enter");
 const mean = (numbers: number[]) => numbers.reduce((sum, one) => sum + one) / numbers.length;
-const valueOf = (row: number, feature: string, { values, features } = oracle.mass) =>
+const shapley = (row: number, feature: string, { values, features } = oracle.mass) =>
   values[row][0][features.indexOf(feature)];
 const rowsWhere = (holds: (cells: (typeof oracle.cells)[0], row: number) => boolean) =>
   [...oracle.cells.keys()].filter((row) => holds(oracle.cells[row], row));
@@ -61,7 +61,7 @@ async function expectSelected(rows: number[]): Promise<void> {
   await editor.panel.locator(".chip").getByText(`${rows.length} of 342 rows`).waitFor();
   await card("importance").getByText(`the ${rows.length} selected rows`).waitFor();
   for (const [name, figure] of await readLanes(card("importance"))) {
-    expectFigure(figure, mean(rows.map((row) => Math.abs(valueOf(row, name)))));
+    expectFigure(figure, mean(rows.map((row) => Math.abs(shapley(row, name)))));
   }
   expect(await card("rows").getByRole("grid").getAttribute("aria-rowcount")).toBe(
     `${rows.length + 1}`,
@@ -88,8 +88,8 @@ async function open(model: string, table: string): Promise<void> {
   await editor.runCommand("View: Show Explorer");
   await editor.explainFromExplorer(model);
   await editor.choose(table);
-  await editor.runCommand("View: Toggle Primary Side Bar Visibility");
   await editor.waitForCharts();
+  await editor.runCommand("View: Toggle Primary Side Bar Visibility");
 }
 
 beforeAll(async () => {
@@ -137,14 +137,14 @@ describe("on the penguins, each test going on from the last", () => {
         ({ flipper_length_mm: mm }) => Number(mm) >= low && Number(mm) <= high,
       );
       expect(rows).toHaveLength(Number(count));
-      expectFigure(figure, mean(rows.map((row) => valueOf(row, "flipper_length_mm"))));
+      expectFigure(figure, mean(rows.map((row) => shapley(row, "flipper_length_mm"))));
     }
     await press(card("dependence"), "Show as chart");
   });
 
   test("a brush over cells selects exactly the rows that it names, in every view", async () => {
     const words = await drag(card("dependence"), [0.3, 0.5], [0.7, 0.5]);
-    const [low, high] = words.replace("flipper_length_mm from ", "").split(" to ").map(Number);
+    const [low, high] = words.replace("flipper_length_mm is ", "").split(" to ").map(Number);
     await expectSelected(
       rowsWhere(({ flipper_length_mm: mm }) => Number(mm) >= low && Number(mm) <= high),
     );
@@ -155,7 +155,7 @@ describe("on the penguins, each test going on from the last", () => {
   test("so does a brush over attributions", async () => {
     const words = await drag(card("beeswarm"), [0.6, 0.1], [1.1, 0.1]);
     const [, feature, low] = /^(\w+)\u2019s attribution \u2265 ([\d.]+)$/.exec(words) ?? [];
-    await expectSelected(rowsWhere((_, row) => valueOf(row, feature) >= Number(low)));
+    await expectSelected(rowsWhere((_, row) => shapley(row, feature) >= Number(low)));
   });
 
   test("cohorts are selected and compared by keyboard", async () => {
@@ -163,8 +163,8 @@ describe("on the penguins, each test going on from the last", () => {
     await pick(card("rows"), "Cell", "Gentoo");
     const gentoos = rowsWhere(({ species }) => species === "Gentoo");
     const gap = (one: number[], other: number[]) => (feature: string) =>
-      mean(one.map((row) => valueOf(row, feature))) -
-      mean(other.map((row) => valueOf(row, feature)));
+      mean(one.map((row) => shapley(row, feature))) -
+      mean(other.map((row) => shapley(row, feature)));
     await expectSelected(gentoos);
     await expectSteps(
       card("compare"),
@@ -200,11 +200,11 @@ describe("on the penguins, each test going on from the last", () => {
     await press(grid, "sex");
     await grid.getByRole("row").nth(1).click();
     const first = Number(await grid.getByRole("rowheader").first().innerText());
-    expect(valueOf(first, "sex")).toBe(
-      Math.max(...oracle.cells.map((_, at) => valueOf(at, "sex"))),
+    expect(shapley(first, "sex")).toBe(
+      Math.max(...oracle.cells.map((_, at) => shapley(at, "sex"))),
     );
     await editor.waitForRow(first);
-    await expectSteps(card("waterfall"), (feature) => valueOf(first, feature));
+    await expectSteps(card("waterfall"), (feature) => shapley(first, feature));
   });
 
   test("two rows are compared", async () => {
@@ -214,7 +214,7 @@ describe("on the penguins, each test going on from the last", () => {
     await card("compare")
       .getByText(/for row 3 and .* for row 250/)
       .waitFor();
-    await expectSteps(card("compare"), (feature) => valueOf(3, feature) - valueOf(250, feature));
+    await expectSteps(card("compare"), (feature) => shapley(3, feature) - shapley(250, feature));
   });
 
   test("typed cells are explained as XGBoost explains that row", async () => {
@@ -228,7 +228,7 @@ describe("on the penguins, each test going on from the last", () => {
     await pick(fields, "sex", "male");
     await fields.getByRole("img", { name: /sex = male/ }).waitFor();
     await fields.getByText("for row 3 with 3 edits").waitFor();
-    await expectSteps(fields, (feature) => valueOf(3, feature, oracle.edited));
+    await expectSteps(fields, (feature) => shapley(3, feature, oracle.edited));
     expectFigure(
       await fields.locator(".verdict > strong").innerText(),
       oracle.edited.prediction[3][0],
@@ -299,7 +299,6 @@ describe("with 784 features, 10 classes and hard names", () => {
     await open("wide.ubj", "wide.csv");
     await pick(page(), "Output", "class 9");
     await press(card("waterfall"), "What If");
-    await pick(card("dependence"), "Feature", oracle.names[5]);
     await pick(card("dependence"), "Colour", oracle.names[0]);
     await pick(card("rows"), "Filter", oracle.names[2]);
     await card("rows").getByRole("textbox", { name: "Cell from" }).fill("100");
@@ -308,9 +307,13 @@ describe("with 784 features, 10 classes and hard names", () => {
   });
 
   test("names are text", async () => {
-    const shown = await card("importance").locator(".lane > title").allTextContents();
-    for (const name of oracle.names)
-      expect(shown.some((title) => title.startsWith(name))).toBe(true);
+    for (const name of oracle.names.slice(3)) {
+      await pick(card("dependence"), "Feature", name);
+      await card("dependence").locator("svg text", { hasText: name }).waitFor();
+      await card("dependence")
+        .getByRole("img", { name: `Dependence on ${name}` })
+        .waitFor();
+    }
     expect(await page().locator("img, a").count()).toBe(0);
   });
 

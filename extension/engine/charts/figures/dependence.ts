@@ -12,6 +12,7 @@ import { type Cells, nameOfSlot } from "../cell-axis.js";
 import { categoryKey, coloursOf, MISSING_KEY, plainColours, rampKey } from "../dots.js";
 import { titleEntry } from "../legend.js";
 import { drawScatter, type Scatter, type ScatterDrawing } from "../scatter.js";
+import { isolated } from "../text.js";
 import type { Figure, Setting } from "./figure.js";
 import { describeTerms, termName } from "./terms.js";
 
@@ -59,14 +60,20 @@ function byNumber({ inputs }: Along, values: Float64Array): NamedBin[] {
   });
 }
 
+function rampOver(inputs: Float64Array) {
+  const [[low, high], [least, greatest]] = [colourEnds(inputs), extentOf(inputs)];
+  const spell = (end: number) =>
+    formatInput({}, Number.isInteger(end) ? end : Number(end.toPrecision(4)));
+  return rampKey(
+    (least < low ? "\u2264 " : "") + spell(low),
+    (greatest > high ? "\u2265 " : "") + spell(high),
+  );
+}
+
 function colouredBy(colour: Along | undefined, count: number): Pick<Scatter, "colours" | "key"> {
   if (!colour) return { colours: plainColours(count), key: [] };
   const colouring = colouringOf(colour.feature, colour.inputs);
-  const ends = () =>
-    colourEnds(colour.inputs).map((end) => formatInput({}, Number(end.toPrecision(4))));
-  const hues = colouring.categories
-    ? categoryKey(colouring)
-    : [rampKey(...(ends() as [string, string]))];
+  const hues = colouring.categories ? categoryKey(colouring) : [rampOver(colour.inputs)];
   return {
     colours: coloursOf(colouring),
     key: [titleEntry(colour.feature.name), ...hues, ...(colouring.hasMissing ? [MISSING_KEY] : [])],
@@ -81,8 +88,8 @@ function describeEnds({ name }: ShownFeature, bins: readonly NamedBin[]): string
   if (low.mean === high.mean)
     return `On average it is ${formatSigned(low.mean)} whatever ${name} is.`;
   return (
-    `On average lowest where ${name} is ${low.name} (${formatSigned(low.mean)}), ` +
-    `and highest where it is ${high.name} (${formatSigned(high.mean)}).`
+    `On average lowest where ${name} is ${isolated(low.name)} (${formatSigned(low.mean)}), ` +
+    `and highest where it is ${isolated(high.name)} (${formatSigned(high.mean)}).`
   );
 }
 

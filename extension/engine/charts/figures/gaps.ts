@@ -14,6 +14,7 @@ import {
   describeValues,
   formatPrediction,
 } from "../captions.js";
+import { isolated } from "../text.js";
 import { drawWaterfall, withBand } from "../waterfall.js";
 import type { Figure, Setting } from "./figure.js";
 
@@ -46,7 +47,7 @@ function gapFigure(
   });
   const [first] = contributions;
   const cause = first?.value
-    ? ` They differ most by ${first.feature}: ${withBand(first.value, first.halfWidth)}.`
+    ? ` They differ most by ${isolated(first.feature)}: ${withBand(first.value, first.halfWidth)}.`
     : " No feature sets them apart.";
   const ends = [to, from].map(({ name }) => ({ name: capitalised(name) }));
   return {
@@ -98,7 +99,7 @@ export function rowsGapFigure(one: Place, other: Place, setting: Setting): Figur
     const [now, before] = both.map(({ explained: { features, arrays, rows }, place }) =>
       formatInput(features[at], arrays.inputs[at * rows.length + place]),
     );
-    const input = now === before ? now : `${before} \u2192 ${now}`;
+    const input = now === before ? now : `${isolated(before)} \u2192 ${now}`;
     return [{ feature: name, input: isGroup ? undefined : input, value: a - b }];
   });
   const [a, b] = sides.map(

@@ -4,6 +4,7 @@ import type { Explained, Heading, NamedRank, Ranking } from "../../views/data.js
 import { seriesAt } from "../../views/series.js";
 import { describeSample, describeValues, valueTitle } from "../captions.js";
 import { type BarPair, drawPairedBars } from "../paired-bars.js";
+import { isolated } from "../text.js";
 import type { Figure } from "./figure.js";
 
 const MOST_PAIRS = 10;
@@ -76,7 +77,7 @@ export function rivalsFigure(rivals: readonly [Rival, Rival]): Figure {
         ? describeDistance(rivals)
         : "") +
       (gap(widest) > 0
-        ? `Importance differs most for ${widest.name}: ${a} against ${b}.`
+        ? `Importance differs most for ${isolated(widest.name)}: ${a} against ${b}.`
         : "Their importances are the same."),
     caption: [
       `${kinds[0]} over ${samples.join(" and ")}.`,

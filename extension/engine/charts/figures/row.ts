@@ -8,6 +8,7 @@ import {
   formatPrediction,
   valueTitle,
 } from "../captions.js";
+import { isolated } from "../text.js";
 import { drawWaterfall, withBand } from "../waterfall.js";
 import type { Figure, Setting } from "./figure.js";
 
@@ -15,7 +16,7 @@ import type { Figure, Setting } from "./figure.js";
 const NOTABLE = 0.25;
 
 const phrase = ({ feature, input }: Contribution) =>
-  input === undefined ? feature : `${feature} = ${input}`;
+  input === undefined ? isolated(feature) : `${isolated(feature)} = ${isolated(input)}`;
 
 /** Names up to two features on the side that prevails, and one on the other. */
 export function describeDrivers(contributions: readonly Contribution[], shift: number): string {

@@ -3,11 +3,14 @@ import type { Matrix, Term, Terms } from "../../views/data.js";
 import { drawBars } from "../bars.js";
 import { describeSample, describeValues } from "../captions.js";
 import { drawHeatmap } from "../heatmap.js";
+import { TIMES } from "../lanes.js";
+import { isolated } from "../text.js";
 import { withBand } from "../waterfall.js";
 import type { Figure, Setting } from "./figure.js";
 import { MOST_LANES } from "./importance.js";
 
-export const termName = ({ features }: Pick<Term, "features">) => features.join(" \u00d7 ");
+export const termName = ({ features }: Pick<Term, "features">) =>
+  features.map(isolated).join(TIMES);
 
 export function describeTerms(terms: Terms, { heading, output }: Setting): string {
   const { method, order, row, sample, band } = terms;
