@@ -10,6 +10,7 @@ import shap
 import shaplens
 from sklearn.compose import TransformedTargetRegressor, make_column_transformer
 from sklearn.decomposition import PCA
+from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.impute import SimpleImputer
 from sklearn.model_selection import GridSearchCV
@@ -144,3 +145,10 @@ def test_categories_that_are_neither_numbers_nor_text(kind):
     expected = shaplens.explain(fit(plain), plain).values
     assert_close(shaplens.explain(fit(odd), odd).values, expected)
     assert_close(shaplens.TreeExplainer(fit(odd)).shap_values(odd), expected)
+
+
+def test_intervals_as_a_bare_models_categories_are_refused_by_name():
+    table = pd.DataFrame({"bin": pd.cut(np.arange(90) % 7, 3)})
+    model = HistGradientBoostingRegressor(max_iter=2).fit(table, np.arange(90))
+    with pytest.raises(shaplens.InputError, match=r"of the type Interval.*astype\(str\)"):
+        shaplens.explain(model, table)

@@ -1,5 +1,5 @@
 import { pastLimit } from "../../limits.js";
-import { damagedModel } from "../faults.js";
+import { damagedModel, unsupportedModel } from "../faults.js";
 import { type Records, readField, readNumbers } from "./dtype.js";
 import { asBytes, elementsOf, type NdArray, numbersOf } from "./numpy.js";
 import { asScalar, type Scalar } from "./scalar.js";
@@ -13,6 +13,8 @@ export type { Scalar };
 /** What listing an item costs, so that a list of references to itself runs out quickly. */
 const ITEM_BYTES = 32;
 const MOST_DEPTH = 200;
+/** Their intervals, dates and decimals can be sound categories, though no table's cell spells them. */
+const VALUE_MODULES = ["pandas", "datetime", "decimal"];
 
 /** A value of a pickle, and the path to it. Each reading checks the type, and names the path. */
 export class Pickled extends Typed {
@@ -154,8 +156,14 @@ export class Pickled extends Typed {
   /** NumPy's scalars become plain ones, and pandas' NA becomes None. */
   scalar(): Scalar {
     const scalar = this.attempt(() => asScalar(this.value, this.source.spend));
-    if (scalar === undefined) throw this.fault("is not a number or a text");
-    return scalar;
+    if (scalar !== undefined) return scalar;
+    if (!VALUE_MODULES.some((module) => this.isFrom(module)))
+      throw this.fault("is not a number or a text");
+    throw unsupportedModel(
+      this.file,
+      `a model whose ${this.path} is of the type ${this.className}`,
+      "Turn such categories and classes into text before fitting, as astype(str) does.",
+    );
   }
 
   number(): number {
