@@ -19,7 +19,7 @@ NAMES = [
     "**bold** (command:workbench.action.quit)",
     "地域",
 ]
-REGIONS = [f"{name} регион с длинным названием" for name in "ABCDEFGHIJKLMNOPQR"]
+REGIONS = [f"{name} регион длинного названия" for name in "ABCDEFGHIJKLMNOPQR"]
 
 
 def write_wide(folder: Path) -> None:
