@@ -66,7 +66,8 @@ async function inHost(server: CodeServer, { scratch }: Scratch): Promise<Times> 
 
 async function inPanel(server: CodeServer): Promise<Times> {
   const { page } = server;
-  await page.addInitScript(NOTE_PLOTS);
+  // A frame may go again before the code has reached it.
+  page.on("framenavigated", (frame) => frame.evaluate(NOTE_PLOTS).catch(() => undefined));
   await server.open();
   const editor = new Workbench(page);
   await editor.explainFromExplorer("model.ubj");
@@ -90,6 +91,7 @@ async function inPanel(server: CodeServer): Promise<Times> {
   await editor.panel.locator(".dependence .pointer-field").hover({ position: { x: 40, y: 100 } });
   await page.mouse.down();
   const brush = await frame.evaluate<number[]>(DRAG);
+  await page.mouse.up();
   await editor.panel.locator(".chip").getByText("of 100,000 rows").waitFor();
   await editor.screenshot("bench");
   const since = (name: string) => [shown[name] - started];
