@@ -7,6 +7,9 @@ import "./report.css";
 /** Of A4 and Letter between their margins, in CSS pixels. */
 const PAPER_WIDTH = 680;
 
+/** Small enough for two cards to share a sheet. */
+const PAPER_ZOOM = 0.8;
+
 const page = document.documentElement;
 
 async function show(): Promise<void> {
@@ -25,7 +28,10 @@ async function show(): Promise<void> {
 addEventListener("beforeprint", () => {
   for (const card of document.querySelectorAll<HTMLElement>(".cards .card")) {
     card.style.setProperty("--screen-width", `${card.offsetWidth}px`);
-    card.style.setProperty("--paper-zoom", String(Math.min(1, PAPER_WIDTH / card.offsetWidth)));
+    card.style.setProperty(
+      "--paper-zoom",
+      String(Math.min(PAPER_ZOOM, PAPER_WIDTH / card.offsetWidth)),
+    );
   }
 });
 

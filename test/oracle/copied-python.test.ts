@@ -53,6 +53,12 @@ const CASES: Record<string, Case> = {
     order: 3,
     card: "terms",
   },
+  "a pair from the heatmap, while the terms are of order 3": {
+    of: ["graded.txt", "graded.csv"],
+    order: 3,
+    term: ["b", "a"],
+    card: "term",
+  },
   "whole numbers as categories, in a CSV with decimal commas": {
     of: ["graded.txt", "graded.csv"],
     rules: { game },
@@ -182,9 +188,7 @@ test.for(Object.keys(CASES))("%s", async (name) => {
   }
   if (has("terms")) {
     const asked = { ...about, options: { ...about.options, order }, rowLimit };
-    const { strongest, matrix, plotted } = (await handlers["view/terms"](asked, {})).byOutput[
-      output
-    ];
+    const { strongest, matrix } = (await handlers["view/terms"](asked, {})).byOutput[output];
     const descending = (values: unknown) =>
       (values as number[])
         .flat()
@@ -198,12 +202,16 @@ test.for(Object.keys(CASES))("%s", async (name) => {
       ]);
       expect(descending(found.matrix)).toEqual(near(descending(cells)));
     }
-    if (term) {
-      const values = plotted?.find(({ features }) =>
-        term.every((one) => features.includes(one)),
-      )?.values;
-      expect(descending(found.term).at(0)).toBeCloseTo(Math.max(...(values ?? [])), 6);
-    }
+  }
+  if (term && has("term")) {
+    const asked = { ...about, options: { ...about.options, order: term.length }, rowLimit };
+    const { rows, byOutput } = await handlers["view/terms"](asked, {});
+    const shown = byOutput[output].plotted?.find(({ features }) =>
+      term.every((one) => features.includes(one)),
+    );
+    expect(Array.from(rows ?? [], (at) => (found.term as number[])[at])).toEqual(
+      near(shown?.values ?? [0], 6),
+    );
   }
 });
 
@@ -211,4 +219,12 @@ test("the numbers are XGBoost's own, and names stay on their lines", () => {
   const name = "hostile names, in every card";
   expect(ran[name].why).toEqual(near(byXgboost[17][2], 5));
   expect(scripts[name]).not.toMatch(/\u202e|^second line/m);
+});
+
+test("edits that Python cannot repeat are left out, and the code says so", async () => {
+  const folder = "test/fixtures/onnx/onnxmltools-1.11.2-xgboost-counted";
+  const request = requestOf({ of: ["", ""], edits: [edit(0, "1")], card: "waterfall" });
+  const files = { model: { path: `${folder}/model.onnx` }, table: { path: `${folder}/rows.csv` } };
+  const code = await handlers["share/python"]({ ...request, ...files }, {});
+  expect(code).toMatch(/WITHOUT your edits.*rows=\[17\]/s);
 });

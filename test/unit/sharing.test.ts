@@ -99,6 +99,10 @@ describe("a table's snapshot", () => {
     expect(few.explained?.features).toHaveLength(900);
     const explained = (await snapshotOfRows(wide.model, wide.table, {}, {})).explained as Explained;
     expect([explained.rows.length, explained.features.length < 900]).toEqual([1200, true]);
+    const cells = explained.features.map((_, at) => explained.arrays.inputs[at * 1200 + 5]);
+    expect(cells).toEqual(
+      explained.features.map(({ name }) => wide.cells[explained.rows[5]][Number(name.slice(1))]),
+    );
     const { margin } = await explain(wide.model, wide.table, { rows: [explained.rows[5]] });
     const { base, contributions } = waterfallOf(explained, 5, 2);
     const leftOut = explained.arrays.leftOut?.[2 * 1200 + 5] ?? Number.NaN;

@@ -76,7 +76,8 @@ export async function snapshotOfRows(
     ...(result.band ? cautionIfFew(result.method.backgroundRows ?? 0, "background") : []),
     ...(result.method.exact ? [] : result.warnings),
     ...extra.map(
-      (one) => `Row ${one} was added because it was in sight. The sample is the others.`,
+      (one) =>
+        `Row ${one} is not one of the random sample. It was in sight, and is shown with them.`,
     ),
   ]);
   return {

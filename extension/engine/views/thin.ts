@@ -44,6 +44,10 @@ function thinned(explained: Explained, ranking: Ranking, drawn: number): Explain
   const values = new Float64Array(seriesCount * rows.length).fill(Number.NaN);
   const halfWidth = arrays.halfWidth && new Float64Array(values.length);
   const inputs = new Float64Array(chosen.length * rows.length);
+  // Every cell stays, since a term's plot draws those whose values are left out.
+  for (const [place, feature] of chosen.entries()) {
+    inputs.set(seriesAt(arrays.inputs, feature, rows.length), place * rows.length);
+  }
   // Series 0 is all NaN, and stands for a feature that only other outputs keep.
   const featureSeries = new Int32Array(kept.length * chosen.length);
   let series = 0;
@@ -56,7 +60,6 @@ function thinned(explained: Explained, ranking: Ranking, drawn: number): Explain
       for (const [row, value] of own.entries()) {
         if (Number.isNaN(value)) continue;
         values[series * rows.length + row] = value;
-        inputs[place * rows.length + row] = arrays.inputs[feature * rows.length + row];
         if (halfWidth)
           halfWidth[series * rows.length + row] =
             arrays.halfWidth?.[before * rows.length + row] ?? 0;

@@ -117,7 +117,7 @@ class Script implements Context {
       rows: true,
       heatmap: hasTerms && order === 2,
       terms: hasTerms,
-      term: hasTerms && term !== undefined,
+      term: hasTerms && term?.length === order,
     };
     return (Object.keys(wanted) as Summary[]).filter((card) => wanted[card]);
   }
@@ -283,7 +283,10 @@ class Script implements Context {
     const values = forValues(game);
     const hasTerms = cards.some((card) => OF_TERMS.includes(card));
     const hasValues = cards.some((card) => card === "term" || !OF_TERMS.includes(card));
-    const order = cards.length === 1 && cards[0] === "heatmap" ? 2 : showing.order;
+    // The heatmap is always of pairs, and leads to one whatever the order of the other terms.
+    const { card: only } = this.request.view;
+    const order =
+      only === "heatmap" ? 2 : (only === "term" && showing.term?.length) || showing.order;
     const valueRows = hasValues
       ? (await explainPartOfRows(model, table, { from: 0, rowLimit }, values)).total
       : table.rowCount;
