@@ -8,6 +8,7 @@ import type {
   ToView,
 } from "../extension/engine/protocol/panel.js";
 import { openSnapshot } from "../extension/engine/views/stored.js";
+import type { Sharing } from "./board.js";
 import { Live } from "./live.js";
 import { MessageSource } from "./message-source.js";
 import type { Remembered, Selection } from "./selection.js";
@@ -15,7 +16,10 @@ import { Stored } from "./stored.js";
 import "./styles/index.css";
 
 type Shown = { files: Files } | { snapshot: StoredSnapshot };
-type State = Shown & { selection?: Selection };
+type State = Partial<Shown> & { selection?: Selection };
+
+/** A longer snapshot is from a file, which VS Code opens again. State is copied on every change. */
+const LONGEST_OUTPUT = 1_000_000;
 
 declare function acquireVsCodeApi(): {
   postMessage(message: ToHost): void;
@@ -26,15 +30,33 @@ declare function acquireVsCodeApi(): {
 const vscode = acquireVsCodeApi();
 const source = new MessageSource((message) => vscode.postMessage(message));
 let openings = 0;
+let focus: Focus | undefined;
+let draw = () => {};
 
-function remember(shown: Shown): Remembered {
+function remember(shown?: Shown): Remembered {
   const firstSelection = vscode.getState()?.selection;
   vscode.setState({ ...shown, selection: firstSelection });
   return { firstSelection, onSelect: (selection) => vscode.setState({ ...shown, selection }) };
 }
 
-async function showSnapshot(stored: StoredSnapshot, offersVariables: boolean): Promise<void> {
+function showFiles(files: Files, key: number): void {
+  const remembered = remember({ files });
+  draw = () =>
+    render(<Live key={key} {...{ source, files, focus }} {...remembered} />, document.body);
+  draw();
+}
+
+async function showSnapshot(
+  stored: StoredSnapshot,
+  offersVariables: boolean,
+  key: number,
+): Promise<void> {
   const snapshot = await openSnapshot(stored).catch((error: Error) => error);
+  if (key !== openings) return;
+  const remembered = remember(
+    stored.data.length > LONGEST_OUTPUT ? undefined : { snapshot: stored },
+  );
+  const sharing: Sharing = { offers: ["report", "explanation"], send: source.share };
   const buttons = offersVariables && (
     <button
       type="button"
@@ -45,32 +67,26 @@ async function showSnapshot(stored: StoredSnapshot, offersVariables: boolean): P
       Explain Live
     </button>
   );
-  render(
-    <Stored
-      key={++openings}
-      names={stored.names}
-      {...{ snapshot, buttons }}
-      sharing={{ offers: ["report", "explanation"], send: source.share }}
-      {...remember({ snapshot: stored })}
-    />,
-    document.body,
-  );
+  draw = () =>
+    render(
+      <Stored
+        key={key}
+        names={stored.names}
+        {...{ snapshot, buttons, sharing, focus }}
+        {...remembered}
+      />,
+      document.body,
+    );
+  draw();
 }
 
-let showLive: ((focus?: Focus) => void) | undefined;
-
 addEventListener("message", ({ data }: MessageEvent<ToView>) => {
-  if (data.kind === "open") {
-    const { files } = data;
-    // A new key discards every answer from before the files or settings changed.
-    const [key, remembered] = [++openings, remember({ files })];
-    showLive = (focus) =>
-      render(<Live key={key} {...{ source, files, focus }} {...remembered} />, document.body);
-    showLive();
-  } else if (data.kind === "snapshot") {
-    showLive = undefined;
-    void showSnapshot(data.snapshot, data.offersVariables);
-  } else if (data.kind === "focus") showLive?.(data.focus);
-  else if ("id" in data) source.receive(data);
+  if ("id" in data) return source.receive(data);
+  focus = data.kind === "focus" ? data.focus : undefined;
+  // A new key discards every answer from before the files or settings changed.
+  if (data.kind === "open") showFiles(data.files, ++openings);
+  else if (data.kind === "snapshot")
+    void showSnapshot(data.snapshot, data.offersVariables, ++openings);
+  else draw();
 });
 vscode.postMessage({ kind: "ready" });

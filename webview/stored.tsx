@@ -5,6 +5,7 @@ import { firstPlace } from "../extension/engine/charts/figures/first.js";
 import { cautionsAbout } from "../extension/engine/format.js";
 import type { StoredSnapshot } from "../extension/engine/protocol/panel.js";
 import type { Snapshot } from "../extension/engine/views/data.js";
+import { sampledPart } from "../extension/engine/views/join.js";
 import type { Results, Sharing } from "./board.js";
 import { Dashboard } from "./dashboard.js";
 import { DOWNLOADING } from "./export.js";
@@ -29,7 +30,7 @@ interface Props extends Remembered {
 function resultsOf({ explained, ranking, terms }: Snapshot): Results {
   return {
     row: explained && finished(explained),
-    rows: ranking && finished({ explained, ranking }),
+    rows: ranking && finished({ explained: explained && sampledPart(explained), ranking }),
     otherRow: explained && explained.rows.length > 1 ? finished(explained) : undefined,
     pairs: terms?.order === 2 ? finished(terms) : undefined,
     terms: terms && finished(terms),
@@ -45,6 +46,7 @@ function Opened({
   sharing = isCompact ? undefined : DOWNLOADING,
   firstSelection,
   onSelect,
+  focus,
 }: Props & { snapshot: Snapshot }) {
   const { heading, explained, ranking, terms, output, top } = snapshot;
   const results = useMemo(() => resultsOf(snapshot), [snapshot]);
@@ -52,6 +54,7 @@ function Opened({
   const [chosen, select] = useSelection(heading, {
     firstSelection: { output, row, ...firstSelection },
     onSelect,
+    focus,
   });
   const selection = explained?.rows.includes(chosen.row) ? chosen : { ...chosen, row };
   const method = (explained ?? ranking ?? terms)?.method;

@@ -140,7 +140,12 @@ export class ExplanationPanel {
 
   #find(request: ViewRequest, work: WorkOptions) {
     const { services, inputs, panel } = this;
-    if (request.view === "rival") return chooseRival(services, inputs);
+    if (request.view === "rival") {
+      return chooseRival(services, inputs).catch((error) => {
+        void notifyOfFailure(services.log, error, inputs.uris);
+        return null;
+      });
+    }
     const { rival } = request;
     if (!rival) return this.#answers.get(request, work);
     if (this.#rival?.model.uri !== rival.uri || this.#rival.model.name !== rival.name) {

@@ -25,7 +25,7 @@ function Beeswarm({ board, explained, ranking }: { board: Board } & Required<Row
         <strong>{formatSigned(values[place])}</strong>{" "}
         <span class="quiet">in row {rows[place]}</span>
         <br />
-        {feature.name}
+        <bdi>{feature.name}</bdi>
         {!feature.isGroup && ` = ${formatInput(feature, inputs[place])}`}
       </>
     );

@@ -52,7 +52,7 @@ function Scatter({ board, figure, chosen, isOwn }: ScatterProps) {
       <strong>{formatSigned(values[place])}</strong> <span class="quiet">in row {rows[place]}</span>
       {along.map((one, at) => (
         <div key={at}>
-          {one.feature.name} = {formatInput(one.feature, one.inputs[place])}
+          <bdi>{one.feature.name}</bdi> = {formatInput(one.feature, one.inputs[place])}
         </div>
       ))}
     </>

@@ -1,6 +1,7 @@
 import { useMemo } from "preact/hooks";
 import { formatPrediction } from "../../extension/engine/charts/captions.js";
 import { rowFigure } from "../../extension/engine/charts/figures/row.js";
+import { printable } from "../../extension/engine/charts/text.js";
 import { formatCount } from "../../extension/engine/format.js";
 import type { Explained } from "../../extension/engine/views/data.js";
 import type { Board, CardContent } from "../board.js";
@@ -49,7 +50,8 @@ function Row(props: Props) {
       <p class="verdict">
         <strong>{prediction}</strong>{" "}
         <span>
-          {whose}, <span class="baseline">{before ? `and ${before} without` : baseline}</span>
+          {printable(whose)},{" "}
+          <span class="baseline">{before ? `and ${before} without` : baseline}</span>
           {favourite !== undefined && (
             <>
               {" \u00b7 "}
@@ -60,7 +62,7 @@ function Row(props: Props) {
           )}
         </span>
       </p>
-      <p class="drivers">{figure.drivers}</p>
+      <p class="drivers">{printable(figure.drivers)}</p>
     </div>
   );
   return <FigureView {...{ figure, lead, isStale }} onFeatures={chooseFeature(board)} />;

@@ -1,4 +1,5 @@
 // The explained rows as a table. Only those in sight are in the page.
+
 import { useId, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import {
   describePrediction,
@@ -6,6 +7,7 @@ import {
   describeValues,
   formatPrediction,
 } from "../../extension/engine/charts/captions.js";
+import { printable } from "../../extension/engine/charts/text.js";
 import { formatCount, formatInput, formatSigned } from "../../extension/engine/format.js";
 import { valuesOf } from "../../extension/engine/questions/values.js";
 import type { Explained } from "../../extension/engine/views/data.js";
@@ -121,7 +123,7 @@ function RowsTable({ board, rows }: { board: Board; rows: Required<Rows> }) {
   if (places.length === 0) {
     return (
       <Empty>
-        <p>There is no row where {cohort?.name}.</p>
+        <p>There is no row where {printable(cohort?.name ?? "")}.</p>
       </Empty>
     );
   }

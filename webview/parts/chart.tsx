@@ -2,6 +2,7 @@ import { type ComponentChildren, createContext } from "preact";
 import { useContext, useMemo } from "preact/hooks";
 import type { Figure } from "../../extension/engine/charts/figures/figure.js";
 import type { Drawing } from "../../extension/engine/charts/look.js";
+import { printable } from "../../extension/engine/charts/text.js";
 import type { Cohort } from "../../extension/engine/views/brush.js";
 import { useLook } from "../use-look.js";
 import { DataTable } from "./data-table.js";
@@ -68,10 +69,10 @@ export function FigureView<Drawn extends Drawing>(props: Props<Drawn>) {
   const table = useMemo(() => asTable && figure.table(), [figure, asTable]);
   return (
     <figure class={isStale ? "stale" : undefined} inert={isStale}>
-      {lead ?? (figure.lead && <p class="finding">{figure.lead}</p>)}
+      {lead ?? (figure.lead && <p class="finding">{printable(figure.lead)}</p>)}
       {table ? <DataTable {...table} /> : <Chart {...props} />}
       <figcaption>
-        {figure.caption} {!asTable && hint}
+        {printable(figure.caption)} {!asTable && hint}
       </figcaption>
     </figure>
   );

@@ -1,4 +1,5 @@
 import type { FigureTable } from "../../extension/engine/charts/figures/figure.js";
+import { printable } from "../../extension/engine/charts/text.js";
 
 /** A chart's numbers for those who cannot see it, or want to read them off. */
 export function DataTable({ name, columns, rows }: FigureTable) {
@@ -20,7 +21,7 @@ export function DataTable({ name, columns, rows }: FigureTable) {
             <tr key={row}>
               <th scope="row">{heading}</th>
               {cells.map((cell, column) => (
-                <td key={column}>{cell}</td>
+                <td key={column}>{printable(cell)}</td>
               ))}
             </tr>
           ))}

@@ -1,5 +1,7 @@
 // What holds for every card: the output, the rules and the selected rows.
+
 import type { ComponentChildren } from "preact";
+import { printable } from "../../extension/engine/charts/text.js";
 import { formatCount } from "../../extension/engine/format.js";
 import type { Board, Sharing } from "../board.js";
 import { OutputPicker } from "./header.js";
@@ -23,7 +25,7 @@ export function Selected({ board: { cohort, select } }: { board: Board }) {
       {cohort && (
         <p class="chip" title={cohort.name}>
           <span>
-            <strong>{count}</strong> {cohort.name}
+            <strong>{count}</strong> {printable(cohort.name)}
           </span>
           <button
             type="button"

@@ -1,5 +1,5 @@
 import type { Explained } from "./data.js";
-import { seriesAt } from "./series.js";
+import { pickRows, seriesAt } from "./series.js";
 
 /** The rows of both. The later part speaks for the sample. */
 export function joinParts(earlier: Explained, later: Explained): Explained {
@@ -42,6 +42,27 @@ export function joinParts(earlier: Explained, later: Explained): Explained {
       halfWidth: one.halfWidth && other.halfWidth && join(one.halfWidth, other.halfWidth),
       margin: join(one.margin, other.margin),
       prediction: join(one.prediction, other.prediction),
+    },
+  };
+}
+
+/** A stored result may hold one more row after its sample, which no summary must count. */
+export function sampledPart(explained: Explained): Explained {
+  const { rows, sample, arrays } = explained;
+  if (rows.length <= sample.count) return explained;
+  const places = Int32Array.from({ length: sample.count }, (_, place) => place);
+  const pick = (array: Float64Array) => pickRows(array, rows.length, places);
+  return {
+    ...explained,
+    rows: rows.subarray(0, sample.count),
+    arrays: {
+      featureSeries: arrays.featureSeries,
+      inputs: pick(arrays.inputs),
+      values: pick(arrays.values),
+      halfWidth: arrays.halfWidth && pick(arrays.halfWidth),
+      leftOut: arrays.leftOut && pick(arrays.leftOut),
+      margin: pick(arrays.margin),
+      prediction: pick(arrays.prediction),
     },
   };
 }

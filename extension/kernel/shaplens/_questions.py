@@ -16,7 +16,7 @@ from .errors import InputError
 __all__ = ["Names", "explain", "importance", "inspect", "interactions"]
 
 Rounds = Literal["best", "all"] | int
-Format = Literal["json", "csv", "parquet"]
+Format = Literal["json", "csv", "parquet", "html", "shaplens"]
 Delivered = TypeVar("Delivered", bound=Result | Inspection)
 
 

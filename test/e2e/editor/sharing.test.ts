@@ -102,7 +102,6 @@ test("every export of a panel, and its saved explanation once the model is gone"
     ["model.json", "penguins.csv", "model-report.html"].map((name) => rm(inFolder(name))),
   );
   await (await editor.file("model-explanation.shaplens")).click();
-  await editor.showRow(ROW);
   await editor.waitForRow(ROW);
   const steps = (await readLanes(card)).slice(1, -1);
   expect(steps).toHaveLength(features.length);

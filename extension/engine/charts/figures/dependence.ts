@@ -88,7 +88,7 @@ function describeEnds({ name }: ShownFeature, bins: readonly NamedBin[]): string
   if (low.mean === high.mean)
     return `On average it is ${formatSigned(low.mean)} whatever ${name} is.`;
   return (
-    `On average lowest where ${name} is ${isolated(low.name)} (${formatSigned(low.mean)}), ` +
+    `On average lowest where ${isolated(name)} is ${isolated(low.name)} (${formatSigned(low.mean)}), ` +
     `and highest where it is ${isolated(high.name)} (${formatSigned(high.mean)}).`
   );
 }

@@ -107,7 +107,7 @@ class _Option(NamedTuple):
 _OF_EVERY_VERB = (
     _Option("--rounds ROUNDS", "the boosting rounds: best, all or the first so many", _rounds),
     _Option("-o --output FILE", "also write a file, in the format that its extension names", _path),
-    _Option("-f --format NAME", "json, csv or parquet; without --output, printed. table: charts"),
+    _Option("-f --format NAME", "the file's format; without --output, json or csv is printed"),
 )
 _OF_EVERY_QUESTION = (
     _Option("--rows ROWS", "such as 0:100 (from 0, end excluded) or 3,17", _rows),
