@@ -212,7 +212,7 @@ describe("hovers", () => {
     const [row, feature] = [on === "39.5" ? 1 : 2, result.features.indexOf("bill_length_mm")];
     const card = await hover(text, on);
     expect(said(card)).toEqual([
-      `bill_length_mm = ${on.replace(",", ".")} adds ${formatSigned(valuesOf(result, feature)[row])} (target units)`,
+      `bill_length_mm = ${on.replace(",", ".")} contributes ${formatSigned(valuesOf(result, feature)[row])} (target units)`,
       expect.stringContaining(
         `Row ${row}: prediction is ${formatNumber(result.arrays.prediction[row])},`,
       ),

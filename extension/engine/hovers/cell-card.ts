@@ -7,7 +7,7 @@ import { describeRank, ranksPicture } from "./ranks.js";
 import { rowCard } from "./row-card.js";
 import { type Case, sampleOf } from "./sampled.js";
 import { type Cell, cellsOfHeader, cellsOfRow, rowAt, type TextTable } from "./text-table.js";
-import { brief, describeRanking, warningsOf } from "./words.js";
+import { brief, warningsOf } from "./words.js";
 
 interface Pointer {
   readonly line: number;
@@ -48,8 +48,7 @@ async function headerCard(subject: Case, feature: number, pointer: Pointer): Pro
   const { ranking, explained } = await sampleOf(subject, pointer.rowLimit);
   return {
     lines: describeRank(ranking, feature, heading),
-    picture: ranksPicture(ranking, heading, pointer.theme, feature),
-    method: describeRanking(ranking, subject),
+    picture: ranksPicture(ranking, subject, pointer.theme, feature),
     warnings: warningsOf(subject, explained.rows),
     focus: { feature: explained.features[feature].name },
   };

@@ -8,8 +8,7 @@ export type Line = readonly Phrase[];
 export interface HoverCard {
   readonly lines: readonly Line[];
   readonly picture?: Picture;
-  /** How the numbers were found, in a few words. */
-  readonly method?: string;
+
   readonly warnings: readonly string[];
   /** What a panel should bring into sight. */
   readonly focus: Focus;

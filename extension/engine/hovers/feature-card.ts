@@ -12,7 +12,7 @@ import { describeRank } from "./ranks.js";
 import { type Case, sampleOf } from "./sampled.js";
 import { brief, describeRanking, warningsOf } from "./words.js";
 
-const CURVE_HEIGHT = 150;
+const CURVE_HEIGHT = 112;
 
 /** A model without names takes its table's. Gives -1 for any other name. */
 export function findFeature(model: Model, subject: Case | undefined, name: string): number {
@@ -35,7 +35,7 @@ export async function featureCard(
     const { kind, splits } = inspect(model).featureDetails[feature];
     const uses = formatCount(splits, model.lacks === "means" ? "term" : "split");
     const line = [{ strong: brief(name) }, ` is a ${kind} feature, used in ${uses}`];
-    return { lines: [line], method: NEEDS_TABLE, warnings: [], focus: { feature: name } };
+    return { lines: [line, NEEDS_TABLE], warnings: [], focus: { feature: name } };
   }
   const { heading } = subject;
   const { ranking, explained } = await sampleOf(subject, rowLimit);
@@ -45,12 +45,12 @@ export async function featureCard(
   );
   const output = sizes.indexOf(Math.max(...sizes));
   const curve = dependenceFigure(explained, { feature, height: CURVE_HEIGHT }, { heading, output });
-  const whose = sizes.length > 1 ? [[`The curve is for ${brief(heading.outputs[output])}`]] : [];
+  const whose = sizes.length > 1 ? `The curve is for ${brief(heading.outputs[output])}. ` : "";
+  const caption = whose + describeRanking(ranking, subject);
   const isIdle = sizes[output] === 0;
   return {
-    lines: [...describeRank(ranking, feature, heading), ...(isIdle ? [] : whose)],
-    picture: isIdle ? undefined : hoverPicture(curve.draw, theme),
-    method: describeRanking(ranking, subject),
+    lines: describeRank(ranking, feature, heading),
+    picture: isIdle ? undefined : hoverPicture(curve.draw, { theme, caption }),
     warnings: warningsOf(subject, explained.rows),
     focus: { feature: explained.features[feature].name, output },
   };

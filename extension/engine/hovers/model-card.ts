@@ -7,9 +7,9 @@ import type { HoverCard, Line } from "./data.js";
 import { barsPicture, MOST_LANES } from "./pictures.js";
 import { ranksPicture } from "./ranks.js";
 import { type Case, sampleOf } from "./sampled.js";
-import { brief, DOT, describeRanking, warningsOf } from "./words.js";
+import { brief, DOT, warningsOf } from "./words.js";
 
-export const NEEDS_TABLE = "Importance needs a table, and none that fits is known";
+export const NEEDS_TABLE: Line = ["Importance needs a table, and none that fits is known."];
 
 function describeModel({ origin, forest, lacks, features, outputs }: Model): Line[] {
   const facts = [
@@ -30,7 +30,7 @@ function splitsPicture(model: Model, theme: Theme) {
     .slice(0, MOST_LANES);
   if (model.lacks === "means" || bars.length === 0) return undefined;
   const format = (count: number) => count.toLocaleString("en-US");
-  return barsPicture({ bars, axisTitle: "Splits on the feature", format }, theme);
+  return barsPicture({ bars, axisTitle: "Splits on the feature", format }, { theme });
 }
 
 export async function modelCard(
@@ -41,13 +41,12 @@ export async function modelCard(
   const about = { lines: describeModel(model), focus: {} };
   if (!subject) {
     const picture = splitsPicture(model, theme);
-    return { ...about, picture, method: NEEDS_TABLE, warnings: model.warnings };
+    return { ...about, lines: [...about.lines, NEEDS_TABLE], picture, warnings: model.warnings };
   }
   const { ranking, explained } = await sampleOf(subject, rowLimit);
   return {
     ...about,
-    picture: ranksPicture(ranking, subject.heading, theme),
-    method: describeRanking(ranking, subject),
+    picture: ranksPicture(ranking, subject, theme),
     warnings: warningsOf(subject, explained.rows),
   };
 }

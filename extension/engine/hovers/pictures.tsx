@@ -15,22 +15,41 @@ import { px } from "../charts/text.js";
 import { formatNumber, formatSigned } from "../format.js";
 import type { Theme } from "../protocol/hover-requests.js";
 
-const WIDTH = 420;
+const WIDTH = 450;
 const LANE = 18;
 const BAR = 12;
 /** A hover has padding of its own, so this much of a picture's margin is cut off. */
 const TRIM = 13;
 export const MOST_LANES = 6;
 
-const lookOf = (theme: Theme) =>
-  guessedLook({ ...(theme === "dark" ? DARK : LIGHT), surface: "transparent" });
+/** How a picture is to look, and what it says of its method. */
+export interface Framing {
+  readonly theme: Theme;
+  readonly caption?: string;
+}
 
-export function hoverPicture(draw: (width: number, look: Look) => Drawing, theme: Theme): Picture {
+function lookOf(theme: Theme): Look {
+  const { palette, measure } = guessedLook({
+    ...(theme === "dark" ? DARK : LIGHT),
+    surface: "transparent",
+  });
+  // With the margin gone, nothing would catch a font that is wider than the guess.
+  return {
+    palette,
+    measure: (text, size, isBold) => measure(text, size, isBold) * (isBold ? 1.12 : 1.04),
+  };
+}
+
+export function hoverPicture(
+  draw: (width: number, look: Look) => Drawing,
+  { theme, caption }: Framing,
+): Picture {
   const look = lookOf(theme);
-  const whole = pictureOf(draw(WIDTH, look), {}, look);
+  const whole = pictureOf(draw(WIDTH, look), { notes: caption ? [caption] : [] }, look);
   const [width, height] = [whole.width - 2 * TRIM, whole.height - 2 * TRIM];
   const frame = `width="${width}" height="${height}" viewBox="${TRIM} ${TRIM} ${width} ${height}"`;
-  return { ...whole, width, height, svg: whole.svg.replace(/width=.*?viewBox=".*?"/, frame) };
+  const summary = caption ? `${whole.summary} (${caption})` : whole.summary;
+  return { width, height, summary, svg: whole.svg.replace(/width=.*?viewBox=".*?"/, frame) };
 }
 
 export interface SmallBar extends Pick<Bar, "value" | "band">, Omit<Lane, "height"> {
@@ -45,7 +64,7 @@ interface SmallBars {
   readonly format?: (value: number) => string;
 }
 
-export function barsPicture(chart: SmallBars, theme: Theme): Picture {
+export function barsPicture(chart: SmallBars, framing: Framing): Picture {
   const { bars, axisTitle, isSigned, format = isSigned ? formatSigned : formatNumber } = chart;
   const figures = bars.map(({ value }) => format(value));
   const spoken = bars.map(({ name, detail = "" }, at) => `${name}${detail}: ${figures[at]}`);
@@ -107,5 +126,5 @@ export function barsPicture(chart: SmallBars, theme: Theme): Picture {
         </>
       ),
     };
-  }, theme);
+  }, framing);
 }

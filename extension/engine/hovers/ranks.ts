@@ -7,7 +7,8 @@ import type { Theme } from "../protocol/hover-requests.js";
 import type { Heading, Ranking } from "../views/data.js";
 import type { Line } from "./data.js";
 import { barsPicture, MOST_LANES } from "./pictures.js";
-import { brief } from "./words.js";
+import type { Case } from "./sampled.js";
+import { brief, describeRanking } from "./words.js";
 
 const ranksOf = ({ overall, byOutput }: Ranking) => overall ?? byOutput[0];
 
@@ -37,7 +38,7 @@ export function describeRank(ranking: Ranking, feature: number, heading: Heading
 /** The first features. One that is marked takes the last lane if it ranks lower. */
 export function ranksPicture(
   ranking: Ranking,
-  heading: Heading,
+  subject: Case,
   theme: Theme,
   marked?: number,
 ): Picture {
@@ -47,5 +48,8 @@ export function ranksPicture(
   const bars = ranks
     .filter((_, at) => at < room || at === place)
     .map((rank) => ({ ...rank, isMarked: rank.feature === marked }));
-  return barsPicture({ bars, axisTitle: titleOf(ranking, heading) }, theme);
+  return barsPicture(
+    { bars, axisTitle: titleOf(ranking, subject.heading) },
+    { theme, caption: describeRanking(ranking, subject) },
+  );
 }

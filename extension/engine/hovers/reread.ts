@@ -10,12 +10,14 @@ import { readNumbers } from "../tables/delimited/numbers.js";
 import type { Column, TextColumn } from "../tables/table.js";
 import {
   bytesOf,
+  isEncoded,
   type Lines,
   layoutOf,
   rowAt,
   scanLines,
   type TextTable,
   type Wish,
+  watchedText,
 } from "./text-table.js";
 
 /** Rows on either side, which likely have cells of the same kinds as those that changed. */
@@ -130,8 +132,11 @@ function splicedColumn(
   if (isUnchanged(splice, at)) return old;
   const survey = surveyOf(splice.after, at, delimiter);
   if (!isDeepStrictEqual(survey, surveyOf(splice.before, at, delimiter))) return undefined;
-  if (old.kind === "text") return old.asNumbers ? undefined : splicedText(old, splice, at);
   const asText = textsLater(old.name, whole, at);
+  if (old.kind === "text") {
+    if (old.asNumbers) return undefined;
+    return watchedText(old, isEncoded(old) ? given(splicedText(old, splice, at)) : asText);
+  }
   const values = readNumbers(splice.after, at, survey.mark);
   return values && { ...old, values: spliced(old.values, splice, values), asText };
 }
@@ -141,6 +146,7 @@ const textsLater = (name: string, whole: () => Grid, at: number) =>
   once(() => textsOf(name, whole(), at));
 const gridLater = (text: Lines, layout: TextTable["layout"], starts: Int32Array) =>
   once(() => scanLines(text, layout, starts[0], text.lines.length, starts.length));
+const given = (column: TextColumn) => () => column;
 const lineFinder = (starts: Int32Array) => (row: number) => starts[row] + 1;
 
 function spliceOf(old: TextTable, text: Lines, keptFirst: number, keptLast: number) {

@@ -53,12 +53,12 @@ function describeCell(
   const cell = `${brief(shown.name)} = ${brief(formatInput(shown, explained.arrays.inputs[feature]))}`;
   if (!isUsed(explained, feature, output)) {
     const whose = heading.outputs.length > 1 ? " for this output" : "";
-    return [{ strong: cell }, ` adds 0: the model never uses this feature${whose}.`];
+    return [{ strong: cell }, ` contributes 0: the model never uses this feature${whose}.`];
   }
   const { value, halfWidth } = cellOf(explained, 0, feature, output);
   return [
     { strong: cell },
-    " adds ",
+    " contributes ",
     { strong: withBand(value, halfWidth) },
     ` (${heading.scale})`,
   ];
@@ -95,8 +95,10 @@ export async function rowCard(
       feature === undefined
         ? [verdict]
         : [describeCell(explained, feature, output, heading), verdict],
-    picture: barsPicture({ bars, axisTitle, isSigned: true }, theme),
-    method: describeGame(method),
+    picture: barsPicture(
+      { bars, axisTitle, isSigned: true },
+      { theme, caption: describeGame(method) },
+    ),
     warnings: warningsOf(subject, [row]),
     focus: { row, output, feature: marked },
   };

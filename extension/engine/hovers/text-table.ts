@@ -1,5 +1,6 @@
 // A table read from an editor's lines by the engine's own reader, with the place of every cell.
 import type { Model } from "../models/model.js";
+import { deferredText } from "../tables/cells.js";
 import { contentOf } from "../tables/content.js";
 import { findLayout, type Layout } from "../tables/delimited/dialect.js";
 import { Grid, type Shape } from "../tables/delimited/grid.js";
@@ -10,7 +11,7 @@ import { looksLikeLibsvm } from "../tables/libsvm/lines.js";
 import { noRows } from "../tables/messages.js";
 import type { Report } from "../tables/reader.js";
 import { sourceOfBytes } from "../tables/source.js";
-import type { Table } from "../tables/table.js";
+import type { Column, Table, TextColumn } from "../tables/table.js";
 import { openText } from "../tables/text/encoding.js";
 import type { Span } from "./data.js";
 
@@ -34,6 +35,22 @@ export interface TextTable extends Lines {
   readonly layout: Layout;
   /** For each row, the line from 0 on which it starts. */
   readonly starts: Int32Array;
+}
+
+const encoded = new WeakSet<Column>();
+
+/** Whether anything has read the text column's cells. Most such columns are no model's feature. */
+export const isEncoded = (column: Column): boolean => encoded.has(column);
+
+export function watchedText(
+  { name, asNumbers }: Pick<TextColumn, "name" | "asNumbers">,
+  encode: () => TextColumn,
+): TextColumn {
+  const column = deferredText({ name, asNumbers }, () => {
+    encoded.add(column);
+    return encode();
+  });
+  return column;
 }
 
 export function bytesOf({ lines, lineEnd }: Lines, from = 0, to = lines.length): Buffer {
@@ -64,10 +81,13 @@ export async function readTextTable(
   if (!table?.lineOf) throw noRows(wish.name);
   const { lineOf } = table;
   const starts = new Int32Array(table.rowCount).map((_, row) => lineOf(row) - 1);
+  const columns = table.columns.map((one) =>
+    one.kind === "text" ? watchedText(one, () => one) : one,
+  );
   // What was skipped can be seen in the editor, and edits would move the lines that these name.
   return {
     ...text,
-    table: { ...table, warnings: [] },
+    table: { ...table, columns, warnings: [] },
     layout: await layoutOf(bytes, wish),
     starts,
   };

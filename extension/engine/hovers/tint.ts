@@ -33,6 +33,8 @@ function fullScaleOf(sample: Explained, heading: Heading): number {
   return quantile(largest, UNCLIPPED) || largest[largest.length - 1];
 }
 
+const fullScales = new WeakMap<Explained, number>();
+
 function rowsIn(text: TextTable, lines: readonly (readonly [number, number])[]): number[] {
   const rows = new Set<number>();
   for (const [first, last] of lines) {
@@ -79,7 +81,8 @@ export async function tintOf(
 ): Promise<Tint> {
   const { heading } = subject;
   const { explained: sample } = await sampleOf(subject, rowLimit);
-  const full = fullScaleOf(sample, heading);
+  const full = fullScales.get(sample) ?? fullScaleOf(sample, heading);
+  fullScales.set(sample, full);
   const fullScale = `\u00b1${formatNumber(full)} ${heading.scale}`;
   const legend = [
     "A red cell, with a line above, raises the output. A blue one, with a line below, lowers it.",

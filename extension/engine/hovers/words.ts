@@ -23,7 +23,7 @@ export function describeGame(method: Method): string {
 }
 
 export function describeRanking({ method, sample, band }: Ranking, { heading }: Case): string {
-  const bands = band ? `, ${Math.round(band.level * 100)}% pointwise bands` : "";
+  const bands = band ? `, ${Math.round(band.level * 100)}% bands` : "";
   return `${describeGame(method)} over ${describeSample(sample, heading)}${bands}`;
 }
 

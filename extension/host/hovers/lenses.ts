@@ -10,7 +10,8 @@ import { showInPanel } from "./show-in-panel.js";
 export const EXPLAIN_AT = "shaplens.explainAt";
 
 export function lensesOf(document: vscode.TextDocument): vscode.CodeLens[] {
-  if (!/load|fit|train|Booster|InferenceSession/.test(document.getText())) return [];
+  if (!/\bload|\b(fit|partial_fit|train|Booster|InferenceSession)\(/.test(document.getText()))
+    return [];
   const code = codeOf(document);
   return (code ? offeredSites(code.program, code.cell) : []).map((offer) => {
     const start = document.positionAt(offer.statement.nodes[0].start);

@@ -1,6 +1,7 @@
 // A card as the Markdown of a hover.
 import * as vscode from "vscode";
 import { InputError } from "../../engine/errors.js";
+import { formatCount } from "../../engine/format.js";
 import type { HoverCard, Line } from "../../engine/hovers/data.js";
 import type { Theme } from "../../engine/protocol/hover-requests.js";
 import type { WorkOptions } from "../../engine/work.js";
@@ -9,7 +10,8 @@ import type { Services } from "../services.js";
 import { asDescription, asMarkdown, commandLink } from "./escape.js";
 import { type Destination, SHOW_IN_PANEL } from "./show-in-panel.js";
 
-const MOST_WARNINGS = 2;
+const MOST_WARNINGS = 3;
+const CAUTION = "\u26a0\ufe0e";
 
 /** What a card's numbers come from. */
 export interface Origin {
@@ -49,7 +51,7 @@ function linkTo(destination: Destination): string {
 const firstSentence = (text: string) => /^.*?[.](?= [A-Z]|$)/s.exec(text)?.[0] ?? text;
 
 export function cardMarkdown(card: HoverCard, origin: Origin): vscode.MarkdownString {
-  const { picture, focus, method } = card;
+  const { picture, focus } = card;
   const plain = (text: string) => asMarkdown(shortenPaths(text, origin.uris));
   // Markdown's emphasis cannot begin or end with a space.
   const lineOf = (line: Line) =>
@@ -64,17 +66,22 @@ export function cardMarkdown(card: HoverCard, origin: Origin): vscode.MarkdownSt
   const unsaid = warnings.length - MOST_WARNINGS;
   const cautions = warnings
     .slice(0, MOST_WARNINGS)
-    .map((text) => `\u26a0\ufe0e ${plain(firstSentence(text))}`);
-  if (unsaid > 0) cautions.push(`\u26a0\ufe0e The panel has ${unsaid} more.`);
+    .map((text) => `${CAUTION} ${plain(firstSentence(text))}`);
+  if (unsaid > 0) cautions.push(`${CAUTION} The panel has ${unsaid} more.`);
   const image =
     picture &&
     `![${asDescription(picture.summary)}](data:image/svg+xml;base64,` +
       `${Buffer.from(picture.svg).toString("base64")}|width=${picture.width},height=${picture.height})`;
-  const footer = [linkTo({ ...origin.destination, focus }), plain(origin.credit)].join(" \u00b7 ");
+  const flag =
+    picture && warnings.length > 0
+      ? [`${CAUTION} ${formatCount(warnings.length, "note")} below`]
+      : [];
+  const source = [linkTo({ ...origin.destination, focus }), plain(origin.credit), ...flag];
+  // A low hover scrolls, so what must be seen comes before the picture.
   return markdownOf([
-    [...card.lines.map(lineOf), ...cautions].join("  \n"),
+    [...card.lines.map(lineOf), source.join(" \u00b7 ")].join("  \n"),
     image,
-    method ? `${footer}  \n${plain(method)}` : footer,
+    cautions.join("  \n"),
   ]);
 }
 

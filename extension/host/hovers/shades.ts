@@ -5,7 +5,7 @@ import type { Span, Tint } from "../../engine/hovers/data.js";
 /** The charts' red and blue. */
 const HUES = { raising: "255, 0, 81", lowering: "0, 139, 251" };
 /** The strongest that leaves a theme's text well readable. */
-const MOST_OPAQUE = { light: 0.45, dark: 0.5 };
+const MOST_OPAQUE = { light: 0.45, dark: 0.58 };
 
 function shadeOf(side: keyof typeof HUES, strength: number): vscode.TextEditorDecorationType {
   const colour = (alpha: number) => `rgba(${HUES[side]}, ${alpha.toFixed(3)})`;

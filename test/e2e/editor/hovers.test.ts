@@ -1,5 +1,5 @@
 // Hovers, lenses and the tint, by mouse and keyboard. Each test goes on from the last.
-import { readFile, writeFile } from "node:fs/promises";
+import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, test, vi } from "vitest";
 import { PATIENCE_MS, screenshot } from "../../support/browser.js";
@@ -98,6 +98,9 @@ beforeAll(async () => {
   const rows = lines.map((line, at) => `${line},${notes[at] ?? ""}`).join("\r\n");
   birds = `\ufeffPalmer penguins\r\n\r\n${rows.replace("year", MARKUP)}\r\n`;
   model = (await readFile(EXAMPLE_MODEL, "utf8")).replace('"year"', JSON.stringify(MARKUP));
+  await mkdir(pathOf(".vscode"));
+  // In a browser, VS Code would save every edit by itself.
+  await writeFile(pathOf(".vscode/settings.json"), '{"files.autoSave": "off"}');
   await writeFile(pathOf("birds.csv"), birds);
   await writeFile(pathOf("model.json"), model);
   await writeFile(pathOf("predict.py"), SCRIPT);
@@ -209,7 +212,7 @@ test("a cell below a title, a quoted line break and a blank line has the command
   expect(text).toContain("Row 3:");
   const values = await expectRow(text, BIRDS(), 3);
   expectFigure(
-    figureAfter("flipper_length_mm = 193 adds ", text),
+    figureAfter("flipper_length_mm = 193 contributes ", text),
     values.get("flipper_length_mm") as number,
   );
   expect(await hovers.over("on the ice", "ice")).toMatch(
@@ -250,7 +253,8 @@ test("unsaved edits count, and the link saves them and opens the panel at the ro
   const text = await hovers.over("36.7,19.3", "230");
   expect(text).toMatch(/flipper_length_mm = 230.*Row 4:/s);
   await expectRow(text, [pathOf("model.json"), join(scratch.scratch, "edited.csv")], 4);
-  await hovers.shown.getByText(/^(Save and open|Open) in panel/).click();
+  expect(await readFile(pathOf("birds.csv"), "utf8")).toBe(birds);
+  await hovers.shown.getByText("Save and open in panel").click();
   await editor.waitForRow(4);
   expect(await readFile(pathOf("birds.csv"), "utf8")).toBe(edited);
   await editor.closeEverything();

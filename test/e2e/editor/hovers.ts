@@ -40,6 +40,9 @@ export class Hovers {
     await this.page.mouse.move(x - 1, y);
     await this.page.mouse.move(x, y);
     await this.shown.filter({ hasText: /in panel|Explain model|ShapLens/ }).waitFor();
+    await this.shown.evaluate((hover) =>
+      Promise.allSettled(hover.getAnimations({ subtree: true }).map(({ finished }) => finished)),
+    );
     return this.shown.innerText();
   }
 

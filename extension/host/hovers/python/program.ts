@@ -108,7 +108,14 @@ export class Program {
     this.#ownNames = this.statements.map(({ nodes }) => ownNames(nodes));
     this.#events = this.statements.map((statement) =>
       effectsOf(statement.nodes).map((effect) => {
-        return { ...effect, statement, scope: effect.isInner ? statement : scopesOf(statement)[0] };
+        const { target, binds, isInner, after } = effect;
+        return {
+          target,
+          binds,
+          after,
+          statement,
+          scope: isInner ? statement : scopesOf(statement)[0],
+        };
       }),
     );
     this.#declare(this.#events.flat());

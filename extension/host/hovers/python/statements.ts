@@ -25,12 +25,13 @@ const QUOTED = ['"""', "'''", '"', "'"].map((quote) =>
     ? String.raw`${quote}(?:[^\\]|\\[^])*?(?:${quote}|\\?$)`
     : String.raw`${quote}(?:[^\\${quote}\n]|\\\r?[^])*${quote}?`,
 );
+/** Its groups: a gap, a string's prefix, the string, a name and a number. Naming them would be slower. */
 const TOKEN = new RegExp(
   [
-    String.raw`(?<gap>[ \t\f\r]+|\\\r?\n|#[^\n]*)`,
-    `(?<prefix>[rRbBuUfF]{0,2})(?<string>${QUOTED.join("|")})`,
-    String.raw`(?<name>[\p{ID_Start}_]\p{ID_Continue}*)`,
-    String.raw`(?<number>\.?\d[\w.]*)`,
+    String.raw`([ \t\f\r]+|\\\r?\n|#[^\n]*)`,
+    `([rRbBuUfF]{0,2})(${QUOTED.join("|")})`,
+    String.raw`([\p{ID_Start}_]\p{ID_Continue}*)`,
+    String.raw`(\.?\d[\w.]*)`,
     String.raw`(?:\*\*|//|<<|>>|[-+*/%&|^@<>=!:])=|\*\*|//|->|[^]`,
   ].join("|"),
   "uy",
@@ -69,15 +70,13 @@ export function splitAt(nodes: readonly Node[], symbol: string): Node[][] {
   return parts;
 }
 
-function nodeOf({ 0: text, index: start, groups = {} }: RegExpExecArray): Node {
-  const place = { start, end: start + text.length, nodes: [] };
-  if (groups.string) {
-    const kind = /f/i.test(groups.prefix) ? "template" : "string";
-    return { kind, text: unquoted(groups.prefix, groups.string), ...place };
-  }
-  if (groups.name || groups.number)
-    return { kind: groups.name ? "name" : "number", text, ...place };
-  return { kind: "([{".includes(text) ? "group" : "symbol", text, ...place };
+function nodeOf(match: RegExpExecArray): Node {
+  const { 0: written, 2: prefix, 3: quoted, 4: name, 5: number, index: start } = match;
+  let kind: Node["kind"] = "([{".includes(written) ? "group" : "symbol";
+  if (quoted) kind = /f/i.test(prefix) ? "template" : "string";
+  else if (name || number) kind = name ? "name" : "number";
+  const text = quoted ? unquoted(prefix, quoted) : written;
+  return { kind, text, start, end: start + written.length, nodes: [] };
 }
 
 function* logicalLines(source: string): Generator<Node[]> {
@@ -88,7 +87,7 @@ function* logicalLines(source: string): Generator<Node[]> {
     const magic = line.length === 0 ? MAGIC.exec(source) : null;
     const match = magic ?? (TOKEN.exec(source) as RegExpExecArray);
     at += match[0].length;
-    if (magic || match.groups?.gap) continue;
+    if (magic || match[1]) continue;
     if (match[0] === "\n") {
       if (open.length > 0 || line.length === 0) continue;
       yield line;
