@@ -61,6 +61,8 @@ def command_line(*words):
 
 def test_the_verbs_are_the_command_lines():
     listed = re.findall(r"^  (\w+) \[options\]", command_line("--help"), re.MULTILINE)
+    # A report is a file and no question: in Python it is a verb's output="x.html".
+    listed.remove("report")
     assert listed == list(QUESTIONS)
 
 

@@ -11,8 +11,14 @@ export const PATIENCE_MS = Number(process.env.SHAPLENS_PATIENCE_MS ?? 90_000);
 export async function openBrowser(viewport: { width: number; height: number }) {
   const browser = await chromium.launch({
     executablePath: findBrowser(),
-    // A page must reach nothing but its own server.
-    args: ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+    args: [
+      // A page must reach nothing but its own server.
+      "--disable-quic",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+      // Without a graphics card, drawing directly is cheaper than emulating one.
+      "--disable-gpu",
+      "--disable-software-rasterizer",
+    ],
   });
   const page = await browser.newPage({ viewport });
   page.setDefaultTimeout(PATIENCE_MS);
@@ -23,8 +29,11 @@ export async function screenshot(what: Page | Locator, name: string): Promise<vo
   await what.screenshot({ path: join(root, "test-output", `${name}.png`) });
 }
 
-/** What axe-core calls serious or critical, within the element. */
-export async function accessibilityFaults(element: Locator): Promise<string[]> {
+/** The rules of axe-core that a theme can break. The others read only the markup. */
+export const COLOUR_RULES = ["color-contrast", "link-in-text-block"];
+
+/** What axe-core calls serious or critical, within the element: by these rules, or by all. */
+export async function accessibilityFaults(element: Locator, rules?: string[]): Promise<string[]> {
   const source = await readFile(
     createRequire(import.meta.url).resolve("axe-core/axe.min.js"),
     "utf8",
@@ -33,14 +42,14 @@ export async function accessibilityFaults(element: Locator): Promise<string[]> {
   await (await handle?.ownerFrame())?.evaluate(
     `typeof axe === "undefined" && void (() => { ${source} })()`,
   );
-  return element.evaluate(async (node) => {
-    const { violations } = await (window as unknown as { axe: typeof import("axe-core") }).axe.run(
-      node,
-    );
+  return element.evaluate(async (node, runOnly) => {
+    const { axe } = window as unknown as { axe: typeof import("axe-core") };
+    // Describing each element that passes takes longer than checking it.
+    const { violations } = await axe.run(node, { resultTypes: ["violations"], runOnly });
     return violations
       .filter(({ impact }) => impact === "serious" || impact === "critical")
       .flatMap(({ id, nodes }) =>
         nodes.map(({ html, failureSummary }) => `${id}: ${html.slice(0, 120)} ${failureSummary}`),
       );
-  });
+  }, rules);
 }

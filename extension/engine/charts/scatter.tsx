@@ -73,6 +73,12 @@ function means({ trend, apart }: Scatter, across: CellAxis, up: Scale, { palette
   );
 }
 
+/** A hover's plot is too low for "SHAP value (log-odds)", and its words name the unit already. */
+function titleWithin(title: string, room: number, look: Look): string {
+  const fits = look.measure(title, SMALL_SIZE) <= room;
+  return fitted(fits ? title : title.replace(/ \(.*\)$/, ""), room, SMALL_SIZE, look);
+}
+
 export function drawScatter(scatter: Scatter, width: number, look: Look): ScatterDrawing {
   const { palette } = look;
   const key = legend(scatter.key, { right: width }, look);
@@ -104,7 +110,7 @@ export function drawScatter(scatter: Scatter, width: number, look: Look): Scatte
             </>
           ))}
           <text transform={`translate(10 ${(top + bottom) / 2}) rotate(-90)`} text-anchor="middle">
-            {fitted(scatter.valueTitle, scatter.height + 12, SMALL_SIZE, look)}
+            {titleWithin(scatter.valueTitle, scatter.height + 12, look)}
           </text>
         </g>
       </>

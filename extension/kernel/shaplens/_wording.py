@@ -23,6 +23,9 @@ _KEYWORDS = {
     "--no-header": "no_header=True",
     "--absent zero": 'absent="zero"',
     "--format json, csv or parquet": 'format="json", "csv" or "parquet"',
+    "--format json, csv, parquet, html or shaplens": (
+        'format="json", "csv", "parquet", "html" or "shaplens"'
+    ),
     '"tableMemory"': '"table_memory"',
     **{f"--first-index {first}": f"first_index={first}" for first in (0, 1)},
     **{f"--{name}": f"{name}=" for name in ("target", "encoding", "rows", "sheet", "background")},

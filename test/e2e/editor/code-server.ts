@@ -11,6 +11,8 @@ import { openBrowser } from "../../support/browser.js";
 
 const SETTINGS = {
   "chat.disableAIFeatures": true,
+  "editor.cursorBlinking": "solid",
+  "editor.minimap.enabled": false,
   "extensions.autoCheckUpdates": false,
   "extensions.ignoreRecommendations": true,
   "files.simpleDialog.enable": true,
@@ -23,6 +25,7 @@ const SETTINGS = {
   "window.autoDetectColorScheme": true,
   "window.dialogStyle": "custom",
   "workbench.enableExperiments": false,
+  "workbench.reduceMotion": "on",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
 };

@@ -156,6 +156,10 @@ test("in a script, a model and its features have the command line's importance",
     expect(await hovers.shown.locator("img").getAttribute("alt")).toContain(
       `Dependence on ${name}`,
     );
+    const source = (await hovers.shown.locator("img").getAttribute("src")) ?? "";
+    expect(String(Buffer.from(source.split(",")[1], "base64")), "no text is cut").not.toContain(
+      "\u2026",
+    );
     await screenshot(server.page, `hover-feature-${name}`);
   }
 });

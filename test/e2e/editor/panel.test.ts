@@ -1,5 +1,5 @@
 // Drives the extension as a user would, and reads the numbers off the screen.
-import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFailed, test, vi } from "vitest";
 import { PATIENCE_MS } from "../../support/browser.js";
 import { type Answers, createWorkspace, type Workspace } from "../../support/workspace.js";
 import { type CodeServer, startCodeServer } from "./code-server.js";
@@ -277,6 +277,8 @@ describe("the engine", () => {
     await editor.waitForCharts();
     const pid = await enginePid();
     process.kill(pid, "SIGSTOP");
+    // Left paused, it would fail every later test too.
+    onTestFailed(() => void process.kill(pid, "SIGCONT"));
     await editor.showRow(row);
     await editor.card(WATERFALL).getByRole("progressbar").waitFor();
     return pid;
@@ -287,10 +289,11 @@ describe("the engine", () => {
   test("work can be cancelled and tried again", async () => {
     const pid = await askPausedEngine(5);
     await editor.screenshot("working");
-    await editor.panel.getByRole("button", { name: "Cancel" }).click();
-    await editor.panel.getByText("Cancelled.").waitFor();
+    const card = editor.card(WATERFALL);
+    await card.getByRole("button", { name: "Cancel" }).click();
+    await card.getByText("Cancelled.").waitFor();
     process.kill(pid, "SIGCONT");
-    await editor.panel.getByRole("button", { name: "Try Again" }).click();
+    await card.getByRole("button", { name: "Try Again" }).click();
     await editor.waitForRow(5);
     await expectWaterfall(workspace.mass, 5);
   });
@@ -306,8 +309,9 @@ describe("the engine", () => {
   test("being killed is reported, and the next request starts a new one", async () => {
     const pid = await askPausedEngine(9);
     process.kill(pid, "SIGKILL");
-    expect(await editor.panel.getByRole("alert").innerText()).toMatch(/engine stopped.*SIGKILL/);
-    await editor.panel.getByRole("button", { name: "Try Again" }).click();
+    const card = editor.card(WATERFALL);
+    expect(await card.getByRole("alert").innerText()).toMatch(/engine stopped.*SIGKILL/);
+    await card.getByRole("button", { name: "Try Again" }).click();
     await editor.waitForRow(9);
     await expectWaterfall(workspace.mass, 9);
     await eventually(enginePid).not.toBe(pid);

@@ -1,7 +1,7 @@
 // Drives each of the panel's views, and holds what the others then show against XGBoost's numbers.
 import type { Locator } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
-import { accessibilityFaults, PATIENCE_MS } from "../../support/browser.js";
+import { accessibilityFaults, COLOUR_RULES, PATIENCE_MS } from "../../support/browser.js";
 import { runPython } from "../../support/python.js";
 import { type Answers, createScratch, type Scratch } from "../../support/workspace.js";
 import { type CodeServer, startCodeServer } from "./code-server.js";
@@ -297,6 +297,7 @@ describe("with 784 features, 10 classes and hard names", () => {
   beforeAll(async () => {
     await editor.closeEverything();
     await open("wide.ubj", "wide.csv");
+    await editor.page.setViewportSize({ ...WIDE, height: 3700 });
     await pick(page(), "Output", "class 9");
     await press(card("waterfall"), "What If");
     await pick(card("dependence"), "Colour", oracle.names[0]);
@@ -321,7 +322,8 @@ describe("with 784 features, 10 classes and hard names", () => {
     await editor.useTheme(theme);
     await editor.screenshot(`views-wide-${theme}`);
     expect(await layoutFaults(page())).toEqual([]);
-    expect(await accessibilityFaults(page())).toEqual([]);
+    const rules = theme === "light" ? undefined : COLOUR_RULES;
+    expect(await accessibilityFaults(page(), rules)).toEqual([]);
   });
 
   test("and in a narrow pane", async () => {
