@@ -20,6 +20,12 @@ add_library(kernels STATIC
   native/credits.cc
   native/dispatch.cc
   native/forest.cc
+  native/learner/binned.cc
+  native/learner/boosting.cc
+  native/learner/grower.cc
+  native/learner/projection.cc
+  native/learner/random_forest.cc
+  native/loss_jobs.cc
   native/memory.cc
   native/parallel.cc
   native/schedule.cc
@@ -27,7 +33,7 @@ add_library(kernels STATIC
 target_include_directories(kernels PUBLIC native)
 target_link_libraries(kernels PUBLIC Threads::Threads)
 
-# One source, compiled once for each instruction set. No -m flag: see native/simd/target.h.
+# The same sources, compiled once for each instruction set. No -m flag: see native/simd/target.h.
 set(instruction_sets baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   list(APPEND instruction_sets avx2 avx512)
@@ -36,7 +42,7 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
 endif()
 foreach(isa IN LISTS instruction_sets)
   string(TOUPPER ${isa} upper)
-  add_library(kernels_${isa} OBJECT native/simd/workers.cc)
+  add_library(kernels_${isa} OBJECT native/simd/losses.cc native/simd/workers.cc)
   target_include_directories(kernels_${isa} PRIVATE native)
   target_compile_definitions(kernels_${isa} PRIVATE SHAPLENS_TARGET_${upper})
   target_compile_definitions(kernels PRIVATE SHAPLENS_HAS_${upper})

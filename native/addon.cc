@@ -12,6 +12,8 @@
 #include <utility>
 
 #include "dispatch.h"
+#include "learner/boosting.h"
+#include "learner/projection.h"
 #include "require.h"
 
 namespace shaplens {
@@ -45,6 +47,16 @@ template <>
 struct Kind<Terms> {
   static constexpr napi_type_tag kTag = {0x736861706c656e73, 2};
   static constexpr const char* kName = "a list of terms";
+};
+template <>
+struct Kind<Binned> {
+  static constexpr napi_type_tag kTag = {0x736861706c656e73, 3};
+  static constexpr const char* kName = "a binned table";
+};
+template <>
+struct Kind<RandomForest> {
+  static constexpr napi_type_tag kTag = {0x736861706c656e73, 4};
+  static constexpr const char* kName = "a grown forest";
 };
 
 template <class T>
@@ -104,6 +116,8 @@ class Fields {
     }
     return static_cast<int32_t>(number);
   }
+
+  size_t Count(const char* name) const { return Integer(name, 1); }
 
   double Number(const char* name) const {
     const Napi::Value value = object_.Get(name);
@@ -221,6 +235,8 @@ class Task final : public Napi::AsyncWorker {
   Napi::Promise::Deferred done_;
 };
 
+int ReadThreads(const Fields& fields) { return fields.Integer("threads", 1, kMostThreads); }
+
 Control ReadControl(const Fields& fields) {
   const std::span<int32_t> cells = fields.Array<int32_t>("control");
   Require(cells.size() == 2, "control must have two cells");
@@ -285,7 +301,7 @@ Work ReadPrepare(const Fields& fields, const Control& control) {
                             .regressor_start = forest.OptionalArray<int32_t>("regressorStart"),
                             .regressor_feature = forest.OptionalArray<int32_t>("regressorFeature"),
                             .regressor_weight = forest.OptionalArray<double>("regressorWeight")};
-  const int threads = fields.Integer("threads", 1, kMostThreads);
+  const int threads = ReadThreads(fields);
   return [=]() -> Finish {
     auto prepared = std::make_shared<const Forest>(arrays, threads, control);
     return [prepared](Napi::Env env) { return Describe(env, prepared); };
@@ -309,14 +325,18 @@ Work ReadListTerms(const Fields& fields, const Control& control) {
   };
 }
 
-Rows ReadRows(const Fields& fields, const Forest& forest) {
+Rows ReadRows(const Fields& fields, size_t features) {
   const std::span<const double> values = fields.Array<double>("values");
   const size_t stride = fields.Integer("rowCount");
-  Require(values.size() == stride * forest.feature_count(), "rows need a cell for each feature");
+  Require(values.size() == stride * features, "rows need a cell for each feature");
   const size_t first = fields.Integer("first"), count = fields.Integer("count");
   Require(first + count <= stride, "the rows asked for lie outside the matrix");
   return {
       .first = values.empty() ? nullptr : values.data() + first, .count = count, .stride = stride};
+}
+
+Rule ReadRule(const Fields& fields) {
+  return {fields.Copy<double>("points"), fields.Copy<double>("weights")};
 }
 
 std::vector<Rule> ReadRules(const Fields& fields, const Forest& forest) {
@@ -324,36 +344,171 @@ std::vector<Rule> ReadRules(const Fields& fields, const Forest& forest) {
   for (const Fields& rule : fields.Objects("rules")) {
     const size_t players = rule.Integer("players", 0, forest.player_count());
     rules.resize(std::max(rules.size(), players + 1));
-    rules[players] = {rule.Copy<double>("points"), rule.Copy<double>("weights")};
+    rules[players] = ReadRule(rule);
   }
   return rules;
+}
+
+Napi::Value Nothing(Napi::Env env) { return env.Undefined(); }
+
+template <class AnyJob>
+Work Running(const AnyJob& job, const Fields& fields) {
+  return [job, isa = fields.Text("isa")]() -> Finish {
+    Run(job, isa);
+    return Nothing;
+  };
 }
 
 Work ReadRun(const Fields& fields, const Control& control) {
   const Forest& forest = *fields.Unwrap<Forest>("forest");
   const auto method = fields.Choice<Method>(
       "method", {"margin", "quadrature", "single-rows", "linear", "table", "interventional"});
+  const size_t features = forest.feature_count();
   const bool interventional = method == Method::kInterventional;
   const Job job{
       .forest = &forest,
       .terms = fields.Has("terms") ? fields.Unwrap<Terms>("terms").get() : nullptr,
-      .rows = ReadRows(fields.Object("rows"), forest),
+      .rows = ReadRows(fields.Object("rows"), features),
       .rules = ReadRules(fields, forest),
       .method = method,
       .precision = fields.Choice<Precision>("precision", {"double", "single"}),
-      .threads = fields.Integer("threads", 1, kMostThreads),
+      .threads = ReadThreads(fields),
       .control = control,
       .table_bytes = method == Method::kTable ? fields.Integer("tableBytes") : 0.0,
-      .background = interventional ? ReadRows(fields.Object("background"), forest) : Rows{},
+      .background = interventional ? ReadRows(fields.Object("background"), features) : Rows{},
       .background_groups =
           interventional ? fields.Array<uint8_t>("backgroundGroups") : std::span<uint8_t>(),
       .band_reach = interventional ? fields.Number("bandReach") : 0,
       .values = fields.Array<double>("values"),
       .margin = fields.Array<double>("margin"),
       .total = fields.Array<double>("total")};
-  return [job, isa = fields.Text("isa")]() -> Finish {
-    Run(job, isa);
-    return [](Napi::Env env) { return env.Undefined(); };
+  return Running(job, fields);
+}
+
+LossJob ReadLossJob(const Fields& fields, const Control& control) {
+  const Forest* forest = fields.Unwrap<Forest>("forest").get();
+  return {forest, ReadRows(fields.Object("rows"), forest->feature_count()), ReadThreads(fields),
+          control};
+}
+
+Readout ReadReadout(const Fields& fields) {
+  return {fields.Array<double>("intercept"),
+          fields.Choice<Link>("link", {"identity", "exp", "expm1", "signed-square", "logistic",
+                                       "softmax", "normalized-logistic"}),
+          fields.Number("slope")};
+}
+
+Work ReadSquares(const Fields& fields, const Control& control) {
+  std::vector<Rule> rules;
+  for (const Fields& rule : fields.Objects("rules")) rules.push_back(ReadRule(rule));
+  const SquaresJob job{ReadLossJob(fields, control),     fields.Integer("output"),
+                       fields.Count("stageTrees"),       rules,
+                       fields.Array<double>("residual"), fields.Array<double>("values"),
+                       fields.Array<double>("total")};
+  return Running(job, fields);
+}
+
+Work ReadChains(const Fields& fields, const Control& control) {
+  const LossJob common = ReadLossJob(fields, control);
+  const ChainsJob job{common,
+                      ReadReadout(fields.Object("readout")),
+                      ReadRows(fields.Object("background"), common.forest->feature_count()),
+                      fields.Array<int32_t>("chainRows"),
+                      fields.Array<int32_t>("orders"),
+                      fields.Array<double>("predictions")};
+  return Running(job, fields);
+}
+
+bool IsLogLoss(const Fields& fields) { return fields.Choice<bool>("loss", {"squared", "log"}); }
+
+Work ReadSubSage(const Fields& fields, const Control& control) {
+  const SubSageJob job{ReadLossJob(fields, control),
+                       ReadReadout(fields.Object("readout")),
+                       IsLogLoss(fields),
+                       fields.Integer("output"),
+                       fields.Array<double>("outcome"),
+                       fields.Array<uint8_t>("counts"),
+                       fields.Array<double>("values")};
+  return Running(job, fields);
+}
+
+uint32_t ReadSeed(const Fields& fields) {
+  const double seed = fields.Number("seed");
+  Require(seed >= 0 && seed <= std::numeric_limits<uint32_t>::max(), "the seed is out of range");
+  return static_cast<uint32_t>(seed);
+}
+
+Work ReadBin(const Fields& fields, const Control& control) {
+  const auto is_categorical = fields.Array<uint8_t>("isCategorical");
+  const Rows rows = ReadRows(fields.Object("rows"), is_categorical.size());
+  return [=, bins = fields.Count("bins"), threads = ReadThreads(fields)]() -> Finish {
+    auto data = std::make_shared<const Binned>(rows, is_categorical, bins, threads, control);
+    return [data](Napi::Env env) { return Wrap(env, data); };
+  };
+}
+
+Work ReadGrowForest(const Fields& fields, const Control& control) {
+  const auto data = fields.Unwrap<Binned>("data");
+  const auto outcome = fields.Array<double>("outcome");
+  const Growth growth{.outputs = outcome.size() / data->row_count(),
+                      .tried = fields.Count("tried"),
+                      .leaf_rows = fields.Count("leafRows"),
+                      .depth = fields.Count("depth")};
+  return [=, trees = fields.Count("trees"), seed = ReadSeed(fields),
+          threads = ReadThreads(fields)]() -> Finish {
+    auto forest =
+        std::make_shared<const RandomForest>(data, outcome, growth, trees, seed, threads, control);
+    return [forest](Napi::Env env) { return Wrap(env, forest); };
+  };
+}
+
+Work ReadExportTrees(const Fields& fields, const Control&) {
+  return
+      [forest = fields.Unwrap<RandomForest>("forest"), count = fields.Count("trees")]() -> Finish {
+        return [trees = forest->Export(count)](Napi::Env env) -> Napi::Value {
+          auto result = Napi::Object::New(env);
+          result["treeStart"] = ToArray<int32_t>(env, trees.tree_start);
+          result["treeOutput"] = ToArray<int32_t>(env, trees.tree_output);
+          result["left"] = ToArray<int32_t>(env, trees.left);
+          result["right"] = ToArray<int32_t>(env, trees.right);
+          result["feature"] = ToArray<int32_t>(env, trees.feature);
+          result["flags"] = ToArray<uint8_t>(env, trees.flags);
+          result["value"] = ToArray<double>(env, trees.value);
+          result["cover"] = ToArray<double>(env, trees.cover);
+          result["categoryStart"] = ToArray<int32_t>(env, trees.category_start);
+          result["categories"] = ToArray<int32_t>(env, trees.categories);
+          return result;
+        };
+      };
+}
+
+Work ReadProject(const Fields& fields, const Control& control) {
+  return [control, forest = fields.Unwrap<RandomForest>("forest"),
+          subsets = fields.Array<uint8_t>("subsets"),
+          predictions = fields.Array<double>("predictions"),
+          threads = ReadThreads(fields)]() -> Finish {
+    Project(*forest, subsets, predictions, threads, control);
+    return Nothing;
+  };
+}
+
+Work ReadCrossFit(const Fields& fields, const Control& control) {
+  const CrossFit job{.data = fields.Unwrap<Binned>("data").get(),
+                     .outcome = fields.Array<double>("outcome"),
+                     .is_log_loss = IsLogLoss(fields),
+                     .folds = fields.Array<uint8_t>("folds"),
+                     .subsets = fields.Array<uint8_t>("subsets"),
+                     .depth = fields.Count("depth"),
+                     .leaf_rows = fields.Count("leafRows"),
+                     .most_rounds = fields.Count("mostRounds"),
+                     .rate = fields.Number("rate"),
+                     .seed = ReadSeed(fields),
+                     .threads = ReadThreads(fields),
+                     .control = control,
+                     .predictions = fields.Array<double>("predictions")};
+  return [job]() -> Finish {
+    Run(job);
+    return Nothing;
   };
 }
 
@@ -367,6 +522,14 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports["listTerms"] = Napi::Function::New(env, Queue<ReadListTerms>);
   exports["run"] = Napi::Function::New(env, Queue<ReadRun>);
   exports["runAtOnce"] = Napi::Function::New(env, RunAtOnce<ReadRun>);
+  exports["squares"] = Napi::Function::New(env, Queue<ReadSquares>);
+  exports["chains"] = Napi::Function::New(env, Queue<ReadChains>);
+  exports["subSage"] = Napi::Function::New(env, Queue<ReadSubSage>);
+  exports["bin"] = Napi::Function::New(env, Queue<ReadBin>);
+  exports["growForest"] = Napi::Function::New(env, Queue<ReadGrowForest>);
+  exports["exportTrees"] = Napi::Function::New(env, Queue<ReadExportTrees>);
+  exports["project"] = Napi::Function::New(env, Queue<ReadProject>);
+  exports["crossFit"] = Napi::Function::New(env, Queue<ReadCrossFit>);
   return exports;
 }
 

@@ -8,25 +8,30 @@
 
 namespace shaplens {
 
-// simd/workers.cc defines one of these each time it is compiled.
+// simd/workers.cc and simd/losses.cc define these each time they are compiled.
 namespace avx512 {
 Kernel ChooseKernel(const Job& job);
-}
+LossKernels ListLossKernels();
+}  // namespace avx512
 namespace avx2 {
 Kernel ChooseKernel(const Job& job);
-}
+LossKernels ListLossKernels();
+}  // namespace avx2
 namespace neon {
 Kernel ChooseKernel(const Job& job);
-}
+LossKernels ListLossKernels();
+}  // namespace neon
 namespace baseline {
 Kernel ChooseKernel(const Job& job);
-}
+LossKernels ListLossKernels();
+}  // namespace baseline
 
 namespace {
 
 struct Target {
   std::string_view name;
   Kernel (*choose_kernel)(const Job&);
+  LossKernels (*loss_kernels)();
 };
 
 std::vector<Target> Targets() {
@@ -38,15 +43,22 @@ std::vector<Target> Targets() {
                         __builtin_cpu_supports("popcnt");
   if (has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")) {
-    targets.push_back({"avx512", avx512::ChooseKernel});
+    targets.push_back({"avx512", avx512::ChooseKernel, avx512::ListLossKernels});
   }
-  if (has_avx2) targets.push_back({"avx2", avx2::ChooseKernel});
+  if (has_avx2) targets.push_back({"avx2", avx2::ChooseKernel, avx2::ListLossKernels});
 #endif
 #ifdef SHAPLENS_HAS_NEON
-  targets.push_back({"neon", neon::ChooseKernel});
+  targets.push_back({"neon", neon::ChooseKernel, neon::ListLossKernels});
 #endif
-  targets.push_back({"baseline", baseline::ChooseKernel});
+  targets.push_back({"baseline", baseline::ChooseKernel, baseline::ListLossKernels});
   return targets;
+}
+
+Target TargetNamed(std::string_view instruction_set) {
+  const std::vector<Target> targets = Targets();
+  const auto target = std::ranges::find(targets, instruction_set, &Target::name);
+  Require(target != targets.end(), "this processor does not run that instruction set");
+  return *target;
 }
 
 void CheckMethod(const Job& job) {
@@ -104,16 +116,29 @@ std::vector<std::string_view> InstructionSets() {
 }
 
 void Run(const Job& job, std::string_view instruction_set) {
-  const std::vector<Target> targets = Targets();
-  const auto target = std::ranges::find(targets, instruction_set, &Target::name);
-  Require(target != targets.end(), "this processor does not run that instruction set");
+  const Target target = TargetNamed(instruction_set);
   Require(job.threads >= 1, "a job needs a thread");
   CheckMethod(job);
   CheckRules(job);
   CheckResults(job);
   if (job.rows.count == 0) return;
   PreferLargePages(job.values.data(), job.values.size_bytes());
-  Schedule(job, target->choose_kernel(job));
+  Schedule(job, target.choose_kernel(job));
+}
+
+void Run(const SquaresJob& job, std::string_view instruction_set) {
+  Check(job);
+  TargetNamed(instruction_set).loss_kernels().squares(job);
+}
+
+void Run(const ChainsJob& job, std::string_view instruction_set) {
+  Check(job);
+  TargetNamed(instruction_set).loss_kernels().chains(job);
+}
+
+void Run(const SubSageJob& job, std::string_view instruction_set) {
+  Check(job);
+  TargetNamed(instruction_set).loss_kernels().sub_sage(job);
 }
 
 }  // namespace shaplens

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "job.h"
+#include "loss_jobs.h"
 
 namespace shaplens {
 
@@ -12,5 +13,8 @@ std::vector<std::string_view> InstructionSets();
 
 // Checks the job and runs it. Throws std::invalid_argument, std::bad_alloc or Cancelled.
 void Run(const Job& job, std::string_view instruction_set);
+void Run(const SquaresJob& job, std::string_view instruction_set);
+void Run(const ChainsJob& job, std::string_view instruction_set);
+void Run(const SubSageJob& job, std::string_view instruction_set);
 
 }  // namespace shaplens

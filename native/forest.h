@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -113,6 +114,9 @@ class Forest {
 
   // Grouped by output, and in the caller's order within each.
   std::span<const Tree> trees() const { return trees_; }
+  std::span<const Tree> trees_of(int32_t output) const {
+    return std::ranges::equal_range(trees_, output, {}, &Tree::output);
+  }
 
   std::span<const int32_t> categories(const Split& split) const {
     return {categories_.data() + split.categories.begin, categories_.data() + split.categories.end};

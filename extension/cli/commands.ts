@@ -1,59 +1,72 @@
 // Each verb: check the destination, open the files, ask the engine, deliver the answer.
-import { importance, inspect, interactions, loadModel, type ReadOptions } from "../engine/index.js";
+
+import {
+  explain,
+  importanceOf,
+  inspect,
+  interactions,
+  loadModel,
+  type ReadOptions,
+} from "../engine/index.js";
 import { openExplanation } from "../engine/questions/explain/batches.js";
-import { openPreview } from "../engine/questions/explain/preview.js";
-import { openImportance } from "../engine/questions/importance/batches.js";
+import { type ExplanationPreview, openPreview } from "../engine/questions/explain/preview.js";
 import { InteractionsRun } from "../engine/questions/interactions/batches.js";
-import type {
-  ExplainOptions,
-  GameOptions,
-  ImportanceOptions,
-  InteractionsOptions,
-} from "../engine/questions/options.js";
+import type { ExplainOptions, InteractionsOptions } from "../engine/questions/options.js";
 import type { ExplanationData } from "../engine/questions/results.js";
-import { type Answer, keep } from "../engine/views/kept.js";
-import { fileSnapshotOf } from "../engine/views/snapshot.js";
+import { labelledFeatures } from "../engine/views/labels.js";
 import { snapshotOfRows } from "../engine/views/table-snapshot.js";
 import { jsonChunks } from "../engine/writers/json.js";
 import { explanationJson, interactionsJson } from "../engine/writers/json-results.js";
 import {
   explanationRecords,
-  importanceRecords,
   interactionRecords,
   summaryRecords,
 } from "../engine/writers/records.js";
 import { chooseDestination, DATA_FORMATS, type OutputFlags } from "./destination.js";
 import { releaseBatch } from "./garbage.js";
-import { type Job, runnerOf, type SnapshotMaker } from "./job.js";
+import { type Job, runnerOf, snapshotBy } from "./job.js";
 import { tell } from "./messages.js";
 import { drawExplanation } from "./views/explanation.js";
-import { drawImportance } from "./views/importance.js";
 import { drawInteractions } from "./views/interactions.js";
 import { drawModel } from "./views/model.js";
 
-function snapshotBy<Options extends GameOptions>(
-  ask: (...given: Parameters<SnapshotMaker<Options>>) => Promise<Answer>,
-): SnapshotMaker<Options> {
-  return async (model, table, options, focus) => {
-    const result = await ask(model, table, options, focus);
-    return fileSnapshotOf(result, keep(result, model, table, options.target).context, focus);
-  };
+/** Every refit would have to read the stream, so with them the table is held in memory. */
+async function explainWithRefits(job: Job<ExplainOptions>) {
+  const { model, options } = job;
+  const table = await job.whole();
+  const result = await job.working("Explaining", (work) =>
+    explain(model, table, { ...options, ...work }),
+  );
+  const preview = (): ExplanationPreview => ({
+    ...result,
+    rowCount: result.rows.length,
+    labelled: labelledFeatures(model, table, result, options.target),
+    importance: importanceOf(result, options),
+  });
+  return { result, preview };
 }
 
 async function answerExplain(job: Job<ExplainOptions>) {
   const { model, table, destination } = job;
+  const whole = job.options.refits && (await explainWithRefits(job));
   if (destination.format === "table") {
-    const run = await job.reading((options) => openPreview(model, table, options));
-    const preview = await job.working("Explaining", run);
+    const preview =
+      whole?.preview() ??
+      (await job.working(
+        "Explaining",
+        await job.reading((options) => openPreview(model, table, options)),
+      ));
     job.warn(preview);
     await destination.write([drawExplanation(preview, job.view)]);
     return preview;
   }
 
-  const run = await job.reading((options) => openExplanation(model, table, options));
+  const run = whole
+    ? () => [whole.result]
+    : await job.reading((options) => openExplanation(model, table, options));
   let last!: ExplanationData;
   let rowCount = 0;
-  async function* heard(batches: AsyncIterable<ExplanationData>) {
+  async function* heard(batches: Iterable<ExplanationData> | AsyncIterable<ExplanationData>) {
     for await (last of batches) {
       job.warn(last);
       rowCount += last.rows.length;
@@ -116,25 +129,6 @@ export const runInteractions = runnerOf({
   snapshot: snapshotBy((model, table, options: InteractionsOptions, { top }) =>
     interactions(model, table, { ...options, top }),
   ),
-});
-
-async function answerImportance(job: Job<ImportanceOptions>) {
-  const { model, table, destination } = job;
-  const run = await job.reading((options) => openImportance(model, table, options));
-  const result = await job.working("Explaining", run);
-  job.warn(result);
-  if (destination.format === "table") await destination.write([drawImportance(result, job.view)]);
-  else if (destination.format === "json") await destination.write(jsonChunks(result));
-  else {
-    const { values: _values, band: _band, ...fields } = result;
-    await destination.writeRecords([importanceRecords(result)], () => fields);
-  }
-  return result;
-}
-
-export const runImportance = runnerOf<ImportanceOptions>({
-  answer: answerImportance,
-  snapshot: snapshotBy<ImportanceOptions>(importance),
 });
 
 export async function runInspect(

@@ -1,4 +1,4 @@
-// The syntax of --group: NAME=feature,feature.
+// The syntax of lists of columns, and of --group: NAME=feature,feature.
 import { InvalidArgumentError } from "commander";
 
 export type Groups = Readonly<Record<string, readonly string[]>>;
@@ -16,6 +16,18 @@ function splitUnescaped(text: string, separator: string): string[] {
 function withoutEscapes(text: string): string {
   return text.replace(/\\([\\,=])/g, "$1");
 }
+
+/** For a flag that takes columns, and can be repeated. */
+export function addColumns(text: string, earlier: readonly string[] = []): string[] {
+  const names = splitUnescaped(text, ",").map(withoutEscapes);
+  if (names.includes("")) throw new InvalidArgumentError("Give columns, such as age,income.");
+  return [...earlier, ...names];
+}
+
+export const addPair = (text: string, earlier: readonly string[][] = []): string[][] => [
+  ...earlier,
+  addColumns(text),
+];
 
 /** Only the first `=` ends the name, since one-hot columns are often called "colour=red". */
 export function addGroup(text: string, earlier: Groups = {}): Groups {

@@ -3,12 +3,15 @@ import { describeSample } from "../engine/charts/captions.js";
 import { cautionsAbout } from "../engine/format.js";
 import { loadModel, type ReadOptions } from "../engine/index.js";
 import type { Model } from "../engine/models/model.js";
+import { findOutput } from "../engine/models/outputs.js";
 import type { GameOptions } from "../engine/questions/options.js";
-import type { BandKind, RowsResult } from "../engine/questions/results.js";
+import type { BandKind, Confirmation, RowsResult } from "../engine/questions/results.js";
+import { readWhole } from "../engine/tables/load.js";
 import type { TableStream } from "../engine/tables/stream.js";
 import type { Table } from "../engine/tables/table.js";
 import type { Snapshot } from "../engine/views/data.js";
-import type { Focus } from "../engine/views/snapshot.js";
+import { keep, type Answer as Whole } from "../engine/views/kept.js";
+import { type Focus, fileSnapshotOf } from "../engine/views/snapshot.js";
 import type { WorkOptions } from "../engine/work.js";
 import { isPageFormat, PAGE_FORMATS, type PageFormat } from "../engine/writers/formats.js";
 import { pageChunks, savedOf } from "../engine/writers/pages.js";
@@ -25,7 +28,7 @@ import {
   splitTableFlags,
   type TableFlags,
 } from "./tables.js";
-import { findOutput, footer, type ViewOptions } from "./views/page.js";
+import { footer, type ViewOptions } from "./views/page.js";
 import { screenOf } from "./views/screen.js";
 import { printable } from "./views/text.js";
 
@@ -34,22 +37,28 @@ interface OwnFlags extends OutputFlags, TableFlags, ReadOptions {
   class?: string;
   top?: number;
   group?: Groups;
+  refits?: string[];
 }
 
 export type Flags = OwnFlags & Omit<GameOptions, "background" | "groups">;
 
-interface Answer extends Pick<RowsResult, "method" | "warnings"> {
-  readonly question: string;
-  readonly band?: BandKind;
-}
+type Answer =
+  | Confirmation
+  | (Pick<RowsResult, "method" | "warnings"> & {
+      readonly question: "explain" | "interactions" | "importance";
+      readonly band?: BandKind;
+    });
 
-export interface Job<Options> {
-  readonly model: Model;
+export interface Job<Options, Given = Model> {
+  readonly model: Given;
+  readonly options: Options;
   readonly table: TableStream;
   readonly destination: Destination;
   readonly view: ViewOptions;
   /** For the step that takes the question's options. */
   reading<Result>(open: (options: Options) => Promise<Result>): Promise<Result>;
+  /** For a question that cannot be answered a batch at a time. */
+  whole(): Promise<Table>;
   working<Result>(activity: string, run: (work: WorkOptions) => Promise<Result>): Promise<Result>;
   /** For work that writes as it goes. A bar would get between the lines on a terminal. */
   writing<Result>(activity: string, run: (work: WorkOptions) => Promise<Result>): Promise<Result>;
@@ -58,7 +67,9 @@ export interface Job<Options> {
 }
 
 /** What a chart would have said on its page, and the flags that other formats do not heed. */
-function remarkOnData({ question, method, band }: Answer, flags: Flags): void {
+function remarkOnData(answer: Answer, flags: Flags): void {
+  if (answer.question === "confirm") return;
+  const { question, method, band } = answer;
   // For interactions, `--top` drops values from the result, and not only bars from the chart.
   const takesTop = question === "interactions";
   tell("note", ...cautionsAbout(method));
@@ -89,27 +100,42 @@ function warner(flags: Flags, { format }: Destination): (answer: Answer) => void
 
 function engineOptions(flags: Flags): GameOptions {
   const { output: _file, format: _format, class: _class, ...others } = splitTableFlags(flags).rest;
-  const { top: _top, rounds: _rounds, group, ...rest } = others;
+  const { top: _top, rounds: _rounds, refits: _refits, group, ...rest } = others;
   return { ...rest, groups: group };
 }
 
-type Receipt = Pick<RowsResult, "method" | "seconds"> & { readonly rowCount: number };
+type Receipt = Pick<RowsResult | Confirmation, "method" | "seconds"> & {
+  readonly rowCount: number;
+};
 
 /** What a verb puts in a report or a saved explanation. */
-export type SnapshotMaker<Options> = (
-  model: Model,
+export type SnapshotMaker<Options, Given = Model> = (
+  model: Given,
   table: Table,
   options: Options,
   focus: Focus,
 ) => Promise<Snapshot>;
 
-interface Verb<Options> {
-  /** For every other format. A verb without it has none of those. */
-  answer?(job: Job<Options>): Promise<Receipt>;
-  snapshot: SnapshotMaker<Options>;
+export function snapshotBy<
+  Options extends { target?: string },
+  Given extends Model | undefined = Model,
+>(
+  ask: (...given: Parameters<SnapshotMaker<Options, Given>>) => Promise<Whole>,
+): SnapshotMaker<Options, Given> {
+  return async (model, table, options, focus) => {
+    const result = await ask(model, table, options, focus);
+    return fileSnapshotOf(result, keep(result, model, table, options.target).context, focus);
+  };
 }
 
-function receiptOf({ explained, ranking, terms }: Snapshot): Receipt {
+interface Verb<Options, Given> {
+  /** For every other format. A verb without it has none of those. */
+  answer?(job: Job<Options, Given>): Promise<Receipt>;
+  snapshot: SnapshotMaker<Options, Given>;
+}
+
+function receiptOf({ explained, ranking, terms, confirmation }: Snapshot): Receipt {
+  if (confirmation) return confirmation;
   const parts = [explained, ranking, terms].filter((part) => part !== undefined);
   const seconds = Math.max(explained?.seconds ?? 0, ranking?.seconds ?? 0) + (terms?.seconds ?? 0);
   return { method: parts[0].method, seconds, rowCount: parts[0].sample.of };
@@ -122,28 +148,44 @@ function remarkOnSnapshot({ heading, explained }: Snapshot): void {
   tell("note", `It holds the values of ${rows}. Its importance covers them all.`);
 }
 
-export function runnerOf<Options extends GameOptions>({ answer, snapshot }: Verb<Options>) {
+/** @returns A runner. Its `asked` are options that have the name of a chart's flag, such as `class`. */
+export function runnerOf<Options extends WorkOptions, Given extends Model | undefined = Model>({
+  answer,
+  snapshot,
+}: Verb<Options, Given>) {
   return async (
-    modelFile: string,
+    modelFile: Given extends Model ? string : undefined,
     dataFile: string,
     flags: Flags,
     signal: AbortSignal,
+    asked: Partial<Options> = {},
   ): Promise<void> => {
     checkTableFlags(dataFile, flags);
-    const files = [modelFile, dataFile, flags.background].filter((file) => file !== undefined);
+    const files = [modelFile, dataFile, flags.background, ...(flags.refits ?? [])].filter(
+      (file) => file !== undefined,
+    );
     const inputs = files.map((file) => (file === STANDARD_INPUT ? "/dev/stdin" : file));
     const formats = answer ? undefined : PAGE_FORMATS;
     const destination = await chooseDestination(flags, inputs, signal, formats);
     const { format, file, screen } = destination;
-    const model = await loadModel(modelFile, { rounds: flags.rounds, signal });
-    const output = flags.class === undefined ? undefined : findOutput(model.outputs, flags.class);
+    const load = (path: string) => loadModel(path, { rounds: flags.rounds, signal });
+    const model = (modelFile === undefined ? undefined : await load(modelFile)) as Given;
+    const output =
+      model && flags.class !== undefined ? findOutput(model.outputs, flags.class) : undefined;
     const working: Job<Options>["working"] = (activity, run) =>
       withProgress(activity, (onProgress) => run({ signal, onProgress }));
     const readOptions = async () => {
       const background = await working("Reading the background", (work) =>
         loadBackground(flags, { ...work, model }),
       );
-      return { ...engineOptions(flags), background };
+      const refits: Model[] = [];
+      for (const path of flags.refits ?? []) refits.push(await load(path));
+      const options: WorkOptions = {
+        ...engineOptions(flags),
+        ...{ background },
+        ...(flags.refits && { refits }),
+      };
+      return { ...options, ...asked } as Options;
     };
 
     async function writePage(format: PageFormat): Promise<Receipt> {
@@ -153,7 +195,7 @@ export function runnerOf<Options extends GameOptions>({ answer, snapshot }: Verb
       const options = await readOptions();
       const focus = { top: flags.top, output, seed: flags.seed };
       const made = await working("Explaining", (work) =>
-        snapshot(model, table, { ...options, ...work } as Options, focus),
+        snapshot(model, table, { ...options, ...work }, focus),
       );
       remarkOnSnapshot(made);
       await destination.write(pageChunks(format, savedOf(made, [table.file, ...files])));
@@ -168,10 +210,12 @@ export function runnerOf<Options extends GameOptions>({ answer, snapshot }: Verb
         const options = await readOptions();
         return await run({
           model,
+          options,
           table,
           destination,
+          whole: () => working("Reading", (work) => readWhole(table, work)),
           view: { screen, top: flags.top, output },
-          reading: (open) => working("Reading", (work) => open({ ...options, ...work } as Options)),
+          reading: (open) => working("Reading", (work) => open({ ...options, ...work })),
           working,
           writing: (activity, run) =>
             !file && process.stdout.isTTY ? run({ signal }) : working(activity, run),

@@ -1,13 +1,13 @@
 // The verb `report`: from a model and a table, or from an explanation that was saved.
 import { flagOf } from "../engine/format.js";
 import { InputError } from "../engine/index.js";
+import { findOutput } from "../engine/models/outputs.js";
 import { loadSaved } from "../engine/views/saved.js";
 import { snapshotOfTable } from "../engine/views/table-snapshot.js";
 import { PAGE_FORMATS, type PageFormat } from "../engine/writers/formats.js";
 import { pageChunks } from "../engine/writers/pages.js";
 import { chooseDestination } from "./destination.js";
 import { type Flags, runnerOf } from "./job.js";
-import { findOutput } from "./views/page.js";
 import { printable } from "./views/text.js";
 
 const reportOnTable = runnerOf({ snapshot: snapshotOfTable });

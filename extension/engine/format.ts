@@ -1,6 +1,5 @@
 // Pure formatting that every view shares. The webview imports it, so it needs nothing from Node.
-import type { IndexName } from "./questions/options.js";
-import type { BandKind, Method } from "./questions/results.js";
+import type { BandKind, Method, VerifiedRanks } from "./questions/results.js";
 import type { ShownFeature } from "./views/data.js";
 
 const MINUS = "\u2212";
@@ -44,23 +43,29 @@ export function flagOf(option: string): string {
   return `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
-export const INDEX_NAMES: Record<IndexName, string> = {
+export const INDEX_NAMES: Record<Method["index"], string> = {
   shapley: "Shapley",
   banzhaf: "Banzhaf",
   "k-sii": "k-SII",
   fsi: "Faithful Shapley",
+  "sub-sage": "Sub-SAGE",
+  "leave-one-out": "leave-one-out",
 };
 
 const ISA_NAMES = { avx512: "AVX-512", avx2: "AVX2", neon: "NEON", baseline: "baseline SIMD" };
 
+/** As against a kernel that has been pushed beyond what it computes exactly. */
+const isEstimate = ({ details }: Method): boolean => details !== undefined;
+
 /** Such as "exact, path-dependent, quadrature on AVX-512, double precision, 2 threads". */
 export function describeMethod(method: Method): string {
   return [
-    method.exact ? "exact" : "approximate",
+    method.exact ? "exact" : isEstimate(method) ? "estimated" : "approximate",
     method.backgroundRows === undefined
       ? method.game
       : `${method.game} over ${describeReference(method)}`,
     ...(method.players ? ["one player for each raw column"] : []),
+    ...(method.details ? [method.details] : []),
     `${method.kernel ?? method.name} on ${ISA_NAMES[method.isa]}`,
     `${method.precision} precision`,
     formatCount(method.threads, "thread"),
@@ -68,10 +73,12 @@ export function describeMethod(method: Method): string {
 }
 
 /** What a reader who is used to exact Shapley values would wrongly assume of this method's. */
-export function cautionsAbout({ index, exact }: Method): string[] {
+export function cautionsAbout(method: Method): string[] {
+  const { index, exact } = method;
   const cautions = [];
   if (index === "banzhaf") cautions.push("Banzhaf values do not add up to the prediction.");
-  if (!exact) cautions.push("These values are not exact, and may be far from the true ones.");
+  if (!exact && !isEstimate(method))
+    cautions.push("These values are not exact, and may be far from the true ones.");
   return cautions;
 }
 
@@ -88,8 +95,28 @@ export function describeBase(method: Method): string {
 const BAND_SOURCES: Record<BandKind["source"], string> = {
   rows: "where each figure lies for the population that these rows are a sample of",
   background: "where each figure lies for the population that the background is a sample of",
+  sampling: "where each figure would lie after endless draws",
+  refit: "where each figure lies on average when the model is trained again",
+  population: "where each figure lies for the population, with the learner refitted to it",
 };
 
+export const formatLevel = (level: number): string => `${Number((level * 100).toPrecision(6))}%`;
+
+export function formatP(p: number): string {
+  if (p < 1e-300) return "<1e-300";
+  return p < 1e-3 ? p.toExponential(1) : p.toPrecision(2);
+}
+
 export function describeBand(band: BandKind): string {
-  return `${Number((band.level * 100).toPrecision(6))}% pointwise bands: ${BAND_SOURCES[band.source]}`;
+  const caution = band.approximate ? ` (approximate, since ${band.approximate})` : "";
+  return `${formatLevel(band.level)} pointwise bands: ${BAND_SOURCES[band.source]}${caution}`;
+}
+
+export function describeRanks(ranks: Pick<VerifiedRanks, "level" | "verified" | "tied">): string {
+  const { verified, tied } = ranks;
+  const level = `at the ${formatLevel(ranks.level)} level`;
+  if (tied.length === 0) return `Every rank holds ${level}.`;
+  const held =
+    ["No rank holds", "The first rank holds"][verified] ?? `The first ${verified} ranks hold`;
+  return `${held} ${level}. Tied for rank ${verified + 1}: ${listSome(tied)}.`;
 }

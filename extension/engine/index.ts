@@ -5,14 +5,26 @@ export type { ReadOptions } from "./models/format.js";
 export { type LoadModelOptions, loadModel, readModel } from "./models/load.js";
 export type { Feature, Model, ModelOrigin } from "./models/model.js";
 export { inspect, type ModelSummary } from "./models/summary.js";
+export { confirm } from "./questions/confirm/confirm.js";
 export { explainBatches } from "./questions/explain/batches.js";
 export { explain } from "./questions/explain/explain.js";
 export { importanceOfBatches } from "./questions/importance/batches.js";
-export { importance, importanceOf } from "./questions/importance/importance.js";
+export { importanceOf } from "./questions/importance/importance.js";
+export { importance } from "./questions/importance/methods.js";
 export { interactions } from "./questions/interactions/interactions.js";
 export type { Explanation, Interactions, Term } from "./questions/nested.js";
 export type * from "./questions/options.js";
-export type { Band, BandKind, Group, Importance, Method } from "./questions/results.js";
+export type {
+  Band,
+  BandKind,
+  Confirmation,
+  Group,
+  Importance,
+  Method,
+  RowLosses,
+  ScoreTest,
+  VerifiedRanks,
+} from "./questions/results.js";
 export { instructionSets } from "./questions/settings.js";
 export { valuesOf } from "./questions/values.js";
 export { tableFromColumns } from "./tables/from-columns.js";

@@ -48,15 +48,20 @@ void RunWithPointCount(size_t count, Kernel& kernel, const Arguments&... argumen
 }
 
 // Points contribute independently, so a rule of any size is run in even parts that fit.
-template <size_t kMost, class Kernel, class Real>
-void RunRuleInParts(Kernel& kernel, const Pass<Real>& pass) {
-  const Rule& rule = pass.job.rules[pass.tree.path_players];
+template <size_t kMost, class Kernel, class... Arguments>
+void RunInParts(Kernel& kernel, const Rule& rule, const Arguments&... arguments) {
   size_t done = 0;
   for (size_t parts = CeilDiv(rule.points.size(), kMost); parts > 0; --parts) {
     const size_t count = CeilDiv(rule.points.size() - done, parts);
-    RunWithPointCount<kMost>(count, kernel, pass, Points{&rule.points[done], &rule.weights[done]});
+    RunWithPointCount<kMost>(count, kernel, arguments...,
+                             Points{&rule.points[done], &rule.weights[done]});
     done += count;
   }
+}
+
+template <size_t kMost, class Kernel, class Real>
+void RunRuleInParts(Kernel& kernel, const Pass<Real>& pass) {
+  RunInParts<kMost>(kernel, pass.job.rules[pass.tree.path_players], pass);
 }
 
 // Works out each split's constants for these points.

@@ -46,6 +46,14 @@ struct QuadratureStep {
   }
 };
 
+template <class Real, size_t Q>
+SHAPLENS_INLINE Vec<Real> PullOf(const RowSet* passing, size_t split,
+                                 const QuadratureStep<Real, Q>& step, size_t vector) {
+  const Vec<Real> second =
+      Select<Real>(passing[EdgeOf(split, 1)].words, vector, Splat(step.pull_second), Vec<Real>{});
+  return Select<Real>(passing[EdgeOf(split, 0)].words, vector, Splat(step.pull_first), second);
+}
+
 // The walk of one tile. `Ledger` turns each split's slopes, one per point, into credit.
 template <class Real, size_t Q, size_t R, class Ledger>
 struct QuadratureWalk {
@@ -64,10 +72,7 @@ struct QuadratureWalk {
   V carried[Q][R];
 
   SHAPLENS_INLINE V Pull(size_t at, size_t r) const {
-    const V second = Select<Real>(passing[EdgeOf(at, 1)].words, first_vector + r,
-                                  Splat(steps[at].pull_second), V{});
-    return Select<Real>(passing[EdgeOf(at, 0)].words, first_vector + r, Splat(steps[at].pull_first),
-                        second);
+    return PullOf(passing, at, steps[at], first_vector + r);
   }
 
   SHAPLENS_INLINE static V ChanceOfFirst(const Step& step, V pull, size_t q) {

@@ -45,6 +45,12 @@ struct alignas(kCacheLine) RowSet {
     return rest;
   }
 
+  SHAPLENS_INLINE size_t Count() const {
+    size_t count = 0;
+    SHAPLENS_UNROLL for (const uint64_t word : words) count += __builtin_popcountll(word);
+    return count;
+  }
+
   // One bit for each word that holds a row.
   SHAPLENS_INLINE uint32_t OccupiedWords() const {
     uint32_t occupied = 0;

@@ -14,8 +14,10 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <map>
 #include <memory>
 #include <span>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -30,10 +32,12 @@
 #include "forest.h"
 #include "hash.h"
 #include "job.h"
+#include "loss_jobs.h"
 #include "memory.h"
 #include "path.h"
 #include "schedule.h"
 #include "subsets.h"
+#include "tasks.h"
 
 #if defined(SHAPLENS_TARGET_AVX512)
 #define SHAPLENS_ISA avx512

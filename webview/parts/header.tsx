@@ -77,7 +77,12 @@ export function Header({ model, table, heading, moreFacts, isPart, children }: P
     <header class="masthead">
       <div>
         <Title class="title">
-          {model} <span class="quiet">on</span> {table}
+          {model && (
+            <>
+              {model} <span class="quiet">on</span>{" "}
+            </>
+          )}
+          {table}
         </Title>
         <p class="facts">
           {heading && describeSubject(heading)}

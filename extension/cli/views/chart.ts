@@ -12,6 +12,8 @@ export interface ChartLine {
   readonly band?: { readonly low: number; readonly high: number };
   /** For a signed value: how far its band reaches to either side. */
   readonly halfWidth?: number;
+  /** Follows the figures. */
+  readonly remark?: string;
 }
 
 export interface Chart {
@@ -57,18 +59,20 @@ function signedBars(lines: readonly ChartLine[], width: number, screen: Screen):
 }
 
 function magnitudeBars(lines: readonly ChartLine[], width: number, screen: Screen): string[] {
-  const ends = lines.map(({ value, band, isTotal }) => (isTotal ? 0 : (band?.high ?? value)));
-  const cellsPerUnit = scaleOf(width, Math.max(...ends));
+  const ends = lines.map(({ value, band, isTotal }) =>
+    isTotal ? 0 : Math.max(value, band?.high ?? value),
+  );
+  const cellsPerUnit = scaleOf(width, Math.max(0, ...ends));
   return lines.map(({ value, band, isTotal }) => {
     if (isTotal) return "";
     // A band under one cell wide would be drawn wider than it is. Its figures say it instead.
     if (band && (band.high - band.low) * cellsPerUnit >= 1) {
       const [low, middle, high] = [band.low, value, band.high].map((limit) =>
-        Math.round(limit * cellsPerUnit),
+        Math.round(Math.max(0, limit) * cellsPerUnit),
       );
       return screen.paint("neutral", "".padEnd(low, "█").padEnd(middle, "▓").padEnd(high, "░"));
     }
-    const eighths = Math.round(value * cellsPerUnit * 8);
+    const eighths = Math.round(Math.max(0, value) * cellsPerUnit * 8);
     return screen.paint("neutral", "█".repeat(eighths >> 3) + RIGHTWARD_EIGHTHS[eighths % 8]);
   });
 }
@@ -82,7 +86,10 @@ function figures({ lines, signed }: Chart, screen: Screen): string[] {
   const values = lines.map(({ value, isTotal }) =>
     signed && !isTotal ? formatSigned(value) : formatNumber(value),
   );
-  const bands = lines.map(bandFigures);
+  const reaches = lines.map(bandFigures);
+  const bands = lines.map(({ remark }, line) =>
+    remark ? reaches[line].padEnd(widest(reaches)) + GAP + remark : reaches[line],
+  );
   const [valueWidth, bandWidth] = [widest(values), widest(bands)];
   return values.map(
     (value, line) =>

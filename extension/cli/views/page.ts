@@ -1,7 +1,6 @@
 // What every view of a result shares: headings, notes, the footer and the choice of an output.
 import { cautionsAbout, describeMethod, formatCount } from "../../engine/format.js";
-import { InputError } from "../../engine/index.js";
-import type { RowsResult } from "../../engine/questions/results.js";
+import type { Confirmation, RowsResult } from "../../engine/questions/results.js";
 import { describeGroups } from "../../engine/views/players.js";
 import type { Screen } from "./screen.js";
 import { formatDuration, printable, wrap } from "./text.js";
@@ -23,12 +22,12 @@ export function note(text: string, screen: Screen): string[] {
 }
 
 export function footer(
-  { method, seconds }: Pick<RowsResult, "method" | "seconds">,
+  { method, seconds }: Pick<RowsResult | Confirmation, "method" | "seconds">,
   rowCount: number,
   screen: Screen,
 ): string[] {
   const work = `${formatCount(rowCount, "row")} in ${formatDuration(seconds)}`;
-  return note(`${work}: ${describeMethod(method)}.`, screen);
+  return note("game" in method ? `${work}: ${describeMethod(method)}.` : `${work}.`, screen);
 }
 
 /** The last sections of a page: what a reader must not miss, how to read it, and the footer. */
@@ -72,16 +71,4 @@ export function describeOutput(outputs: readonly string[], output: number | unde
   return output === undefined
     ? `, added over ${outputs.length} outputs`
     : ` for ${outputs[output]}`;
-}
-
-export function findOutput(outputs: readonly string[], name: string): number {
-  // An unnamed class is known by its number, which is easier to type than "class 2".
-  const found = [name, `class ${name}`].map((each) => outputs.indexOf(each)).find((at) => at >= 0);
-  if (found !== undefined) return found;
-  const listed = outputs.slice(0, 20).map((output) => `"${output}"`);
-  if (outputs.length > listed.length) listed.push("…");
-  throw new InputError(
-    "bad-option",
-    `The model has no output "${name}". Give --class one of ${listed.join(", ")}.`,
-  );
 }

@@ -1,5 +1,5 @@
 // Named magnitudes or signed values, each with its band.
-import { formatNumber, formatSigned } from "../format.js";
+import { formatNumber, formatP, formatSigned } from "../format.js";
 import { figure, layOutLanes, roomForFigures, whisker } from "./lanes.js";
 import { type Drawing, LOWERS, type Look, RAISES } from "./look.js";
 import { px } from "./text.js";
@@ -12,7 +12,13 @@ export interface Bar {
   readonly value: number;
   readonly band?: { readonly low: number; readonly high: number };
   readonly overlapsPrevious?: boolean;
+  readonly tiesPrevious?: boolean;
+  readonly p?: number;
 }
+
+/** Overlapping bands stand in where the gap has not been tested, as in a selection of rows. */
+export const isTied = (bar: Pick<Bar, "overlapsPrevious" | "tiesPrevious">): boolean =>
+  bar.tiesPrevious ?? bar.overlapsPrevious ?? false;
 
 export interface Bars {
   /** Such as "Features by importance". */
@@ -33,8 +39,10 @@ export function drawBars(
   const laneHeight = bars.length > 10 ? 25 : 34;
   const thickness = Math.round(laneHeight * 0.58);
   const figures = bars.map(
-    ({ value, overlapsPrevious }) =>
-      (isSigned ? formatSigned : formatNumber)(value) + (overlapsPrevious ? ` ${TIE}` : ""),
+    (bar) =>
+      (isSigned ? formatSigned : formatNumber)(bar.value) +
+      (isTied(bar) ? ` ${TIE}` : "") +
+      (bar.p === undefined ? "" : ` (p ${formatP(bar.p)})`),
   );
   const { x, middles, height, marks } = layOutLanes(
     {
@@ -44,7 +52,10 @@ export function drawBars(
         hint: bar.band && `: ${bandText(bar)}`,
         height: laneHeight,
       })),
-      extent: [0, ...bars.flatMap(({ value, band }) => (band ? [band.low, band.high] : [value]))],
+      extent: [
+        0,
+        ...bars.flatMap(({ value, band }) => (band ? [band.low, band.high, value] : [value])),
+      ],
       axisTitle,
       margins: [4, roomForFigures(figures, look)],
     },
@@ -63,7 +74,7 @@ export function drawBars(
         fill-opacity={isSigned ? undefined : 0.72}
       />
       {band && whisker(x(band.low), x(band.high), middles[place], look)}
-      {figure(figures[place], x(Math.max(0, band?.high ?? value)), middles[place], look)}
+      {figure(figures[place], x(Math.max(0, value, band?.high ?? 0)), middles[place], look)}
     </>
   );
   return {

@@ -63,8 +63,7 @@ export function describePrediction(heading: Heading, output: number): string {
 
 export function describeSubject({ origin, treeCount, featureCount, rowCount }: Heading): string {
   return [
-    `${origin.library} ${origin.algorithm}`,
-    origin.objective,
+    ...(origin.file ? [`${origin.library} ${origin.algorithm}`, origin.objective] : []),
     ...(origin.steps?.length ? [`after ${origin.steps.join(", ")}`] : []),
     ...(treeCount > 0 ? [formatCount(treeCount, "tree")] : []),
     formatCount(featureCount, "feature"),

@@ -43,6 +43,7 @@ export function drawWaterfall(
   width: number,
   look: Look,
   ends = FROM_THE_AVERAGE,
+  axisTitle = `Model output (${scale})`,
 ): Drawing {
   const { palette } = look;
   const [last, first] = ends.map((label): Lane => ({ ...label, tone: "strong", height: LANE }));
@@ -53,7 +54,7 @@ export function drawWaterfall(
     {
       lanes,
       extent: [base, margin, ...reaches],
-      axisTitle: `Model output (${scale})`,
+      axisTitle,
       margins: [8, roomForFigures(figures, look) + 4],
     },
     width,

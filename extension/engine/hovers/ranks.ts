@@ -1,5 +1,5 @@
 // Where features stand among the others.
-import { TIE } from "../charts/bars.js";
+import { isTied, TIE } from "../charts/bars.js";
 import { valueTitle } from "../charts/captions.js";
 import type { Picture } from "../charts/picture.js";
 import { formatNumber } from "../format.js";
@@ -18,13 +18,12 @@ const titleOf = (ranking: Ranking, heading: Heading) =>
 export function describeRank(ranking: Ranking, feature: number, heading: Heading): Line[] {
   const ranks = ranksOf(ranking);
   const place = ranks.findIndex((rank) => rank.feature === feature);
-  const { name, value, band, overlapsPrevious } = ranks[place];
+  const { name, value, band } = ranks[place];
   const strong = brief(name);
   if (value === 0) return [[{ strong }, " is a feature, but moves none of these rows."]];
-  const rivals = [overlapsPrevious && place, ranks[place + 1]?.overlapsPrevious && place + 2];
+  const rivals = [isTied(ranks[place]) && place, isTied(ranks[place + 1] ?? {}) && place + 2];
   const tied = rivals.filter(Boolean).join(" and ");
-  const tie =
-    tied && ` (${TIE} its band overlaps ${tied.includes(" ") ? "ranks" : "rank"} ${tied})`;
+  const tie = tied && ` (${TIE} tied with ${tied.includes(" ") ? "ranks" : "rank"} ${tied})`;
   return [
     [{ strong }, " ranks ", { strong: `${place + 1} of ${ranking.featureCount}` }, tie],
     [

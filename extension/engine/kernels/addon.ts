@@ -8,6 +8,8 @@ import type { InstructionSet, Precision } from "../questions/options.js";
 declare const opaque: unique symbol;
 export type ForestHandle = { readonly [opaque]: "forest" };
 export type TermsHandle = { readonly [opaque]: "terms" };
+export type BinnedHandle = { readonly [opaque]: "binned" };
+export type GrownHandle = { readonly [opaque]: "grown" };
 
 /** Setting cell 0 cancels the call. The addon counts progress in cell 1, in millionths. */
 export interface Controlled {
@@ -80,6 +82,77 @@ export interface Job {
   total: Float64Array;
 }
 
+/** native/loss_jobs.h describes these. */
+export interface LossJob {
+  forest: ForestHandle;
+  rows: RowRange;
+  isa: InstructionSet;
+  threads: number;
+}
+
+export const KERNEL_LINKS = [
+  ...["identity", "exp", "expm1", "signed-square"],
+  ...["logistic", "softmax", "normalized-logistic"],
+];
+
+export interface Readout {
+  readonly intercept: Float64Array;
+  /** One of `KERNEL_LINKS`. */
+  readonly link: string;
+  readonly slope: number;
+}
+
+export type LossName = "squared" | "log";
+
+interface SquaresJob extends LossJob {
+  output: number;
+  stageTrees: number;
+  rules: Rule[];
+  residual: Float64Array;
+  values: Float64Array;
+  total: Float64Array;
+}
+
+interface ChainsJob extends LossJob {
+  readout: Readout;
+  background: RowRange;
+  chainRows: Int32Array;
+  orders: Int32Array;
+  predictions: Float64Array;
+}
+
+interface SubSageJob extends LossJob {
+  readout: Readout;
+  loss: LossName;
+  output: number;
+  outcome: Float64Array;
+  counts: Uint8Array;
+  values: Float64Array;
+}
+
+/** native/learner describes these. */
+interface LearnerJob {
+  data: BinnedHandle;
+  outcome: Float64Array;
+  leafRows: number;
+  depth: number;
+  seed: number;
+  threads: number;
+}
+
+interface SubsetsJob {
+  subsets: Uint8Array;
+  predictions: Float64Array;
+  threads: number;
+}
+
+interface CrossFitJob extends LearnerJob, SubsetsJob {
+  loss: LossName;
+  folds: Uint8Array;
+  mostRounds: number;
+  rate: number;
+}
+
 export interface Addon {
   /** Those that this processor runs, the best first. */
   readonly instructionSets: readonly InstructionSet[];
@@ -92,6 +165,25 @@ export interface Addon {
   run(request: Controlled & Job): Promise<void>;
   /** Blocks this thread, and throws on failure. */
   runAtOnce(request: Controlled & Job): void;
+  squares(request: Controlled & SquaresJob): Promise<void>;
+  chains(request: Controlled & ChainsJob): Promise<void>;
+  subSage(request: Controlled & SubSageJob): Promise<void>;
+  bin(
+    request: Controlled & {
+      rows: RowRange;
+      isCategorical: Uint8Array;
+      bins: number;
+      threads: number;
+    },
+  ): Promise<BinnedHandle>;
+  growForest(
+    request: Controlled & LearnerJob & { trees: number; tried: number },
+  ): Promise<GrownHandle>;
+  exportTrees(
+    request: Controlled & { forest: GrownHandle; trees: number },
+  ): Promise<Omit<Forest, "featureCount" | "outputCount">>;
+  project(request: Controlled & SubsetsJob & { forest: GrownHandle }): Promise<void>;
+  crossFit(request: Controlled & CrossFitJob): Promise<void>;
 }
 
 let loaded: Addon | undefined;

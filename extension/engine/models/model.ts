@@ -87,6 +87,8 @@ export interface Model {
   readonly link: Link;
   readonly intercept: readonly number[];
   readonly forest: Forest;
+  /** For boosting: how many of an output's trees in a row were fitted to one residual. */
+  readonly treesPerRound?: number;
   /** Where the forest does not read the features as they are: one for each column that it reads. */
   readonly derived?: readonly DerivedColumn[];
   /**

@@ -1,4 +1,5 @@
 // The names and units that every library's objectives share.
+import { InputError } from "../errors.js";
 import type { Link } from "./link.js";
 import type { OutputMeaning } from "./model.js";
 
@@ -43,4 +44,16 @@ export function nameClasses(
   if (!outputs[0].startsWith("class ")) return outputs;
   if (outputs.length === 1 && classes.length === 2) return [classOutput(classes[1])];
   return outputs.length === classes.length ? classes.map(classOutput) : outputs;
+}
+
+export function findOutput(outputs: readonly string[], name: string): number {
+  // An unnamed class is known by its number, which is easier to type than "class 2".
+  const found = [name, `class ${name}`].map((each) => outputs.indexOf(each)).find((at) => at >= 0);
+  if (found !== undefined) return found;
+  const listed = outputs.slice(0, 20).map((output) => `"${output}"`);
+  if (outputs.length > listed.length) listed.push("…");
+  throw new InputError(
+    "bad-option",
+    `The model has no output "${name}". Give --class one of ${listed.join(", ")}.`,
+  );
 }

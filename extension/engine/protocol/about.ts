@@ -32,6 +32,45 @@ export const question = {
   level: number,
 };
 
+export const refits = v.optional(v.array(model));
+const word = v.optional(v.string());
+const columns = v.optional(v.array(v.string()));
+
+export const ofImportance = {
+  refits,
+  sample: v.optional(v.union([v.number(), v.literal("auto")])),
+  class: word,
+  byRow: v.optional(v.boolean()),
+  draws: number,
+  tolerance: number,
+  features: columns,
+  task: word,
+  trees: number,
+  leafRows: number,
+  folds: number,
+  measure: word,
+  /** Any token. The engine's `refit` requests carry it. */
+  learner: v.optional(v.union([v.number(), v.string()])),
+};
+
+export const ofConfirm = {
+  ...v.pick(v.object({ ...common, ...question }), [
+    "target",
+    "threads",
+    "seed",
+    "rows",
+    "method",
+    "level",
+  ]).entries,
+  features: columns,
+  pairs: v.optional(v.array(v.array(v.string()))),
+  covariates: columns,
+  top: number,
+  class: word,
+  task: word,
+  correction: word,
+};
+
 export function about<Options extends v.ObjectEntries>(options: Options) {
   return { model, table, options: v.optional(v.strictObject({ ...common, ...options })) };
 }

@@ -38,6 +38,7 @@ class NotHeld extends Error {}
 function byKeysAlone<Given extends object>(params: Given): Given {
   if ("key" in params && params.key !== undefined) return { ...params, content: undefined };
   const parts = Object.entries(params).map(([name, part]) => {
+    if (name === "refits" && part) return [name, part.map(byKeysAlone)];
     const mayBeSent = ["model", "table", "options", "background"].includes(name) && part;
     return [name, mayBeSent ? byKeysAlone(part) : part];
   });

@@ -1,12 +1,13 @@
 // What the engine does for each request.
 import { ResponseError } from "vscode-jsonrpc/node";
 import { InputError } from "../errors.js";
-import { explain, importance, interactions } from "../index.js";
+import { confirm, explain, importance, interactions } from "../index.js";
 import { inspect } from "../models/summary.js";
-import type { QuestionOptions } from "../questions/options.js";
+import type { Learner, QuestionOptions } from "../questions/options.js";
 import type { Part } from "../questions/parts/part-study.js";
 import { explainPart, GATHERERS, importanceOfParts, planParts } from "../questions/parts/parts.js";
 import { mergeSummaries } from "../questions/parts/summary.js";
+import type { Confirmation, Importance } from "../questions/results.js";
 import { storedBase } from "../questions/stored-base.js";
 import type { Table } from "../tables/table.js";
 import { type Answer, keep } from "../views/kept.js";
@@ -15,8 +16,8 @@ import { displayOf } from "../writers/display.js";
 import { saveKept } from "../writers/kept.js";
 import { fileHandlers } from "./file-handlers.js";
 import { hoverHandlers } from "./hover-handlers.js";
-import { ErrorCode, PROTOCOL_VERSION } from "./messages.js";
-import type { Handlers } from "./server.js";
+import { ErrorCode, PROTOCOL_VERSION, REFIT, type RefitParams } from "./messages.js";
+import type { CallBack, Handlers } from "./server.js";
 import { shareHandlers } from "./share-handlers.js";
 import { type About, type Compute, Shelf } from "./shelf.js";
 import { viewHandlers } from "./view-handlers.js";
@@ -34,6 +35,13 @@ function sendable<Result extends { arrays: object }>(result: Result) {
   throw new InputError("too-large", "The answer exceeds 2 GiB. Ask for fewer rows at a time.");
 }
 
+function clientsLearner(learner: RefitParams["learner"], callBack?: CallBack): Learner {
+  return async (request) => {
+    const answer = await callBack?.(REFIT, { ...request, learner } satisfies RefitParams);
+    return (answer as { predictions: Float64Array } | undefined)?.predictions ?? new Float64Array();
+  };
+}
+
 export function createHandlers(): Handlers {
   const shelf = new Shelf();
 
@@ -47,6 +55,19 @@ export function createHandlers(): Handlers {
     const result = await question(model, table, options);
     return keep("arrays" in result ? sendable(result) : result, model, table, options.target);
   }
+
+  const askImportance: Handlers["result/importance"] = async (params, work, callBack) => {
+    const { model, table, options } = await shelf.open(params, work);
+    const token = params.options?.learner;
+    const learner = token === undefined ? undefined : clientsLearner(token, callBack);
+    const result = await importance(model, table, { ...options, learner });
+    return keep(result, model, table, options.target);
+  };
+
+  const askConfirm: Handlers["result/confirm"] = async (params, work) => {
+    const { model, table, options } = await shelf.open(params, work);
+    return keep(await confirm(table, { ...options, model }), model, table);
+  };
 
   async function askOfPart<Result>(
     { firstRow, whole, ...params }: About & Pick<Part, "whole"> & Pick<Table, "firstRow">,
@@ -70,10 +91,13 @@ export function createHandlers(): Handlers {
     "model/base": async ({ model }, work) => storedBase((await shelf.model(model)).value, work),
     explain: async (params, work) => sendable(await ask(params, work, explain)),
     interactions: async (params, work) => sendable(await ask(params, work, interactions)),
-    importance: (params, work) => ask(params, work, importance),
+    importance: async (params, work, callBack) =>
+      (await askImportance(params, work, callBack)).result as Importance,
+    confirm: async (params, work) => (await askConfirm(params, work)).result as Confirmation,
     "result/explain": (params, work) => askToKeep(params, work, explain),
     "result/interactions": (params, work) => askToKeep(params, work, interactions),
-    "result/importance": (params, work) => askToKeep(params, work, importance),
+    "result/importance": askImportance,
+    "result/confirm": askConfirm,
     "result/display": ({ kept, ...options }) => displayOf(kept, options),
     "result/save": ({ kept, ...destination }, work) => saveKept(kept, destination, work),
     "parts/plan": (params, work) =>

@@ -2,24 +2,38 @@
 import * as v from "valibot";
 import type { InputErrorCode } from "../errors.js";
 import type { ModelSummary } from "../models/summary.js";
+import type { RefitRequest } from "../questions/options.js";
 import type { PartExplanation, PartsPlan } from "../questions/parts/parts.js";
 import type { Summary } from "../questions/parts/summary.js";
-import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
+import type {
+  Confirmation,
+  ExplanationData,
+  Importance,
+  InteractionsData,
+} from "../questions/results.js";
 import type { Display, KeptResult } from "../views/kept.js";
-import { about, number, question } from "./about.js";
+import { about, number, ofConfirm, ofImportance, question, refits } from "./about.js";
 import { FILE_PARAMS, type FileResults } from "./file-requests.js";
 import { HOVER_PARAMS, type HoverResults } from "./hover-requests.js";
 import { summary } from "./parts.js";
 import { SHARE_PARAMS, type ShareResults } from "./share-requests.js";
-import { count, model, path, position } from "./sources.js";
+import { count, model, path, position, table } from "./sources.js";
 import { VIEW_PARAMS, type ViewResults } from "./view-requests.js";
 
 /** Rises when a change would break an existing client. */
 export const PROTOCOL_VERSION = 1;
 
-const explain = v.strictObject(about({ ...question, tableMemory: number }));
+const explain = v.strictObject(about({ ...question, refits, tableMemory: number }));
 const interactions = v.strictObject(about({ ...question, order: number, top: number }));
-const importance = v.strictObject(about(question));
+const importance = v.strictObject({
+  ...about({ ...question, ...ofImportance }),
+  model: v.optional(model),
+});
+const confirm = v.strictObject({
+  model: v.optional(model),
+  table,
+  options: v.optional(v.strictObject(ofConfirm)),
+});
 const { rows: _, ...ofEveryRow } = question;
 /** Some rows of a table that no one engine sees whole. */
 const part = {
@@ -39,9 +53,11 @@ export const PARAMS = {
   explain,
   interactions,
   importance,
+  confirm,
   "result/explain": explain,
   "result/interactions": interactions,
   "result/importance": importance,
+  "result/confirm": confirm,
   "result/display": v.strictObject({
     kept,
     /** How many features or terms to draw. */
@@ -77,9 +93,11 @@ export interface Results extends FileResults, HoverResults, ShareResults, ViewRe
   explain: ExplanationData;
   interactions: InteractionsData;
   importance: Importance;
+  confirm: Confirmation;
   "result/explain": KeptResult;
   "result/interactions": KeptResult;
   "result/importance": KeptResult;
+  "result/confirm": KeptResult;
   "result/display": Display;
   "result/save": null;
   "parts/plan": PartsPlan;
@@ -99,6 +117,10 @@ export interface ProgressParams {
   /** From 0 to 1. */
   value: number;
 }
+
+/** The engine's request to a client that gave a `learner`. It expects `{ predictions }` back. */
+export const REFIT = "refit";
+export type RefitParams = RefitRequest & { readonly learner: number | string };
 
 /** Beside JSON-RPC's own. `cancelled` is the Language Server Protocol's number. */
 export const ErrorCode = { badInput: 1, wrongVersion: 2, notHeld: 3, cancelled: -32800 } as const;

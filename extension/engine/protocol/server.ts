@@ -19,8 +19,15 @@ import {
   type Results,
 } from "./messages.js";
 
+/** Sends the client a request of the engine's own. */
+export type CallBack = (name: string, params: object) => Promise<unknown>;
+
 export type Handlers = {
-  [Name in RequestName]: (params: Params<Name>, work: WorkOptions) => Promise<Results[Name]>;
+  [Name in RequestName]: (
+    params: Params<Name>,
+    work: WorkOptions,
+    callBack?: CallBack,
+  ) => Promise<Results[Name]>;
 };
 
 /** For the requests whose results these are. */
@@ -76,7 +83,17 @@ export function serve(connection: MessageConnection, handlers: Handlers): void {
           token.onCancellationRequested(() => controller.abort());
           const onProgress =
             progressToken === undefined ? undefined : progressSender(connection, progressToken);
-          return await handlers[name](params, { signal, onProgress });
+          // A client that has cancelled may never answer.
+          const callBack: CallBack = (method, sent) =>
+            new Promise((resolve, reject) => {
+              signal.throwIfAborted();
+              const cancelling = token.onCancellationRequested(reject);
+              connection
+                .sendRequest(method, sent, token)
+                .then(resolve, reject)
+                .finally(() => cancelling.dispose());
+            });
+          return await handlers[name](params, { signal, onProgress }, callBack);
         } catch (error) {
           throw toResponseError(error, signal);
         }

@@ -17,7 +17,7 @@ import type { ModelSource, TableSource } from "./sources.js";
 export interface About {
   model: ModelSource;
   table: TableSource;
-  options?: QuestionOptions & { background?: TableSource };
+  options?: QuestionOptions & { background?: TableSource; refits?: ModelSource[] };
 }
 
 export type Compute<Result, Options = QuestionOptions> = (
@@ -27,6 +27,7 @@ export type Compute<Result, Options = QuestionOptions> = (
 ) => Promise<Result>;
 
 const CAPACITY = 4;
+const MOST_REFITS = 32;
 
 async function fromFile<Value>(
   cache: Cache<Value>,
@@ -63,17 +64,31 @@ function renamed(model: Model, names: readonly string[] | undefined): Model {
 
 export class Shelf {
   readonly #models = new Cache<Model>(CAPACITY);
+  readonly #refits = new Cache<Model>(MOST_REFITS);
   readonly #tables = new Cache<Table>(CAPACITY);
 
-  async open(params: About, work: WorkOptions) {
-    const model = await this.model(params.model);
-    const table = await this.table(params.table, model.value);
-    const source = params.options?.background;
-    const background = source && (await this.table(source, model.value)).value;
+  async open<Source extends ModelSource | undefined>(
+    params: Omit<About, "model"> & { model?: Source },
+    work: WorkOptions,
+  ) {
+    const model = params.model && (await this.model(params.model));
+    const table = await this.table(params.table, model?.value);
+    const { background: source, refits: sources, ...given } = params.options ?? {};
+    const background = source && (await this.table(source, model?.value)).value;
+    const refits: Model[] = [];
+    for (const one of sources ?? []) {
+      work.signal?.throwIfAborted();
+      refits.push((await this.model(one, this.#refits)).value);
+    }
     work.signal?.throwIfAborted();
-    const options = { ...params.options, background, ...work };
-    const revision = `${model.revision}/${table.revision}`;
-    return { model: model.value, table: table.value, options, revision };
+    const options = { ...given, background, ...(sources && { refits }), ...work };
+    const revision = `${model?.revision}/${table.revision}`;
+    return {
+      model: model?.value as Source extends ModelSource ? Model : undefined,
+      table: table.value,
+      options,
+      revision,
+    };
   }
 
   /** Computes a view by the `rules` among the options. */
@@ -86,23 +101,23 @@ export class Shelf {
     return { ...(await view(model, table, withRules(model, table, options))), revision };
   }
 
-  model(source: ModelSource): Promise<Loaded<Model>> {
+  model(source: ModelSource, cache = this.#models): Promise<Loaded<Model>> {
     const { rounds } = source;
     if ("path" in source) {
-      return fromFile(this.#models, source.path, source, () => loadModel(source.path, { rounds }));
+      return fromFile(cache, source.path, source, () => loadModel(source.path, { rounds }));
     }
-    return fromClient(this.#models, source, (bytes) =>
+    return fromClient(cache, source, (bytes) =>
       renamed(readModel(bytes, source.name, { rounds }), source.featureNames),
     );
   }
 
-  table(source: TableSource, model: Model): Promise<Loaded<Table>> {
+  table(source: TableSource, model?: Model): Promise<Loaded<Table>> {
     if (!("path" in source)) {
       return fromClient(this.#tables, source, (content) => tableFromContent(content, source));
     }
     const { path, ...options } = source;
     // The features settle which sheet is meant. A retrained model with the same ones keeps the table.
-    const key = [source, model.features.map(({ name }) => name)];
+    const key = [source, model?.features.map(({ name }) => name)];
     return fromFile(this.#tables, path, key, () => loadTable(path, { ...options, model }));
   }
 }

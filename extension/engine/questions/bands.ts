@@ -9,6 +9,7 @@ const NOUNS = { rows: "row", background: "background row" };
 
 /** A sample of one has no band, so it needs no caution either. */
 export function cautionIfFew(count: number, source: BandKind["source"]): string[] {
+  if (source !== "rows" && source !== "background") return [];
   if (count < 2 || count >= ENOUGH[source]) return [];
   return [
     `With fewer than ${formatCount(ENOUGH[source], NOUNS[source])} the bands are approximate. ` +

@@ -72,18 +72,21 @@ export class JointShares {
     this.parts = parts.map(({ from, cell, share }) => ({ from, to: this.series[cell], share }));
   }
 
+  /** @param values [series][row] */
+  share(values: Float64Array, rowCount: number): Float64Array {
+    const out = new Float64Array(this.seriesCount * rowCount);
+    for (const { from, to, share } of this.parts) {
+      for (let row = 0; row < rowCount; row++) {
+        out[to * rowCount + row] += share * values[from * rowCount + row];
+      }
+    }
+    return out;
+  }
+
   /** Half widths add up too, which gives a band at least as wide as the exact one. */
   apply(computed: Series, rowCount: number): Series {
-    const shared = (values: Float64Array): Float64Array => {
-      const out = new Float64Array(this.seriesCount * rowCount);
-      for (const { from, to, share } of this.parts) {
-        for (let row = 0; row < rowCount; row++) {
-          out[to * rowCount + row] += share * values[from * rowCount + row];
-        }
-      }
-      return out;
-    };
     const { values, halfWidth } = computed;
+    const shared = (series: Float64Array) => this.share(series, rowCount);
     return { ...computed, values: shared(values), halfWidth: halfWidth && shared(halfWidth) };
   }
 }

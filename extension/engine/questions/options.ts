@@ -1,3 +1,4 @@
+import type { Model } from "../models/model.js";
 import type { Table } from "../tables/table.js";
 import type { WorkOptions } from "../work.js";
 
@@ -48,7 +49,12 @@ export interface GameOptions extends QuestionOptions {
   level?: number;
 }
 
-export interface ExplainOptions extends GameOptions {
+export interface RefitOptions {
+  /** The model trained again, such as on other folds or resampled rows. They give the band. */
+  refits?: readonly Model[];
+}
+
+export interface ExplainOptions extends GameOptions, RefitOptions {
   method?: (typeof EXPLAIN_METHODS)[number];
   index?: (typeof VALUE_INDICES)[number];
   /** The megabytes that each thread may spend on the table method's tables. Default: 64. */
@@ -69,7 +75,95 @@ export interface InteractionsOptions extends GameOptions {
   top?: number;
 }
 
-export interface ImportanceOptions extends GameOptions {
-  method?: "auto" | "mean-abs";
+export const MODEL_IMPORTANCES = [
+  "mean-abs",
+  "r2",
+  "sage",
+  "sub-sage",
+  "shapley-effects",
+  "ensemble",
+] as const;
+/** These learn from the table, and need no model. */
+export const DATA_IMPORTANCES = ["shaff", "sobol-mda", "spvim"] as const;
+export const IMPORTANCE_METHODS = [...MODEL_IMPORTANCES, ...DATA_IMPORTANCES] as const;
+export type ImportanceMethod = (typeof IMPORTANCE_METHODS)[number];
+
+export const MEASURES = ["r2", "deviance", "accuracy", "auc"] as const;
+export type MeasureName = (typeof MEASURES)[number];
+export const TASKS = ["regression", "classification"] as const;
+
+/** One cross-fit for a caller's own learner. */
+export interface RefitRequest {
+  /** The positions of the table's columns to learn from, and its rows' numbers. */
+  readonly columns: Int32Array;
+  readonly rows: Int32Array;
+  /** For each of `rows`: its fold from 0, and its number or its class from 0. */
+  readonly folds: Int32Array;
+  readonly outcome: Float64Array;
+  /** 0 for a numeric outcome. */
+  readonly classCount: number;
+}
+
+/**
+ * Predicts each row with a fit to the other folds. Gives one number for each row, or with classes
+ * their probabilities as [class][row].
+ */
+export type Learner = (request: RefitRequest, work: WorkOptions) => Promise<Float64Array>;
+
+/** docs/importance.md says which method takes which. */
+export interface ImportanceOptions extends GameOptions, RefitOptions {
+  /**
+   * Only a random sample of so many of the rows. "auto" takes as many as the method gets through in
+   * about a quarter of a minute, judged by the model and not by the clock.
+   */
+  sample?: number | "auto";
+  /** The output that `target` belongs to, or the label that a binary model's output stands for. */
+  class?: string;
+  /** Also gives each row's loss, split over the features. */
+  byRow?: boolean;
+  /** How many orders, bootstrap samples or pairs of subsets to draw at most. */
+  draws?: number;
+  /** Sampling stops once every error is this share of the values' range. Default: 0.02. */
+  tolerance?: number;
+  /** The columns to learn from. Default: the model's features, or else all but the target. */
+  features?: readonly string[];
+  /** Default: classification for text and for two values. */
+  task?: (typeof TASKS)[number];
+  /** Of the random forest, and the fewest rows in its leaves. */
+  trees?: number;
+  leafRows?: number;
+  /** For cross-fitting. Default: 5. */
+  folds?: number;
+  /** Default: r2 for numbers and deviance for classes. */
+  measure?: MeasureName;
+  /** Takes the place of the built-in learner. */
+  learner?: Learner;
+  method?: "auto" | ImportanceMethod;
   index?: (typeof VALUE_INDICES)[number];
+}
+
+export const TAIL_METHODS = ["double", "single", "normal"] as const;
+export const CORRECTIONS = ["holm", "bonferroni", "bh", "none"] as const;
+
+export interface ConfirmOptions extends WorkOptions, Pick<ImportanceOptions, "rows" | "task"> {
+  target?: string;
+  /** The columns and the pairs of columns to test. Default: what screening finds, or every column. */
+  features?: readonly string[];
+  pairs?: readonly (readonly string[])[];
+  /** Screens the table with this model, whose `top` features and pairs are tested. Default: 10. */
+  model?: Model;
+  top?: number;
+  /** Columns that every test adjusts for. */
+  covariates?: readonly string[];
+  /** The label that counts as a case. Default: the last of two in sorted order. */
+  class?: string;
+  /** For two classes: the double or the single saddlepoint, or the normal tail. Default: double. */
+  method?: "auto" | (typeof TAIL_METHODS)[number];
+  /** Default: holm. "bh" is Benjamini and Hochberg's. */
+  correction?: (typeof CORRECTIONS)[number];
+  /** One less the error rate. Default: 0.95. */
+  level?: number;
+  /** For screening. */
+  seed?: number;
+  threads?: number;
 }

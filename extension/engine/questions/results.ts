@@ -1,22 +1,28 @@
 // Results as plain data. Bulk numbers stay in flat typed arrays with rows innermost, the form that
 // kernels write, the protocol carries and plots read. `nested.ts` adds the JSON contract's view.
-import type { IndexName, InstructionSet, Precision } from "./options.js";
+import type { CORRECTIONS, IndexName, InstructionSet, Precision } from "./options.js";
 
 export const RESULT_FORMAT = "shaplens/1";
+
+export type TreeGameName = "path-dependent" | "interventional";
+/** The others draw unknown features each on its own, project a forest, or learn without them. */
+export type Game = TreeGameName | "independent" | "projected" | "refitted";
 
 export interface Method {
   readonly name: string;
   /** Where the method summarises values: the kernel that computed them. */
   readonly kernel?: string;
   readonly exact: boolean;
-  readonly game: "path-dependent" | "interventional";
+  /** Where the name and the game do not say it all: what was drawn or fitted, in words. */
+  readonly details?: string;
+  readonly game: Game;
   /** With the interventional game. */
   readonly backgroundRows?: number;
   /** Where the explained table stood in for a tree's covers or a linear model's means: its rows. */
   readonly countedRows?: number;
   /** For a pipeline: all that its steps make of one column is one player. */
   readonly players?: "raw columns";
-  readonly index: IndexName;
+  readonly index: IndexName | "sub-sage" | "leave-one-out";
   /** With the Banzhaf index. */
   readonly weight?: number;
   /** Whether the values add up to the margin less the base value. For terms: those of all orders. */
@@ -32,7 +38,9 @@ export interface Method {
 export interface BandKind {
   readonly level: number;
   /** What varies. */
-  readonly source: "rows" | "background";
+  readonly source: "rows" | "background" | "sampling" | "refit" | "population";
+  /** Why the band may hold the truth less often than its level says. */
+  readonly approximate?: string;
 }
 
 export interface Band extends BandKind {
@@ -120,13 +128,101 @@ export interface InteractionsData extends RowsResult {
   };
 }
 
-export interface Importance extends Omit<RowsResult, "rows"> {
+/** Which of the leading ranks would survive more rows or more draws. */
+export interface VerifiedRanks {
+  readonly level: number;
+  /** The features, from the most important down. */
+  readonly order: readonly string[];
+  /** So many of the first are each above all that follow. */
+  readonly verified: number;
+  /** The next one, and those that cannot be told from it. Empty if every rank holds. */
+  readonly tied: readonly string[];
+  /** For each of `order`. */
+  readonly tiesPrevious: readonly boolean[];
+}
+
+export interface Estimates {
+  readonly values: readonly number[];
+  /** Pointwise. Both are absent where nothing varies, as with a single row. */
+  readonly band?: Band;
+  readonly ranking?: VerifiedRanks;
+}
+
+/** How much each feature lowers each row's loss. A negative value misleads the model there. */
+export interface RowLosses {
+  readonly rows: readonly number[];
+  /** "squared error" or "log loss". */
+  readonly scale: string;
+  /** [row]: with no feature known, and with all. */
+  readonly baseLoss: readonly number[];
+  readonly loss: readonly number[];
+  /** [row][feature] */
+  readonly values: readonly (readonly number[])[];
+  readonly halfWidth?: readonly (readonly number[])[];
+  readonly band?: BandKind;
+}
+
+export interface Importance extends Omit<RowsResult, "rows">, Estimates {
   readonly question: "importance";
   readonly rowCount: number;
-  /** Per feature: the mean absolute value over rows, added over outputs. */
-  readonly values: readonly number[];
-  /** Pointwise. Absent for a single row. */
-  readonly band?: Band;
-  /** The same for each output alone. */
-  readonly byOutput: readonly { readonly values: readonly number[]; readonly band?: Band }[];
+  /** Where `rowCount` is a random sample: of so many rows. */
+  readonly sampledFrom?: number;
+  /** Mean absolute values are added over outputs, and these are each one's. Other methods have one. */
+  readonly byOutput: readonly Estimates[];
+  readonly target?: string;
+  /** What the values add up to, where they do. */
+  readonly total?: number;
+  /** For R² shares: the model's R² less `total`, which is no feature's. */
+  readonly remainder?: number;
+  /** With every feature known, and with none. */
+  readonly performance?: {
+    readonly measure: string;
+    readonly value: number;
+    readonly baseline: number;
+  };
+  /** For sampled orders: each value's standard error for these very rows. */
+  readonly samplingError?: readonly number[];
+  /** For SPVIM: of the one-sided tests of no importance, each on its own. */
+  readonly pValues?: readonly number[];
+  /** For an ensemble: the strongest pairs' relative contributions. */
+  readonly pairs?: readonly { readonly features: readonly string[]; readonly value: number }[];
+  readonly byRow?: RowLosses;
+}
+
+export interface ScoreTest {
+  /** One column, or a pair. */
+  readonly features: readonly string[];
+  /** Where categories were each held against the rest: the strongest, by the feature's place. */
+  readonly categories?: readonly (string | null)[];
+  /** The rows with all the cells that the test needs. */
+  readonly rowCount: number;
+  /** The score in standard errors. Positive where the outcome rises with the feature or product. */
+  readonly z?: number;
+  /** Two-sided. `normalP` is what the normal tail would have given. */
+  readonly p?: number;
+  readonly normalP?: number;
+  readonly adjustedP?: number;
+  readonly confirmed: boolean;
+  /** Why there are no figures. */
+  readonly untestable?: string;
+}
+
+export interface Confirmation {
+  readonly format: typeof RESULT_FORMAT;
+  readonly question: "confirm";
+  /** The columns that the tests are of. */
+  readonly features: readonly string[];
+  readonly method: { readonly name: "double" | "single" | "normal" | "t"; readonly exact: false };
+  readonly target: string;
+  /** With classes: the label of a case, and how many there are. */
+  readonly class?: string;
+  readonly cases?: number;
+  readonly covariates: readonly string[];
+  readonly correction: (typeof CORRECTIONS)[number];
+  readonly level: number;
+  readonly rowCount: number;
+  /** From the smallest p-value up. */
+  readonly tests: readonly ScoreTest[];
+  readonly seconds: number;
+  readonly warnings: readonly string[];
 }

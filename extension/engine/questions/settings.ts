@@ -33,17 +33,19 @@ const SHARED_OPTIONS: (keyof GameOptions | "method")[] = [
 ];
 
 /** Ignoring a misspelt option would answer a different question from the one that was meant. */
-export function checkOptions(options: GameOptions, own: readonly string[] = []): void {
+export function checkNames(options: object, known: readonly string[]): void {
   for (const name in options) {
-    if (SHARED_OPTIONS.includes(name as keyof GameOptions) || own.includes(name)) continue;
-    if (options[name as keyof GameOptions] === undefined) continue;
-    const known = [...SHARED_OPTIONS, ...own];
+    if (known.includes(name) || options[name as keyof typeof options] === undefined) continue;
     const near = nearestName(name, known);
     throw new InputError(
       "bad-option",
       `This question has no option "${name}". ${near ? `Did you mean "${near}"?` : `It takes ${known.join(", ")}.`}`,
     );
   }
+}
+
+export function checkOptions(options: GameOptions, own: readonly string[] = []): void {
+  checkNames(options, [...SHARED_OPTIONS, ...own]);
   if (options.backgroundRows !== undefined && options.background === undefined) {
     throw badOption("backgroundRows", options.backgroundRows, 'it only with a "background"');
   }

@@ -61,7 +61,8 @@ export class TreeStudy {
   readonly index: Index;
   readonly rows: readonly number[];
   readonly matrix: Matrix;
-  private readonly magnitude: readonly number[];
+  /** Per output: a bound on the sizes that are added up. */
+  readonly magnitude: readonly number[];
 
   private constructor(
     private readonly setting: Setting,

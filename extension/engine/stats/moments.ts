@@ -12,6 +12,11 @@ export class Moments {
     return [this.count, this.mean, this.squares, this.cubes];
   }
 
+  /** Of the mean, from two values or more. */
+  get standardError(): number {
+    return Math.sqrt(Math.max(0, this.squares) / (this.count - 1) / this.count);
+  }
+
   add(values: Float64Array): void {
     const added = values.length;
     if (added === 0) return;

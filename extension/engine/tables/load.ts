@@ -1,8 +1,9 @@
+import type { WorkOptions } from "../work.js";
 import { chooseReader } from "./formats.js";
 import { noRows } from "./messages.js";
 import type { LoadTableOptions } from "./reader.js";
 import { openSource } from "./source.js";
-import { openTable } from "./stream.js";
+import { openTable, type TableStream } from "./stream.js";
 import type { Table } from "./table.js";
 
 export type { LoadTableOptions } from "./reader.js";
@@ -14,13 +15,17 @@ export type { LoadTableOptions } from "./reader.js";
 export async function loadTable(path: string, options: LoadTableOptions = {}): Promise<Table> {
   const stream = await openTable(path, options);
   try {
-    let whole: Table | undefined;
-    for await (const batch of stream.batches(Number.POSITIVE_INFINITY, options)) whole = batch;
-    if (!whole) throw noRows(stream.file);
-    return whole;
+    return await readWhole(stream, options);
   } finally {
     await stream.close();
   }
+}
+
+export async function readWhole(stream: TableStream, work: WorkOptions): Promise<Table> {
+  let whole: Table | undefined;
+  for await (const batch of stream.batches(Number.POSITIVE_INFINITY, work)) whole = batch;
+  if (!whole) throw noRows(stream.file);
+  return whole;
 }
 
 /** A table's column names, from its first lines or its schema alone. */

@@ -51,7 +51,7 @@ function findColumns(
   target: string | undefined,
 ): { columns: Column[]; warnings: string[] } {
   const names = table.columns.map(({ name }) => name);
-  const targetAt = target === undefined ? -1 : findTarget(table, names, target);
+  const targetAt = target === undefined ? -1 : findColumn(table, target);
   if (!table.hasHeader) return selectByPosition(model, table, targetAt);
 
   const candidates = findByName(model, names);
@@ -132,7 +132,9 @@ function findByName(model: Model, names: readonly string[]): number[][] {
   );
 }
 
-function findTarget(table: Table, names: readonly string[], target: string): number {
+/** @param option The one that names the column. */
+export function findColumn(table: Table, target: string, option = "--target"): number {
+  const names = table.columns.map(({ name }) => name);
   const position = names.findIndex((name) => name.trim() === target.trim());
   if (position >= 0) return position;
   const near = nearestName(target, names);
@@ -140,7 +142,7 @@ function findTarget(table: Table, names: readonly string[], target: string): num
   if (!table.hasHeader) remedy = `Without a header, give a position from 0 to ${names.length - 1}.`;
   throw new InputError(
     "missing-column",
-    `${table.file} has no column ${quote(target)}, which --target names. ${remedy}`,
+    `${table.file} has no column ${quote(target)}, which ${option} names. ${remedy}`,
   );
 }
 

@@ -1,7 +1,14 @@
 // What the views draw. They receive these through plain JSON plus typed arrays, and JSON has no NaN
 // or infinity, so numbers that may be either are in typed arrays or text.
 import type { Feature, ModelOrigin } from "../models/model.js";
-import type { BandKind, ExplanationData, Method } from "../questions/results.js";
+import type {
+  BandKind,
+  Confirmation,
+  ExplanationData,
+  Method,
+  TreeGameName,
+} from "../questions/results.js";
+import type { Findings } from "./importance-words.js";
 
 export interface TableFit {
   readonly path: string;
@@ -32,7 +39,7 @@ export interface Subject {
   readonly predictionScale: string;
   readonly rowCount: number;
   /** Those that the model can play. The first is the usual one. */
-  readonly games: readonly Method["game"][];
+  readonly games: readonly TreeGameName[];
   readonly warnings: readonly string[];
 }
 
@@ -93,11 +100,13 @@ export interface Waterfalls extends Computed {
 export interface Rank {
   /** A position in the model's features. */
   readonly feature: number;
-  /** The mean absolute value. */
   readonly value: number;
   readonly band?: { readonly low: number; readonly high: number };
   /** Whether the band overlaps that of the feature ranked just above. */
   readonly overlapsPrevious: boolean;
+  /** By a test of the gap between the two, where there is one. */
+  readonly tiesPrevious?: boolean;
+  readonly p?: number;
 }
 
 export interface ShownFeature extends Pick<Feature, "name" | "kind"> {
@@ -140,6 +149,25 @@ export interface Ranking extends Computed {
   readonly byOutput: readonly (readonly NamedRank[])[];
   /** With several outputs: their values added up. */
   readonly overall?: readonly NamedRank[];
+  /** How many of their ranks hold, in words. */
+  readonly verdicts?: { readonly byOutput: readonly string[]; readonly overall?: string };
+  /** Without them, the values are mean absolute ones. With them there is one list, for all outputs. */
+  readonly findings?: Findings;
+}
+
+export interface Losses {
+  readonly scale: string;
+  readonly band?: BandKind;
+  /** Of how many rows these are the worst. */
+  readonly rowCount: number;
+  readonly worst: readonly {
+    readonly row: number;
+    /** With no feature known, and with all. */
+    readonly base: number;
+    readonly loss: number;
+    /** What each feature adds to the loss, from the largest to the smallest. */
+    readonly contributions: readonly Contribution[];
+  }[];
 }
 
 /** Some rows of a table, with the ranking over those and all before them. */
@@ -192,6 +220,8 @@ export interface Snapshot {
   readonly explained?: Explained;
   readonly ranking?: Ranking;
   readonly terms?: Terms;
+  readonly losses?: Losses;
+  readonly confirmation?: Confirmation;
   /** The output to show first. */
   readonly output: number;
   /** How many features or terms to draw. */

@@ -1,12 +1,12 @@
 // The game and the index that a panel offers, as options for a question.
 import type { Model } from "../models/model.js";
 import type { GameOptions, IndexName, QuestionOptions } from "../questions/options.js";
-import type { Method } from "../questions/results.js";
+import type { TreeGameName } from "../questions/results.js";
 import type { Table } from "../tables/table.js";
 import { sampleRows } from "./sample.js";
 
 export interface Rules {
-  readonly game?: Method["game"];
+  readonly game?: TreeGameName;
   readonly index?: IndexName;
 }
 
@@ -17,7 +17,7 @@ export const backgroundRowsOf = (rowCount: number, seed?: number): number[] =>
   sampleRows(rowCount, BACKGROUND_ROWS, seed)[0];
 
 /** Linear leaves need a background. A linear model is held against the means of every row. */
-export function gamesOf({ forest, lacks }: Model): Method["game"][] {
+export function gamesOf({ forest, lacks }: Model): TreeGameName[] {
   return forest.linear || lacks === "means"
     ? ["interventional"]
     : ["path-dependent", "interventional"];

@@ -2,7 +2,13 @@
 // need of the model and the table, so the engine holds nothing in between and may be another one.
 import { applyLink } from "../models/link.js";
 import type { Model } from "../models/model.js";
-import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
+import { needsNoModel } from "../questions/importance/methods.js";
+import type {
+  Confirmation,
+  ExplanationData,
+  Importance,
+  InteractionsData,
+} from "../questions/results.js";
 import { selectColumns } from "../tables/match.js";
 import type { Table } from "../tables/table.js";
 import type { ShownFeature, Subject } from "./data.js";
@@ -10,7 +16,7 @@ import { labelledFeatures } from "./labels.js";
 import { borrowedNames } from "./subject.js";
 import { withoutGaps } from "./swarm.js";
 
-export type Answer = ExplanationData | InteractionsData | Importance;
+export type Answer = ExplanationData | InteractionsData | Importance | Confirmation;
 
 /** A list of a million row numbers takes longer to send as JSON than their values do as bytes. */
 type Packed<Result> = Omit<Result, "rows"> & { readonly rows: Int32Array };
@@ -29,7 +35,7 @@ export interface Context
 }
 
 export interface KeptResult {
-  readonly result: Packed<ExplanationData> | Packed<InteractionsData> | Importance;
+  readonly result: Packed<ExplanationData> | Packed<InteractionsData> | Importance | Confirmation;
   readonly context: Context;
 }
 
@@ -46,7 +52,30 @@ function sourcesOf(model: Model, table: Table, target?: string): number[] {
   );
 }
 
-export function keep(result: Answer, model: Model, table: Table, target?: string): KeptResult {
+/** For a result that is of the table's own columns, whatever model chose them. */
+function contextOfTable({ features }: Answer, { file, rowCount }: Table): Context {
+  return {
+    origin: { file: "", library: "ShapLens", encoding: "table", objective: "", algorithm: "" },
+    treeCount: 0,
+    predictionScale: "",
+    rowCount,
+    table: file,
+    inputs: features.map((name) => ({ name, kind: "numeric" })),
+    hasFeatureNames: true,
+    sources: [],
+    basePrediction: new Float64Array(),
+  };
+}
+
+export function keep(
+  result: Answer,
+  model: Model | undefined,
+  table: Table,
+  target?: string,
+): KeptResult {
+  if (result.question === "confirm" || !model || needsNoModel(result.method.name)) {
+    return { result: result as Importance | Confirmation, context: contextOfTable(result, table) };
+  }
   const features =
     result.question === "explain" ? labelledFeatures(model, table, result, target) : model.features;
   const base = Float64Array.from("base" in result ? result.base : []);

@@ -1,5 +1,11 @@
 // Results in the forms that views draw.
-import type { ExplanationData, Importance, InteractionsData } from "../questions/results.js";
+
+import type {
+  Estimates,
+  ExplanationData,
+  Importance,
+  InteractionsData,
+} from "../questions/results.js";
 import type {
   Explained,
   Matrix,
@@ -10,9 +16,10 @@ import type {
   Term,
   Terms,
 } from "./data.js";
+import { findingsOf } from "./importance-words.js";
 import type { Context } from "./kept.js";
 import { featurePositions, playerNames } from "./players.js";
-import { rankFeatures } from "./ranks.js";
+import { describeRanksOf, rankFeatures } from "./ranks.js";
 import { meanAbsolute, pickRows, seriesAt } from "./series.js";
 
 export type Naming = Pick<Context, "inputs" | "columns">;
@@ -65,16 +72,24 @@ export function explainedOf(
 }
 
 export function rankingOf(importance: Importance, naming: Naming, sample: Sample): Ranking {
-  const { byOutput, band, method, seconds } = importance;
+  const { byOutput, band, method, seconds, pValues } = importance;
   const names = namesOf(importance, naming);
-  const rank = (summary: Importance["byOutput"][number]) =>
-    rankFeatures(summary).map((one) => ({ ...one, name: names[one.feature] }));
+  const rank = (summary: Estimates) =>
+    rankFeatures({ ...summary, pValues }).map((one) => ({ ...one, name: names[one.feature] }));
+  const verdict = (summary: Estimates) =>
+    describeRanksOf(summary, importance.features, names) ?? "";
+  const isSeveral = byOutput.length > 1;
   return {
     featureCount: names.length,
     sample,
-    band: band && { level: band.level, source: band.source },
+    band: band && { level: band.level, source: band.source, approximate: band.approximate },
     byOutput: byOutput.map(rank),
-    overall: byOutput.length > 1 ? rank(importance) : undefined,
+    overall: isSeveral ? rank(importance) : undefined,
+    verdicts: importance.ranking && {
+      byOutput: byOutput.map(verdict),
+      overall: isSeveral ? verdict(importance) : undefined,
+    },
+    findings: findingsOf(importance),
     method,
     seconds,
   };

@@ -1,6 +1,6 @@
 // Whether a snapshot's parts fit each other. Views would draw a short array as missing values.
 import * as v from "valibot";
-import { INTERACTION_INDICES } from "../questions/options.js";
+import { CORRECTIONS, INTERACTION_INDICES, TAIL_METHODS } from "../questions/options.js";
 import type { Explained, Snapshot } from "./data.js";
 
 const whole = v.pipe(v.number(), v.integer(), v.minValue(0));
@@ -8,17 +8,20 @@ const names = v.array(v.string());
 const floats = v.instance(Float64Array);
 const integers = v.instance(Int32Array);
 
+const source = v.picklist(["rows", "background", "sampling", "refit", "population"]);
+const band = v.optional(v.object({ level: v.number(), source }));
+
 // Unknown fields pass, so that adding one needs no new version.
 const summary = {
   method: v.object({
     exact: v.boolean(),
     additive: v.boolean(),
-    game: v.picklist(["path-dependent", "interventional"]),
-    index: v.picklist(INTERACTION_INDICES),
+    game: v.picklist(["path-dependent", "interventional", "independent", "projected", "refitted"]),
+    index: v.picklist([...INTERACTION_INDICES, "sub-sage", "leave-one-out"]),
     threads: whole,
   }),
   sample: v.object({ count: whole, of: whole, seed: whole }),
-  band: v.optional(v.object({ level: v.number(), source: v.picklist(["rows", "background"]) })),
+  band,
 };
 const ranks = v.array(v.object({ name: v.string(), feature: whole, value: v.number() }));
 const termsOfOutput = v.object({
@@ -70,6 +73,33 @@ const SNAPSHOT = v.object({
     }),
   ),
   terms: v.optional(v.object({ ...summary, order: whole, byOutput: v.array(termsOfOutput) })),
+  losses: v.optional(
+    v.object({
+      scale: v.string(),
+      band,
+      rowCount: whole,
+      worst: v.pipe(
+        v.array(
+          v.object({
+            row: whole,
+            base: v.number(),
+            loss: v.number(),
+            contributions: v.array(v.object({ feature: v.string(), value: v.number() })),
+          }),
+        ),
+        v.nonEmpty(),
+      ),
+    }),
+  ),
+  confirmation: v.optional(
+    v.object({
+      method: v.object({ name: v.picklist([...TAIL_METHODS, "t"]) }),
+      correction: v.picklist(CORRECTIONS),
+      level: v.number(),
+      covariates: names,
+      tests: v.array(v.object({ features: names, confirmed: v.boolean() })),
+    }),
+  ),
   output: whole,
   top: v.optional(whole),
 });
@@ -90,10 +120,10 @@ function arraysFit({ features, rows, base, basePrediction, arrays }: Explained):
 
 export function isWellFormed(snapshot: Snapshot): boolean {
   if (!v.safeParse(SNAPSHOT, snapshot, { abortEarly: true }).success) return false;
-  const { heading, explained, ranking, terms } = snapshot;
+  const { heading, explained, ranking, terms, confirmation } = snapshot;
   const byOutput = [explained?.base, ranking?.byOutput, terms?.byOutput].filter((part) => !!part);
   return (
-    byOutput.length > 0 &&
+    (byOutput.length > 0 || confirmation !== undefined) &&
     byOutput.every(({ length }) => length === heading.outputs.length) &&
     (!explained || arraysFit(explained))
   );

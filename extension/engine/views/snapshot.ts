@@ -3,9 +3,10 @@ import { importanceOf } from "../questions/importance/importance.js";
 import type { ExplanationData } from "../questions/results.js";
 import type { Heading, Ranking, Snapshot } from "./data.js";
 import type { Answer, Context } from "./kept.js";
+import { lossesOf } from "./losses.js";
 import { describeGroups } from "./players.js";
 import { shuffledRows } from "./sample.js";
-import { explainedOf, rankingOf, termsOf } from "./shown.js";
+import { explainedOf, namesOf, rankingOf, termsOf } from "./shown.js";
 import { compacted } from "./thin.js";
 
 export interface Extent {
@@ -26,6 +27,7 @@ export interface Focus {
 
 /** As many features as any chart draws unless it is told otherwise. */
 const DRAWN = 15;
+const WORST_ROWS = 20;
 const MOST_VALUES = 2 ** 22;
 
 /** Of a report or a saved explanation. */
@@ -56,8 +58,9 @@ export function firstOutput(result: Answer): number {
 
 export function headingOf(result: Answer, context: Context): Heading {
   const { origin, treeCount, predictionScale, rowCount, inputs } = context;
-  const { outputs, scale, warnings } = result;
-  const notes = [...warnings, ...describeGroups(result)];
+  const { outputs, scale } =
+    result.question === "confirm" ? { outputs: [result.target], scale: "" } : result;
+  const notes = [...result.warnings, ...describeGroups(result)];
   return {
     origin,
     treeCount,
@@ -87,16 +90,24 @@ export function snapshotsOf(
 ): (extent: Extent) => Snapshot {
   const { top, output = firstOutput(result), seed = 0 } = focus;
   const common = { heading: headingOf(result, context), output, top };
+  if (result.question === "confirm") {
+    return () => ({ ...common, confirmation: result });
+  }
   const of = "rows" in result ? result.rows.length : result.rowCount;
   const all = { count: of, of, seed };
   if (result.question === "interactions") {
     return ({ listed }) => ({ ...common, terms: termsOf(result, context, all, listed) });
   }
-  const importance = result.question === "explain" ? importanceOf(result, result.band) : result;
-  const ranking = rankingOf(importance, context, all);
   if (result.question === "importance") {
-    return ({ listed }) => ({ ...common, ranking: shortened(ranking, listed) });
+    const { byRow, sampledFrom = of } = result;
+    const ranking = rankingOf(result, context, { ...all, of: sampledFrom });
+    return ({ listed }) => ({
+      ...common,
+      ranking: shortened(ranking, listed),
+      losses: byRow && lossesOf(byRow, namesOf(result, context), Math.min(WORST_ROWS, listed)),
+    });
   }
+  const ranking = rankingOf(importanceOf(result, result.band), context, all);
   return (extent) => {
     const { rows, listed, numbers = MOST_VALUES } = extent;
     const affordable = Math.ceil(numbers / numbersPerRow(result));

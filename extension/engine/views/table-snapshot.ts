@@ -3,9 +3,10 @@ import { InputError, type InputErrorCode } from "../errors.js";
 import type { Model } from "../models/model.js";
 import { cautionIfFew } from "../questions/bands.js";
 import { explain } from "../questions/explain/explain.js";
-import { importance, importanceOf } from "../questions/importance/importance.js";
+import { importanceOf } from "../questions/importance/importance.js";
+import { importance } from "../questions/importance/methods.js";
 import { interactions } from "../questions/interactions/interactions.js";
-import type { ExplainOptions, InteractionsOptions } from "../questions/options.js";
+import type { ExplainOptions, InteractionsOptions, RefitOptions } from "../questions/options.js";
 import { selectRows } from "../questions/rows.js";
 import { seedOf } from "../questions/settings.js";
 import type { Table } from "../tables/table.js";
@@ -63,7 +64,7 @@ export async function snapshotOfRows(
     ...partOf(options, 0, share),
     rows: [...rows, ...extra],
   });
-  const { method: _method, tableMemory: _tableMemory, ...game } = options;
+  const { method: _method, tableMemory: _tableMemory, refits: _refits, ...game } = options;
   const summary = isAll
     ? importanceOf(result, options)
     : await importance(model, table, { ...game, ...partOf(options, share, 1) });
@@ -73,7 +74,9 @@ export async function snapshotOfRows(
   // The summary's warnings count the odd cells of every row, and not only those of the sample.
   const warnings = new Set([
     ...summary.warnings,
-    ...(result.band ? cautionIfFew(result.method.backgroundRows ?? 0, "background") : []),
+    ...(result.band?.source === "background"
+      ? cautionIfFew(result.method.backgroundRows ?? 0, "background")
+      : []),
     ...(result.method.exact ? [] : result.warnings),
     ...extra.map(
       (one) =>
@@ -110,17 +113,18 @@ async function termsOfSample(
 export async function snapshotOfTable(
   model: Model,
   table: Table,
-  options: Omit<InteractionsOptions, "method" | "top">,
+  options: Omit<InteractionsOptions, "method" | "top"> & RefitOptions,
   focus: RowFocus,
 ): Promise<Snapshot> {
   const { order: _order, ...game } = options;
+  const { refits: _refits, ...alone } = options;
   const hasTerms = model.lacks !== "means";
   const share = hasTerms ? TERMS_SHARE : 0;
   const notes: string[] = [];
   let terms: Terms | undefined;
   try {
     if (hasTerms)
-      terms = await termsOfSample(model, table, { ...options, ...partOf(options, 0, share) });
+      terms = await termsOfSample(model, table, { ...alone, ...partOf(options, 0, share) });
   } catch (error) {
     const isBeyond = error instanceof InputError && BEYOND_TERMS.includes(error.code);
     if (!isBeyond) throw error;

@@ -50,12 +50,16 @@ function lastAtMost(sorted: readonly number[], value: number): number {
   return low;
 }
 
-/** @param binOf From 0 to below `binCount`. Empty bins are left out. */
+/**
+ * @param binOf From 0 to below `binCount`. Empty bins are left out.
+ * @param halfWidths Of each row's own band. Their mean is then the bin's, which cannot be wider.
+ */
 export function summariseBins(
   inputs: Float64Array,
   values: Float64Array,
   binCount: number,
   binOf: (input: number) => number,
+  halfWidths?: Float64Array,
 ): Bin[] {
   const members = Array.from({ length: binCount }, (): number[] => []);
   for (let row = 0; row < inputs.length; row++) members[binOf(inputs[row])]?.push(row);
@@ -74,15 +78,27 @@ export function summariseBins(
       const moments = new Moments();
       moments.add(own);
       const { count, mean } = moments;
-      const band = count < FEWEST_IN_A_BAND ? undefined : moments.interval(reachFor(count));
+      let band = count < FEWEST_IN_A_BAND ? undefined : moments.interval(reachFor(count));
+      if (halfWidths) {
+        const reach = rows.reduce((all, row) => all + halfWidths[row], 0) / count;
+        band = { low: mean - reach, high: mean + reach };
+      }
       return { at: least === greatest ? least : sum / count, least, greatest, count, mean, band };
     });
 }
 
 /** For a numeric feature, from low to high. Missing and infinite cells are in no bin. */
-export function trendOf(inputs: Float64Array, values: Float64Array): Bin[] {
+export function trendOf(
+  inputs: Float64Array,
+  values: Float64Array,
+  halfWidths?: Float64Array,
+): Bin[] {
   const starts = fewValuesOf(inputs) ?? startsOf(inputs);
-  return summariseBins(inputs, values, starts.length, (input) =>
-    Number.isFinite(input) ? lastAtMost(starts, input) : -1,
+  return summariseBins(
+    inputs,
+    values,
+    starts.length,
+    (input) => (Number.isFinite(input) ? lastAtMost(starts, input) : -1),
+    halfWidths,
   );
 }

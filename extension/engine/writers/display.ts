@@ -9,7 +9,7 @@ import { InputError } from "../errors.js";
 import { cautionsAbout, formatCount } from "../format.js";
 import type { StoredSnapshot } from "../protocol/panel.js";
 import { type Display, type KeptResult, unpack } from "../views/kept.js";
-import { type Extent, type Focus, snapshotsOf } from "../views/snapshot.js";
+import { type Extent, type Focus, headingOf, snapshotsOf } from "../views/snapshot.js";
 import { SNAPSHOT_MIME } from "../views/stored.js";
 import { escapeHtml, readViews, storeSnapshot, withoutFolders } from "./snapshot.js";
 
@@ -63,10 +63,11 @@ export async function displayOf(
 ): Promise<Display> {
   const { context } = kept;
   const result = unpack(kept);
-  if ((focus.output ?? 0) >= result.outputs.length) {
+  const { outputs } = headingOf(result, context);
+  if ((focus.output ?? 0) >= outputs.length) {
     throw new InputError(
       "bad-option",
-      `The result has ${formatCount(result.outputs.length, "output")}, and none at position ${focus.output}.`,
+      `The result has ${formatCount(outputs.length, "output")}, and none at position ${focus.output}.`,
     );
   }
   const top = focus.top && Math.min(focus.top, MOST_DRAWN);
@@ -80,7 +81,8 @@ export async function displayOf(
   for (let extent = FIRST_EXTENT; ; ) {
     const snapshot = withoutFolders(snapshotAt(extent), [context.table]);
     const figure = firstFigure(snapshot);
-    const notes = [...cautionsAbout(result.method), ...snapshot.heading.warnings].map((note) =>
+    const cautions = result.question === "confirm" ? [] : cautionsAbout(result.method);
+    const notes = [...cautions, ...snapshot.heading.warnings].map((note) =>
       clipped(note, LONGEST_TEXT),
     );
     const picture = figurePicture(figure, PICTURE_WIDTH, guessedLook(LIGHT), notes);

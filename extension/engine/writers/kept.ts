@@ -8,6 +8,7 @@ import { fileSnapshotOf } from "../views/snapshot.js";
 import type { WorkOptions } from "../work.js";
 import { csvChunks } from "./csv.js";
 import { checkWritable, writeAtomically } from "./file.js";
+import { findingRecords } from "./findings.js";
 import { chooseFormat, isPageFormat, PAGE_FORMATS } from "./formats.js";
 import { jsonChunks } from "./json.js";
 import { explanationJson, interactionsJson } from "./json-results.js";
@@ -15,7 +16,6 @@ import { pageChunks, savedOf } from "./pages.js";
 import { parquetChunks } from "./parquet.js";
 import {
   explanationRecords,
-  importanceRecords,
   interactionRecords,
   type RecordRuns,
   summaryRecords,
@@ -57,10 +57,10 @@ async function* asJson(
   result: Answer | ModelSummary,
   work: WorkOptions,
 ): AsyncGenerator<Uint8Array> {
-  if (result.question === "importance" || result.question === "inspect") yield* jsonChunks(result);
-  else if (result.question === "interactions") {
+  if (result.question === "interactions") {
     yield* jsonChunks(interactionsJson(asOnePart(result), work));
-  } else {
+  } else if (result.question !== "explain") yield* jsonChunks(result);
+  else {
     const json = await explanationJson([result]);
     try {
       yield* jsonChunks(json.fields(work));
@@ -73,10 +73,8 @@ async function* asJson(
 /** The records, and the result's other fields. */
 function asRecords(result: Answer | ModelSummary, work: WorkOptions): [RecordRuns, object] {
   if (result.question === "inspect") return [[summaryRecords(result)], result];
-  if (result.question === "importance") {
-    const { values: _values, band: _band, ...fields } = result;
-    return [[importanceRecords(result)], fields];
-  }
+  if (result.question === "importance" || result.question === "confirm")
+    return findingRecords(result);
   const { rows, arrays: _arrays, ...fields } = result;
   const records =
     result.question === "explain"

@@ -5,7 +5,7 @@ import {
   type SpooledOrder,
   termCounter,
 } from "../questions/interactions/batches.js";
-import type { ExplanationData, Importance } from "../questions/results.js";
+import type { ExplanationData } from "../questions/results.js";
 import type { WorkOptions } from "../work.js";
 import { bandEnd, seriesOf } from "./series.js";
 
@@ -29,12 +29,14 @@ export interface Records {
 /** At least one run, which may be empty. */
 export type RecordRuns = Iterable<Records> | AsyncIterable<Records>;
 
-const integer = (name: string): Field => ({ name, type: "integer" });
-const double = (name: string): Field => ({ name, type: "double" });
-const text = (name: string): Field => ({ name, type: "text" });
-const optional = (field: Field): Field => ({ ...field, optional: true });
+export const integer = (name: string): Field => ({ name, type: "integer" });
+export const double = (name: string): Field => ({ name, type: "double" });
+export const text = (name: string): Field => ({ name, type: "text" });
+export const optional = (field: Field): Field => ({ ...field, optional: true });
 
-const BAND_FIELDS = [double("low"), double("high"), double("level"), text("source")].map(optional);
+export const BAND_FIELDS = [double("low"), double("high"), double("level"), text("source")].map(
+  optional,
+);
 
 /** Gives each field a name that is not yet taken, with trailing underscores. */
 export function renamer(names: Iterable<string> = []): (field: Field) => Field {
@@ -47,12 +49,12 @@ export function renamer(names: Iterable<string> = []): (field: Field) => Field {
   };
 }
 
-export function explanationFields({
-  features,
-  band,
-}: Pick<ExplanationData, "features" | "band">): Field[] {
+/** A field for each feature, after the leading ones and before those of their bands. */
+export function explanationFields(
+  { features, band }: Pick<ExplanationData, "features" | "band">,
+  leading = [integer("row"), text("output"), ...["base", "margin", "prediction"].map(double)],
+): Field[] {
   const unused = renamer(features);
-  const leading = [integer("row"), text("output"), ...["base", "margin", "prediction"].map(double)];
   const limits = features.flatMap((name) => [`${name}_low`, `${name}_high`]);
   const trailing = band ? [...limits.map(double), double("level"), text("source")] : [];
   return [...leading.map(unused), ...features.map(double), ...trailing.map(unused)];
@@ -149,14 +151,6 @@ function* termRecords(
     }
     countTerm();
   }
-}
-
-export function importanceRecords({ features, values, band }: Importance): Records {
-  return {
-    fields: [text("feature"), double("value"), ...BAND_FIELDS],
-    count: features.length,
-    columns: [features, values, band?.low, band?.high, band?.level, band?.source],
-  };
 }
 
 export function summaryRecords({ featureDetails: details }: ModelSummary): Records {

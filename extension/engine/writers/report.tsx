@@ -3,9 +3,11 @@ import { createHash } from "node:crypto";
 import { renderToString } from "preact-render-to-string";
 import { describeSubject } from "../charts/captions.js";
 import { beeswarmFigure } from "../charts/figures/beeswarm.js";
+import { confirmFigure } from "../charts/figures/confirm.js";
 import type { Figure } from "../charts/figures/figure.js";
 import { firstPlace } from "../charts/figures/first.js";
-import { importanceFigure } from "../charts/figures/importance.js";
+import { importanceFigure, pairSharesFigure } from "../charts/figures/importance.js";
+import { lossFigure } from "../charts/figures/loss.js";
 import { rowFigure } from "../charts/figures/row.js";
 import { termsFigure } from "../charts/figures/terms.js";
 import { DARK, guessedLook, LIGHT, type Palette } from "../charts/look.js";
@@ -20,7 +22,10 @@ import { escapeHtml, readViews } from "./snapshot.js";
 const PICTURE_WIDTH = 640;
 const TABLE_LINES = 25;
 
-function figuresOf({ explained, ranking, terms, ...rest }: Snapshot, focus: Focus = {}): Figure[] {
+function figuresOf(
+  { explained, ranking, terms, losses, confirmation, ...rest }: Snapshot,
+  focus: Focus = {},
+): Figure[] {
   const setting = { ...rest, output: focus.output ?? rest.output };
   const place = explained?.rows.indexOf(focus.row ?? -1) ?? -1;
   return [
@@ -28,6 +33,9 @@ function figuresOf({ explained, ranking, terms, ...rest }: Snapshot, focus: Focu
     ranking && importanceFigure(ranking, setting),
     explained && ranking && beeswarmFigure(explained, ranking, setting),
     terms && termsFigure(terms, setting),
+    ranking && pairSharesFigure(ranking, setting.top),
+    losses && lossFigure(losses, 0, setting.top),
+    confirmation && confirmFigure(confirmation, setting.top),
   ].filter((figure) => figure !== undefined);
 }
 
@@ -84,7 +92,12 @@ function Still({ saved, snapshot }: { saved: SavedExplanation; snapshot: Snapsho
   return (
     <main class="shaplens still">
       <h1 class="title">
-        {saved.names.model} <span class="quiet">on</span> {saved.names.table}
+        {saved.names.model && (
+          <>
+            {saved.names.model} <span class="quiet">on</span>{" "}
+          </>
+        )}
+        {saved.names.table}
       </h1>
       <p class="facts">{describeSubject(heading)}</p>
       {warnings.length > 0 && (
@@ -122,7 +135,7 @@ export async function reportOf(saved: SavedExplanation): Promise<string> {
   const policy =
     `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(styles)}; ` +
     "img-src data:; base-uri 'none'; form-action 'none'";
-  const title = printable(`${saved.names.model} on ${saved.names.table}`);
+  const title = printable([saved.names.model, saved.names.table].filter(Boolean).join(" on "));
   return `<!doctype html>
 <html lang="en">
 <head>

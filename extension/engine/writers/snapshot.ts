@@ -9,7 +9,7 @@ import { SNAPSHOT_FORMAT } from "../views/stored.js";
 /** A stored result is passed on, and the folders that its files lay in are nobody else's business. */
 export function shortenerOf(files: readonly string[]): (text: string) => string {
   // One path may be the end of another.
-  const longestFirst = files.toSorted((a, b) => b.length - a.length);
+  const longestFirst = files.filter(Boolean).toSorted((a, b) => b.length - a.length);
   return (text) =>
     longestFirst.reduce((rest, file) => rest.replaceAll(file, () => basename(file)), text);
 }

@@ -1,5 +1,6 @@
 // A value against the cells of a feature: the feature's own attribution, or a term's.
 import { describeBand, formatCount, formatInput, formatSigned } from "../../format.js";
+import type { BandKind } from "../../questions/results.js";
 import { valuesOf } from "../../questions/values.js";
 import { BAND_OVER_ROWS } from "../../stats/student.js";
 import type { Explained, OutputTerms, ShownFeature, Terms } from "../../views/data.js";
@@ -33,16 +34,25 @@ export interface ScatterFigure extends Figure<ScatterDrawing> {
   readonly along: readonly Along[];
 }
 
+interface Refits {
+  readonly band: BandKind;
+  readonly halfWidths: Float64Array;
+}
+
 interface NamedBin extends Bin {
   readonly name: string;
 }
 
-function byCategory({ feature, inputs }: Along, values: Float64Array) {
+function byCategory({ feature, inputs }: Along, values: Float64Array, halfWidths?: Float64Array) {
   const codes = codesByFrequency(inputs);
   const named = codes.length > MOST_SLOTS ? codes.slice(0, MOST_SLOTS - 1) : codes;
   const places = new Map(named.map((code, place) => [code, place]));
-  const bins = summariseBins(inputs, values, MOST_SLOTS, (code) =>
-    Number.isNaN(code) ? -1 : (places.get(code) ?? named.length),
+  const bins = summariseBins(
+    inputs,
+    values,
+    MOST_SLOTS,
+    (code) => (Number.isNaN(code) ? -1 : (places.get(code) ?? named.length)),
+    halfWidths,
   ).map((bin, place) => {
     const own = place < named.length ? [named[place]] : codes.slice(place);
     return { ...bin, at: own[0], codes: own, name: nameOfSlot(feature, own) };
@@ -53,8 +63,8 @@ function byCategory({ feature, inputs }: Along, values: Float64Array) {
   ];
 }
 
-function byNumber({ inputs }: Along, values: Float64Array): NamedBin[] {
-  return trendOf(inputs, values).map((bin) => {
+function byNumber({ inputs }: Along, values: Float64Array, halfWidths?: Float64Array): NamedBin[] {
+  return trendOf(inputs, values, halfWidths).map((bin) => {
     const [least, greatest] = [bin.least, bin.greatest].map((end) => formatInput({}, end));
     return { ...bin, name: least === greatest ? least : `${least} to ${greatest}` };
   });
@@ -96,13 +106,24 @@ function describeEnds({ name }: ShownFeature, bins: readonly NamedBin[]): string
 function scatterFigure(
   { rows, values, along }: Pick<ScatterFigure, "rows" | "values" | "along">,
   words: { title: string; kind: string; valueTitle: string; caption: string },
-  { height = USUAL_HEIGHT, hasMeans = true }: { height?: number; hasMeans?: boolean },
+  {
+    height = USUAL_HEIGHT,
+    hasMeans = true,
+    refits,
+  }: { height?: number; hasMeans?: boolean; refits?: Refits },
 ): ScatterFigure {
   const [across, colour] = along;
   const { feature, inputs } = across;
-  const slots = feature.kind === "categorical" ? byCategory(across, values) : undefined;
-  const trend = slots ? [] : byNumber(across, values);
-  const missing = summariseBins(inputs, values, 1, (cell) => (Number.isNaN(cell) ? 0 : -1));
+  const slots =
+    feature.kind === "categorical" ? byCategory(across, values, refits?.halfWidths) : undefined;
+  const trend = slots ? [] : byNumber(across, values, refits?.halfWidths);
+  const missing = summariseBins(
+    inputs,
+    values,
+    1,
+    (cell) => (Number.isNaN(cell) ? 0 : -1),
+    refits?.halfWidths,
+  );
   const apart = [...(slots ?? []), ...missing.map((bin) => ({ ...bin, name: "missing" }))];
   const bins = [...trend, ...apart];
   const cells: Cells = {
@@ -122,7 +143,8 @@ function scatterFigure(
     valueTitle: words.valueTitle,
     summary: `${words.kind}, in ${formatCount(values.length, "dot")}. ${lead ?? ""}`.trim(),
   };
-  const ofLine = `The line is the mean of rows with like cells, within approximate ${describeBand(BAND_OVER_ROWS)}.`;
+  const within = refits ? describeBand(refits.band) : `approximate ${describeBand(BAND_OVER_ROWS)}`;
+  const ofLine = `The line is the mean of rows with like cells, within ${within}.`;
   return {
     ...{ rows, values, along, lead },
     title: words.title,
@@ -154,6 +176,13 @@ export function plottableFeatures(explained: Explained, output: number): number[
   return [...features.keys()].filter((at) => !features[at].isGroup && !hasGaps(at));
 }
 
+function refitsOf(explained: Explained, feature: number, output: number): Refits | undefined {
+  const { band, arrays } = explained;
+  if (band?.source !== "refit" || !arrays.halfWidth) return undefined;
+  const widths = { ...explained, arrays: { ...arrays, values: arrays.halfWidth } };
+  return { band, halfWidths: valuesOf(widths, feature, output) };
+}
+
 /** Both features are positions in `explained.features`. */
 export function dependenceFigure(
   explained: Explained,
@@ -172,7 +201,7 @@ export function dependenceFigure(
       valueTitle: valueTitle(method, heading),
       caption: `${describeValues("values", method, heading, output)} over ${describeSample(sample, heading)}.`,
     },
-    { height },
+    { height, refits: refitsOf(explained, feature, output) },
   );
 }
 

@@ -1,7 +1,9 @@
 import type { Snapshot } from "../../views/data.js";
 import { beeswarmFigure } from "./beeswarm.js";
+import { confirmFigure } from "./confirm.js";
 import type { Figure } from "./figure.js";
 import { importanceFigure } from "./importance.js";
+import { lossFigure } from "./loss.js";
 import { rowFigure } from "./row.js";
 import { termsFigure } from "./terms.js";
 
@@ -14,7 +16,16 @@ export function firstPlace(rows: Int32Array): number {
 }
 
 /** The one chart that says most of a result. */
-export function firstFigure({ explained, ranking, terms, ...setting }: Snapshot): Figure {
+export function firstFigure({
+  explained,
+  ranking,
+  terms,
+  losses,
+  confirmation,
+  ...setting
+}: Snapshot): Figure {
+  if (confirmation) return confirmFigure(confirmation, setting.top);
+  if (losses?.rowCount === 1) return lossFigure(losses, 0, setting.top);
   if (explained && ranking && explained.rows.length >= FEWEST_DOTS) {
     return beeswarmFigure(explained, ranking, setting);
   }

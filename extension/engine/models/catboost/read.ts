@@ -43,6 +43,7 @@ export function readCatboost(stored: StoredModel, options: ReadOptions): Model {
     ...objective.meaning,
     intercept: interceptOf(stored),
     forest,
+    ...(!isSum(info) && { treesPerRound: 1 }),
     ...(!hasCovers && { lacks: "covers" }),
     warnings: [
       ...stored.warnings,

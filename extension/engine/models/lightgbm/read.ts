@@ -80,6 +80,7 @@ export function readSource(source: LightgbmSource, options: ReadOptions, best = 
     // The starting score is part of the first trees' leaves.
     intercept: Array<number>(outputCount).fill(0),
     forest,
+    ...(!source.isAveraged && { treesPerRound: 1 }),
     warnings,
   };
 }

@@ -48,6 +48,7 @@ export const BOOSTING: Family = {
       algorithm: `gradient boosting${start ? ` after ${start.algorithm}` : ""}`,
       intercept: start?.intercept ?? (constants as number[]),
       forest: builder.finish(),
+      treesPerRound: start ? undefined : 1,
       takesMissing: false,
       roundsInputs: start !== undefined,
       rounds,

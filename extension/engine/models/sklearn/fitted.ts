@@ -16,7 +16,9 @@ const LATEST_TESTED = [1, 10] as const;
 const FEATURE_BYTES = 16;
 
 /** An estimator whose forest reads its features in their own order. */
-export interface Fitted extends OutputMeaning, Pick<Model, "intercept" | "lacks"> {
+export interface Fitted
+  extends OutputMeaning,
+    Pick<Model, "intercept" | "lacks" | "treesPerRound"> {
   readonly algorithm: string;
   readonly objective: string;
   readonly forest: Forest;
@@ -106,6 +108,7 @@ export function toModel(object: Pickled, fitted: Fitted): Model {
     ...{ outputs, scale, predictionScale, link },
     intercept: fitted.intercept,
     forest,
+    ...(fitted.treesPerRound && { treesPerRound: fitted.treesPerRound }),
     ...(lacks && { lacks }),
     warnings: [...(fitted.warnings ?? []), ...(rounds?.warnings ?? []), ...aboutRelease(object)],
   };

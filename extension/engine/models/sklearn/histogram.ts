@@ -47,6 +47,7 @@ export const HISTOGRAM_BOOSTING: Family = {
       algorithm: "histogram gradient boosting",
       intercept: [...object.get("_baseline_prediction").numbers(outputCount)],
       forest: builder.finish(),
+      treesPerRound: 1,
       takesMissing: true,
       categorical: columns.categorical,
       rounds,

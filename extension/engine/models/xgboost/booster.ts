@@ -9,7 +9,7 @@ import type { Model, ModelOrigin } from "../model.js";
 import { readBest, readSchedule, type ScheduleSources } from "./schedule.js";
 import { countNodes, hasCovers, leafWidth, TreeReader } from "./tree.js";
 
-export interface Booster extends Pick<Model, "forest" | "lacks" | "warnings"> {
+export interface Booster extends Pick<Model, "forest" | "treesPerRound" | "lacks" | "warnings"> {
   readonly origin: Pick<ModelOrigin, "algorithm" | "rounds">;
   /** A linear model's, for each output. */
   readonly bias?: readonly number[];
@@ -59,6 +59,7 @@ export function readBooster(booster: Fields, setting: Setting, options: ReadOpti
       model.file,
       setting,
     ),
+    treesPerRound: schedule.parallelTrees,
     ...(!used.every(hasCovers) && { lacks: "covers" }),
     warnings: schedule.warnings,
   };

@@ -51,7 +51,7 @@ export function readXgboost(
     wrapper,
   };
   const booster = readBooster(learner.object("gradient_booster"), setting, options);
-  const { forest, bias, lacks } = booster;
+  const { forest, bias, lacks, treesPerRound } = booster;
   const objective = readObjective(learner, version, outputCount);
   const { features, hasFeatureNames, warnings } = readFeatures(
     learner,
@@ -82,6 +82,7 @@ export function readXgboost(
     // gblinear starts every output from the first base score, though one for each is stored.
     intercept: bias?.map((own) => objective.intercept[0] + own) ?? objective.intercept,
     forest,
+    ...(treesPerRound && { treesPerRound }),
     ...(lacks && { lacks }),
     warnings,
   };

@@ -4,6 +4,7 @@ import type { Table } from "../../tables/table.js";
 import type { WorkOptions } from "../../work.js";
 import { type Explanation, withNestedFields } from "../nested.js";
 import { EXPLAIN_METHODS, type ExplainOptions } from "../options.js";
+import { withRefitBand } from "../refits.js";
 import { badOption, checkOptions, checkValueIndex, choose } from "../settings.js";
 import type { KernelWish } from "../tree-kernel.js";
 import { TreeStudy } from "../tree-study.js";
@@ -14,6 +15,12 @@ export async function explain(
   table: Table,
   options: ExplainOptions = {},
 ): Promise<Explanation> {
+  if (options.refits !== undefined) {
+    const { refits: _, ...alone } = options;
+    const explainOne = (one: Model, work: WorkOptions) =>
+      explain(one, table, { ...alone, ...work });
+    return withNestedFields(await withRefitBand(model, options, explainOne));
+  }
   const study = await TreeStudy.open(model, table, options, checkExplainOptions(options));
   study.requireRoom(study.layout.seriesCount, "ask for importance");
   const explanation = await explainStudy(model, study, options);

@@ -3,20 +3,18 @@ import type { Table } from "../../tables/table.js";
 import type { WorkOptions } from "../../work.js";
 import type { ImportanceOptions } from "../options.js";
 import type { ExplanationData, Importance } from "../results.js";
-import { checkOptions, checkValueIndex, choose, levelOf } from "../settings.js";
+import { badOption, checkOptions, checkValueIndex, levelOf } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
 import { MeanAbsolute } from "./mean-abs.js";
 
-/** What matters overall? Gives each feature's mean absolute value, with a band over rows. */
-export async function importance(
+export async function meanAbsolute(
   model: Model,
   table: Table,
-  options: ImportanceOptions = {},
+  options: ImportanceOptions,
 ): Promise<Importance> {
-  const level = checkImportanceOptions(options);
+  const level = levelOf(options);
   const study = await TreeStudy.open(model, table, options);
   const summary = await meanAbsoluteOf(model, study, level, options);
-  options.onProgress?.(1);
   return summary.result(study.describe("importance"));
 }
 
@@ -36,9 +34,18 @@ export async function meanAbsoluteOf(
   return summary;
 }
 
-/** @returns The level of the band. */
+/**
+ * For a table that is not in memory, which only mean absolute values can be taken of.
+ * @returns The level of the band.
+ */
 export function checkImportanceOptions(options: ImportanceOptions): number {
-  choose("method", options.method, ["auto", "mean-abs"]);
+  if (![undefined, "auto", "mean-abs"].includes(options.method)) {
+    throw badOption(
+      "method",
+      options.method,
+      "mean-abs here. The others need the whole table in memory",
+    );
+  }
   checkOptions(options);
   checkValueIndex(options);
   return levelOf(options);

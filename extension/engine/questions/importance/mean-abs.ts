@@ -1,13 +1,72 @@
 import tQuantile from "@stdlib/stats-base-dists-t-quantile";
 import { Moments, mergeEach } from "../../stats/moments.js";
+import { verifyRanks } from "../../stats/ranks.js";
+import { addScaled, meanOf, squaredGaps } from "../../stats/vectors.js";
 import { cautionIfFew } from "../bands.js";
-import type { Importance, RowsResult } from "../results.js";
+import type { Estimates, Importance, RowsResult } from "../results.js";
 import { isUsed, type ValuesSource, valuesOf } from "../values.js";
+
+/**
+ * Following every pair of more features would take longer than explaining the rows. Their gaps are
+ * then held against the largest error that they can have, which verifies fewer ranks.
+ */
+const MOST_PAIRED = 32;
+
+/** The magnitudes of one output, or their sums. */
+class Magnitudes {
+  private readonly features: Moments[];
+  /** [feature][each before it] */
+  private readonly gaps: Moments[][];
+
+  constructor(count: number) {
+    const some = (length: number) => Array.from({ length }, () => new Moments());
+    this.features = some(count);
+    this.gaps = count <= MOST_PAIRED ? this.features.map((_, at) => some(at)) : [];
+  }
+
+  get all(): Moments[] {
+    return [this.features, ...this.gaps].flat();
+  }
+
+  /** @param fill Writes a feature's magnitudes over those of an earlier one. */
+  add(rowCount: number, fill: (feature: number, into: Float64Array) => void): void {
+    const kept: { values: Float64Array; mean: number }[] = [];
+    let values = new Float64Array(rowCount);
+    for (const [feature, moments] of this.features.entries()) {
+      fill(feature, values);
+      moments.add(values);
+      if (this.gaps.length === 0) continue;
+      const mean = meanOf(values);
+      for (const [at, other] of kept.entries()) {
+        const gap = mean - other.mean;
+        this.gaps[feature][at].merge([rowCount, gap, squaredGaps(values, other.values, gap), 0]);
+      }
+      kept.push({ values, mean });
+      values = new Float64Array(rowCount);
+    }
+  }
+
+  summarise(names: readonly string[], rowCount: number, level: number): Estimates {
+    const { features, gaps } = this;
+    const values = features.map((moments) => moments.mean);
+    if (rowCount < 2) return { values };
+    const reach = tQuantile((1 + level) / 2, rowCount - 1);
+    const intervals = features.map((moments) => moments.interval(reach));
+    const low = intervals.map((interval) => Math.max(0, interval.low));
+    const high = intervals.map((interval) => interval.high);
+    const errorOf = (one: number, other: number) =>
+      gaps[Math.max(one, other)]?.[Math.min(one, other)].standardError ??
+      features[one].standardError + features[other].standardError;
+    const ranking = verifyRanks(names, values, { level, reach, errorOf });
+    return { values, band: { low, high, level, source: "rows" }, ranking };
+  }
+}
 
 /** Collects the mean absolute value of each feature, with a band over rows. */
 export class MeanAbsolute {
-  private readonly overall: Moments[];
-  private readonly byOutput: Moments[][];
+  private readonly byOutput: Magnitudes[];
+  /** With several outputs. */
+  private readonly overall?: Magnitudes;
   private rowCount = 0;
 
   constructor(
@@ -15,29 +74,28 @@ export class MeanAbsolute {
     outputCount: number,
     private readonly level: number,
   ) {
-    const perFeature = (): Moments[] => Array.from({ length: featureCount }, () => new Moments());
-    this.overall = perFeature();
-    this.byOutput = Array.from({ length: outputCount }, perFeature);
+    this.byOutput = Array.from({ length: outputCount }, () => new Magnitudes(featureCount));
+    if (outputCount > 1) this.overall = new Magnitudes(featureCount);
   }
 
   add(source: ValuesSource): void {
     const rowCount = source.rows.length;
-    const magnitudes = new Float64Array(rowCount);
-    const sums = new Float64Array(rowCount);
-    // Most features of a wide model are unused, and an array for each would take most of the time.
-    const zeros = new Float64Array(rowCount);
-    for (const [feature, overall] of this.overall.entries()) {
-      sums.fill(0);
-      for (const [output, moments] of this.byOutput.entries()) {
-        const values = isUsed(source, feature, output) ? valuesOf(source, feature, output) : zeros;
-        for (let row = 0; row < rowCount; row++) {
-          magnitudes[row] = Math.abs(values[row]);
-          sums[row] += magnitudes[row];
-        }
-        moments[feature].add(magnitudes);
-      }
-      overall.add(sums);
+    if (rowCount === 0) return;
+    const fill = (feature: number, output: number, into: Float64Array) => {
+      // Most features of a wide model are unused, and an array for each would take most of the time.
+      if (!isUsed(source, feature, output)) return into.fill(0);
+      const values = valuesOf(source, feature, output);
+      for (let row = 0; row < rowCount; row++) into[row] = Math.abs(values[row]);
+      return into;
+    };
+    for (const [output, magnitudes] of this.byOutput.entries()) {
+      magnitudes.add(rowCount, (feature, into) => fill(feature, output, into));
     }
+    const one = new Float64Array(this.overall ? rowCount : 0);
+    this.overall?.add(rowCount, (feature, sums) => {
+      sums.fill(0);
+      for (const output of this.byOutput.keys()) addScaled(sums, 1, fill(feature, output, one));
+    });
     this.rowCount += rowCount;
   }
 
@@ -54,7 +112,8 @@ export class MeanAbsolute {
 
   result(source: RowsResult): Importance {
     const { format, features, groups, method, outputs, scale, seconds, warnings } = source;
-    const { rowCount } = this;
+    const { rowCount, level } = this;
+    const byOutput = this.byOutput.map((one) => one.summarise(features, rowCount, level));
     return {
       format,
       question: "importance",
@@ -64,24 +123,14 @@ export class MeanAbsolute {
       outputs,
       scale,
       rowCount,
-      ...this.summarise(this.overall),
-      byOutput: this.byOutput.map((moments) => this.summarise(moments)),
+      ...(this.overall?.summarise(features, rowCount, level) ?? byOutput[0]),
+      byOutput,
       seconds,
       warnings: [...warnings, ...cautionIfFew(rowCount, "rows")],
     };
   }
 
   private get all(): Moments[] {
-    return [this.overall, ...this.byOutput].flat();
-  }
-
-  private summarise(features: Moments[]): Pick<Importance, "values" | "band"> {
-    const values = features.map((moments) => moments.mean);
-    if (this.rowCount < 2) return { values };
-    const reach = tQuantile((1 + this.level) / 2, this.rowCount - 1);
-    const intervals = features.map((moments) => moments.interval(reach));
-    const low = intervals.map((interval) => Math.max(0, interval.low));
-    const high = intervals.map((interval) => interval.high);
-    return { values, band: { low, high, level: this.level, source: "rows" } };
+    return [...this.byOutput, this.overall].flatMap((magnitudes) => magnitudes?.all ?? []);
   }
 }

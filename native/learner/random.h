@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+
+namespace shaplens {
+
+// SplitMix64. The standard library's distributions differ between platforms, and so would the
+// trees.
+class Random {
+ public:
+  // Each stream, such as a tree's, is independent of the others.
+  Random(uint32_t seed, uint64_t stream) : state_(Mix(Mix(seed) + stream)) {}
+
+  uint32_t Below(uint32_t end) {
+    state_ += 0x9e3779b97f4a7c15;
+    return static_cast<uint32_t>(((Mix(state_) >> 32) * end) >> 32);
+  }
+
+ private:
+  static uint64_t Mix(uint64_t bits) {
+    bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+    bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+    return bits ^ (bits >> 31);
+  }
+
+  uint64_t state_;
+};
+
+}  // namespace shaplens
