@@ -5,6 +5,9 @@ import { cacheFolder, capture, fingerprint, runSetup, StepFailed, unlessDone } f
 const key = fingerprint(["pyproject.toml"]);
 const environment = join(cacheFolder, `python-${key}`);
 
+/** For `PYTHONPATH`. */
+export const importancePeers = join(environment, "importance-peers");
+
 /**
  * @param {string} name
  * @returns {string} The path of one of the environment's commands.
@@ -43,5 +46,7 @@ export async function ensurePython() {
     runSetup(python, ["-m", "pip", "install", "--quiet", "uv"]);
     const groups = ["oracles", "notebooks", "lint"].flatMap((group) => ["--group", group]);
     runSetup(pythonCommand("uv"), ["pip", "install", "--quiet", "--python", python, ...groups]);
+    const overlay = ["--no-deps", "--target", importancePeers, "--group", "importance"];
+    runSetup(pythonCommand("uv"), ["pip", "install", "--quiet", "--python", python, ...overlay]);
   });
 }
