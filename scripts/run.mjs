@@ -1,4 +1,5 @@
 // The entry point of every npm script. Each task does its own set-up.
+import { availableParallelism } from "node:os";
 import { buildAddon, bundle, declareTypes, ensurePackages } from "./build.mjs";
 import { ensureJava } from "./java.mjs";
 import { format, lint } from "./lint.mjs";
@@ -17,6 +18,28 @@ async function build() {
   declareTypes();
 }
 
+async function prepareTests() {
+  await build();
+  await ensurePython();
+  await ensureVsCode();
+}
+
+/**
+ * Vitest takes the longest and leaves a core free, on which the rest take turns.
+ * @param {string[][]} tasksBeside More of these tasks, each with its arguments.
+ */
+function testAll(tasksBeside = []) {
+  ensureJava();
+  const steps = [
+    () => runBeside(process.execPath, [packageCommand("vitest"), "run"], { isLive: true }),
+    () => runBeside(pythonCommand("pytest"), []),
+    ...tasksBeside.map(
+      (task) => () => runBeside(process.execPath, ["scripts/run.mjs", ...task], { yields: true }),
+    ),
+  ];
+  return together(steps, Math.min(2, availableParallelism()));
+}
+
 /** @type {Record<string, (args: string[]) => void | Promise<void>>} */
 const tasks = {
   build,
@@ -28,17 +51,13 @@ const tasks = {
     run(process.execPath, ["dist/cli.js", "explain", ...example, "--rows", "0", ...args]);
   },
   async test(args) {
-    await build();
-    await ensurePython();
-    await ensureVsCode();
-    const vitest = [packageCommand("vitest"), "run", ...args];
-    if (args.length > 0) return run(process.execPath, vitest);
-    ensureJava();
-    // Vitest leaves a core free.
-    await together([
-      () => runBeside(process.execPath, vitest, { isLive: true }),
-      () => runBeside(pythonCommand("pytest"), []),
-    ]);
+    await prepareTests();
+    if (args.length === 0) return testAll();
+    run(process.execPath, [packageCommand("vitest"), "run", ...args]);
+  },
+  async check() {
+    await prepareTests();
+    await testAll([["lint"], ["test-native", "asan", "tsan"]]);
   },
   async "test-python"(args) {
     await build();
@@ -65,6 +84,11 @@ const tasks = {
   async format() {
     await ensurePython();
     format();
+  },
+  async pictures() {
+    await build();
+    await ensureVsCode();
+    run(process.execPath, ["--import", "tsx", "test/e2e/editor/pictures.ts"]);
   },
   async bench(args) {
     await build();

@@ -2,7 +2,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { availableParallelism, homedir } from "node:os";
+import { availableParallelism, constants, homedir, setPriority } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -29,11 +29,14 @@ export function run(command, args, options = {}) {
  * Runs a command while others do. Its output is shown when it ends, so that it stays in one piece.
  * @param {string} command
  * @param {string[]} args
- * @param {{ isLive?: boolean }} [options] One of the commands may show its output as it comes.
+ * @param {object} [options]
+ * @param {boolean} [options.isLive] One of the commands may show its output as it comes.
+ * @param {boolean} [options.yields] It takes only the time that others leave, since tests have deadlines.
  * @returns {Promise<void>}
  */
-export function runBeside(command, args, { isLive } = {}) {
+export function runBeside(command, args, { isLive, yields } = {}) {
   const child = spawn(command, args, { cwd: root, stdio: isLive ? "inherit" : "pipe" });
+  if (yields && child.pid) setPriority(child.pid, constants.priority.PRIORITY_LOW);
   /** @type {Buffer[]} */
   const output = [];
   for (const stream of [child.stdout, child.stderr])

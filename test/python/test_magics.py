@@ -71,7 +71,9 @@ def test_the_options_are_the_command_lines_and_reach_the_verb(verb):
     listed = re.findall(r"^  (?:(-\w), )?(--[\w-]+)( <)?", command_line(verb, "--help"), re.M)
     theirs = {(flag, bool(value)) for *flags, value in listed for flag in flags if flag}
     actions = parser_of(verb)._actions
-    assert {(flag, one.nargs != 0) for one in actions for flag in one.option_strings} == theirs
+    ours = {(flag, one.nargs != 0) for one in actions for flag in one.option_strings}
+    # These take objects, which only a kernel has.
+    assert ours - {("--train", True), ("--learner", True), ("--findings", True)} == theirs
     keywords = inspect.signature(getattr(shaplens, verb)).parameters
     assert {one.dest for one in actions} - set(keywords) <= {"help", "batch_rows"}
 
@@ -83,11 +85,14 @@ def test_the_options_are_the_command_lines_and_reach_the_verb(verb):
         ("explain", f"--rows 2:5 --background {shlex.quote(FILES[1])} --seed 4 --level .8"),
         ("interactions", "--rows 0:9 --order 3 --top 2 --precision single --isa baseline"),
         ("importance", r"--group 'the\=bill\,=bill_*' --group where=island,year --threads 1"),
+        ("importance", "--method sage --target body_mass_g --sample 60 --by-row --seed 3"),
+        ("importance", "--method spvim --target body_mass_g --features year,island --folds 3"),
+        ("confirm", "--target body_mass_g --features year --pair year,island --covariates species"),
         ("inspect", "--rounds 3"),
     ],
 )
 def test_a_line_gives_what_it_gives_on_the_command_line(kernel, verb, options):
-    files = FILES[: 1 if verb == "inspect" else 2]
+    files = {"inspect": FILES[:1], "confirm": FILES[1:]}.get(verb, FILES)
     line = f"{verb} {shlex.join(files)} {options} -f json"
     ours = json.loads(kernel.run(f"%{line}").printed)
     theirs = json.loads(command_line(*shlex.split(line)))
@@ -119,6 +124,34 @@ def test_a_line_names_its_operands_or_leaves_them_out(kernel, line, rows, printe
     assert (reply.printed, reply.warned, reply.shown) == (printed, "", [])
 
 
+@pytest.mark.parametrize(
+    ("line", "call"),
+    [
+        ("importance --method r2 --target y", "importance(model, X, method='r2', target=y)"),
+        ("importance X --method shaff --target a", "importance(X, method='shaff', target='a')"),
+        (
+            "importance --method spvim --target y.to_numpy() --learner Ridge()",
+            "importance(X, method='spvim', target=y, learner=Ridge())",
+        ),
+        (
+            "importance --method ensemble --refits model new().fit(X, y * X.a)",
+            "importance(model, X, method='ensemble', refits=[model, new().fit(X, y * X.a)])",
+        ),
+        ("explain --refits 3 --train (X, y)", "explain(model, X, refits=3, train=(X, y))"),
+        ("confirm X --target y --model model --top 1", "confirm(X, target=y, model=model, top=1)"),
+        (
+            "confirm --target y --findings shaplens.interactions(model, X)",
+            "confirm(X, target=y, findings=shaplens.interactions(model, X))",
+        ),
+    ],
+)
+def test_an_option_may_name_an_object(kernel, line, call):
+    kernel.run(
+        f"result = %{line}\n"
+        f"pd.testing.assert_frame_equal(result.to_frame(), shaplens.{call}.to_frame())"
+    )
+
+
 def test_a_function_sees_its_own_variables(kernel):
     kernel.run("def why(X):\n    result = %explain model X\n    return result")
     kernel.run("check(why(X[5:8]), model, X[5:8])")
@@ -127,8 +160,8 @@ def test_a_function_sees_its_own_variables(kernel):
 @pytest.mark.parametrize("verb", QUESTIONS)
 def test_a_result_is_shown_once_and_leaves_no_names(kernel, verb):
     names = "sorted(name for name in globals() if name[0] != '_')"
-    before = kernel.value(names)
-    texts = [bundle["text/plain"] for bundle in kernel.run(f"%{verb}").shown]
+    before, target = kernel.value(names), " --target y" * (verb == "confirm")
+    texts = [bundle["text/plain"] for bundle in kernel.run(f"%{verb}{target}").shown]
     assert texts == [kernel.value("_._repr_mimebundle_()['text/plain']")]
     assert "c d" in texts[0]
     assert kernel.value(names) == before

@@ -36,7 +36,10 @@ export const refits = v.optional(v.array(model));
 const word = v.optional(v.string());
 const columns = v.optional(v.array(v.string()));
 
+const outcome = v.optional(table);
+
 export const ofImportance = {
+  outcome,
   refits,
   sample: v.optional(v.union([v.number(), v.literal("auto")])),
   class: word,
@@ -62,6 +65,7 @@ export const ofConfirm = {
     "method",
     "level",
   ]).entries,
+  outcome,
   features: columns,
   pairs: v.optional(v.array(v.array(v.string()))),
   covariates: columns,

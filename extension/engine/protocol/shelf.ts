@@ -6,6 +6,7 @@ import type { Model } from "../models/model.js";
 import type { GameOptions, QuestionOptions } from "../questions/options.js";
 import { tableFromContent } from "../tables/from-content.js";
 import { loadTable } from "../tables/load.js";
+import { withOutcome } from "../tables/outcome.js";
 import type { Table } from "../tables/table.js";
 import { withRules } from "../views/game.js";
 import type { WorkOptions } from "../work.js";
@@ -17,7 +18,11 @@ import type { ModelSource, TableSource } from "./sources.js";
 export interface About {
   model: ModelSource;
   table: TableSource;
-  options?: QuestionOptions & { background?: TableSource; refits?: ModelSource[] };
+  options?: QuestionOptions & {
+    background?: TableSource;
+    outcome?: TableSource;
+    refits?: ModelSource[];
+  };
 }
 
 export type Compute<Result, Options = QuestionOptions> = (
@@ -73,7 +78,9 @@ export class Shelf {
   ) {
     const model = params.model && (await this.model(params.model));
     const table = await this.table(params.table, model?.value);
-    const { background: source, refits: sources, ...given } = params.options ?? {};
+    const { background: source, refits: sources, outcome, ...given } = params.options ?? {};
+    const joined = outcome && withOutcome(table.value, (await this.table(outcome)).value);
+    if (joined) given.target = joined.outcome.name;
     const background = source && (await this.table(source, model?.value)).value;
     const refits: Model[] = [];
     for (const one of sources ?? []) {
@@ -85,7 +92,7 @@ export class Shelf {
     const revision = `${model?.revision}/${table.revision}`;
     return {
       model: model?.value as Source extends ModelSource ? Model : undefined,
-      table: table.value,
+      table: joined ?? table.value,
       options,
       revision,
     };

@@ -51,7 +51,7 @@ function findColumns(
   target: string | undefined,
 ): { columns: Column[]; warnings: string[] } {
   const names = table.columns.map(({ name }) => name);
-  const targetAt = target === undefined ? -1 : findColumn(table, target);
+  const targetAt = target === undefined || table.outcome ? -1 : findColumn(table, target);
   if (!table.hasHeader) return selectByPosition(model, table, targetAt);
 
   const candidates = findByName(model, names);

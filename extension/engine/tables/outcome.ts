@@ -33,7 +33,7 @@ export class Outcome {
     target: string,
     private readonly rows: readonly number[],
   ) {
-    const column = table.columns[findColumn(table, target)];
+    const column = table.outcome ?? table.columns[findColumn(table, target)];
     this.column = column;
     if (column.fault) throw this.refusal(column.fault.problem);
     const all = numbersOf(column);
@@ -111,6 +111,18 @@ export class Outcome {
     const text = this.textAt(row);
     return column.kind === "text" && column.isLiteral ? column.codes[row] < 0 : spellsMissing(text);
   }
+}
+
+/** @param apart A table whose only column holds the outcomes of `table`'s rows. */
+export function withOutcome(table: Table, apart: Table): Table & { outcome: Column } {
+  if (apart.columns.length !== 1 || apart.rowCount !== table.rowCount) {
+    throw new InputError(
+      "bad-option",
+      `The outcome has ${formatCount(apart.rowCount, "row")} and ${formatCount(apart.columns.length, "column")}. ` +
+        `Give one value for each of the ${formatCount(table.rowCount, "row")} of ${table.file}.`,
+    );
+  }
+  return { ...table, outcome: apart.columns[0] };
 }
 
 /** Undefined if a cell is no number. */

@@ -49,6 +49,8 @@ export interface Table {
   readonly holdsCodes?: boolean;
   readonly rowCount: number;
   readonly columns: readonly Column[];
+  /** The outcome, where it came apart from the columns. The option `target` then only names it. */
+  readonly outcome?: Column;
   /** For a batch of a longer table: the number that its row 0 has there. */
   readonly firstRow?: number;
   /** The line, from 1, on which a row starts, where the table came from text. */

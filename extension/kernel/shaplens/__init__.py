@@ -1,13 +1,15 @@
 """Why does the model predict that? Exact, fast Shapley explanations of tree models."""
 
+from ._findings import Confirmation, Importance, Ranking, RowLosses
 from ._inspection import Inspection
-from ._questions import Names, explain, importance, inspect, interactions
-from ._results import Band, Explanation, Importance, Interactions, Result
+from ._questions import Names, confirm, explain, importance, inspect, interactions
+from ._results import Band, Explanation, Interactions, Result
 from ._tree_explainer import TreeExplainer
 from .errors import EngineError, InputError, ShapLensWarning
 
 __all__ = [
     "Band",
+    "Confirmation",
     "EngineError",
     "Explanation",
     "Importance",
@@ -15,9 +17,12 @@ __all__ = [
     "Inspection",
     "Interactions",
     "Names",
+    "Ranking",
     "Result",
+    "RowLosses",
     "ShapLensWarning",
     "TreeExplainer",
+    "confirm",
     "explain",
     "importance",
     "inspect",

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from . import _engine, _guard, _raw_columns
+from . import _engine, _guard, _raw_columns, _refits
 from ._forks import fork_safely
 from ._objects import Names, Prepared, has_steps, model_source, prepare
 from ._objects.libraries import given
@@ -18,6 +18,7 @@ from ._options import (
     require_rows_by_position,
     with_reading,
 )
+from ._outcome import outcome_options
 from ._progress import following
 from ._wording import reworded, rewording_errors, warn
 from .errors import InputError
@@ -97,21 +98,33 @@ def ask_interactions(
 
 def _answer(question: str, prepared: Prepared, options: Mapping[str, Any]) -> Answer:
     prepared.model = {**prepared.model, **given(rounds=options.get("rounds"))}
-    params = _params(question, prepared, options)
+    params = params_of(question, prepared, options)
+    refits = _refits.sources(options["refits"], prepared) if "refits" in options else []
+    if "refits" in options:
+        params["options"]["refits"] = [source for _, source in refits]
     with following(_LABELS[question]) as on_progress:
         kept = _engine.request(f"result/{question}", params, on_progress)
     # With `absent`, the caller asks for another reading than the library's.
     if options.get("check", True) and "absent" not in options:
         _check(kept, prepared, params)
+        for estimator, source in refits:
+            # They read the table as it was made ready for the model.
+            other = replace(prepared, model=source, estimator=estimator)
+            _check({"result": {}}, other, {**params, "model": source})
     if prepared.steps:
         _raw_columns.restate(kept, prepared, options.get("groups", {}))
+    return answer_of(kept, prepared, *(source for _, source in refits))
+
+
+def answer_of(kept: dict[str, Any], prepared: Prepared, *more: dict[str, Any]) -> Answer:
+    """`more` are the sources of what else was read."""
     result = kept["result"]
     result["warnings"] = [*prepared.warnings, *map(reworded, result["warnings"])]
-    sources = (prepared.model, prepared.table, prepared.background or {})
+    sources = (prepared.model, prepared.table, prepared.background or {}, *more)
     return Answer(kept, prepared, [source["path"] for source in sources if "path" in source])
 
 
-def _params(question: str, prepared: Prepared, options: Mapping[str, Any]) -> dict[str, Any]:
+def params_of(question: str, prepared: Prepared, options: Mapping[str, Any]) -> dict[str, Any]:
     table, background = prepared.table, prepared.background
     require_file_for_its_options(options, "path" in table or "path" in (background or {}))
     if prepared.raw and prepared.raw.is_pandas:
@@ -124,11 +137,14 @@ def _params(question: str, prepared: Prepared, options: Mapping[str, Any]) -> di
         groups = _raw_columns.groups_for_engine(prepared, groups or {})
         # The steps were given the table without it.
         asked.pop("target", None)
+    if question in ("importance", "confirm"):
+        asked.update(outcome_options(prepared, options))
     if background is not None:
         sheet = given(sheet=options.get("background_sheet"))
         background = with_reading(background, {**options, **sheet})
     asked.update(given(groups=groups, background=background))
-    return {"model": prepared.model, "table": with_reading(table, options), "options": asked}
+    model = {"model": prepared.model} if prepared.model else {}
+    return {**model, "table": with_reading(table, options), "options": asked}
 
 
 def _check(kept: dict[str, Any], prepared: Prepared, params: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ import os
 import threading
 from typing import Any
 
-from ._process import EngineProcess, OnProgress
+from ._process import EngineProcess, OnProgress, OnRefit
 from .errors import EngineError, InputError
 
 PROTOCOL_VERSION = 1
@@ -26,14 +26,20 @@ def running() -> EngineProcess:
         return _current
 
 
-def request(method: str, params: dict[str, Any], on_progress: OnProgress | None = None) -> Any:
+def request(
+    method: str,
+    params: dict[str, Any],
+    on_progress: OnProgress | None = None,
+    on_refit: OnRefit | None = None,
+) -> Any:
     """Content that has a key is only sent when the engine lacks it."""
     engine = running()
     keys: set[str] = set()
-    response = engine.request(method, _by_keys(params, engine.sent_keys, keys), on_progress)
+    brief = _by_keys(params, engine.sent_keys, keys)
+    response = engine.request(method, brief, on_progress, on_refit)
     if response.get("error", {}).get("code") == _NOT_HELD:
         engine.sent_keys.clear()
-        response = engine.request(method, params, on_progress)
+        response = engine.request(method, params, on_progress, on_refit)
     result = _result(response)
     engine.sent_keys |= keys
     return result

@@ -17,12 +17,19 @@ from .errors import InputError
 
 Rows: TypeAlias = int | str | slice | Sequence[int] | NDArray[Any]
 Groups: TypeAlias = Mapping[str, Sequence[str]]
+Columns: TypeAlias = str | int | Sequence[str | int]
+
+#: The methods of importance that learn from the table, and need no model.
+DATA_METHODS = ("shaff", "sobol-mda", "spvim")
 
 _OF_QUESTION = ("target", "method", "index", "weight", "level", "order", "table_memory")
+_OF_IMPORTANCE = ("sample", "by_row", "draws", "tolerance", "trees", "leaf_rows", "folds")
+_OF_COLUMNS = ("features", "pairs", "covariates", "task", "measure", "correction")
 _OF_MACHINE = ("precision", "threads", "isa", "seed")
 _OF_FILES = ("sheet", "encoding", "empty_rows", "first_index")
-_NUMBERS = ("weight", "level", "order", "table_memory", "threads", "seed", "top")
-_TEXTS = ("method", "index", "encoding", "format")
+_NUMBERS: tuple[str, ...] = ("weight", "level", "order", "table_memory", "threads", "seed", "top")
+_NUMBERS += ("draws", "tolerance", "trees", "leaf_rows", "folds")
+_TEXTS = ("method", "index", "encoding", "format", "task", "measure", "correction")
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "precision": ("double", "single"),
     "isa": ("avx512", "avx2", "neon", "baseline"),
@@ -47,8 +54,11 @@ def _is_number(value: object) -> bool:
     return is_whole(value) or math.isfinite(value)
 
 
-def checked(keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """Those that were given. One of a wrong type would get the protocol's words, or none."""
+def checked(keywords: Mapping[str, Any], takes_outcome: bool = False) -> dict[str, Any]:
+    """Those that were given. One of a wrong type would get the protocol's words, or none.
+
+    If the verb `takes_outcome`, values that were given as the `target` become the `outcome`.
+    """
     options = given(**keywords)
     for name, value in options.items():
         if name in _NUMBERS and not _is_number(value):
@@ -64,13 +74,40 @@ def checked(keywords: Mapping[str, Any]) -> dict[str, Any]:
     rounds = options.get("rounds", "all")
     if not (rounds >= 1 if is_whole(rounds) else str(rounds) in ("best", "all")):
         raise bad_option("rounds", rounds, '"best", "all" or a whole number of at least 1')
-    if "target" in options:
-        if not (isinstance(options["target"], str) or is_whole(options["target"])):
-            raise bad_option("target", options["target"], "the name of the outcome's column")
-        options["target"] = str(options["target"])
+    sample = options.get("sample", "auto")
+    if not (is_whole(sample) or str(sample) == "auto"):
+        raise bad_option("sample", sample, 'a number of rows, or "auto"')
+    if options.pop("by_row", False):
+        options["by_row"] = True
+    target = options.get("target", "")
+    if is_whole(target):
+        options["target"] = str(target)
+    elif not isinstance(target, str) and takes_outcome and hasattr(target, "__len__"):
+        options["outcome"] = options.pop("target")
+    elif not isinstance(target, str):
+        values = ", or its values" if takes_outcome else ""
+        raise bad_option("target", target, f"the name of the outcome's column{values}")
+    for name in options.keys() & {"features", "covariates"}:
+        options[name] = _columns(name, options[name])
+    if "pairs" in options:
+        options["pairs"] = _pairs(options["pairs"])
     if "groups" in options:
         options["groups"] = _groups(options["groups"])
     return options
+
+
+def _columns(name: str, columns: Any) -> list[str]:
+    listed = [columns] if isinstance(columns, str) or is_whole(columns) else columns
+    if len(getattr(listed, "shape", ())) > 1 or not hasattr(listed, "__iter__"):
+        raise bad_option(name, columns, 'the names of columns, such as ["age", "income"]')
+    return [str(one) for one in listed]
+
+
+def _pairs(pairs: Any) -> list[list[str]]:
+    found = [_columns("pairs", pair) for pair in pairs] if hasattr(pairs, "__iter__") else [[]]
+    if any(len(set(pair)) != 2 for pair in found):
+        raise bad_option("pairs", pairs, 'pairs of columns, such as [("age", "income")]')
+    return found
 
 
 def _groups(groups: Any) -> dict[str, list[str]]:
@@ -95,7 +132,9 @@ def _named(options: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
 def question_options(options: Mapping[str, Any], row_count: int | None) -> dict[str, Any]:
     """`row_count` is None for a file."""
     rows = _rows(options["rows"], row_count) if "rows" in options else None
-    return {**_named(options, _OF_QUESTION + _OF_MACHINE), **given(rows=rows)}
+    names = (*_OF_QUESTION, *_OF_IMPORTANCE, *_OF_COLUMNS, *_OF_MACHINE)
+    label = {"class": options["label"]} if "label" in options else {}
+    return {**_named(options, names), **given(rows=rows), **label}
 
 
 def with_reading(source: dict[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:

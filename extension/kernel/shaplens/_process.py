@@ -21,6 +21,8 @@ from ._framing import decode_body, encode_body
 from .errors import EngineError
 
 OnProgress = Callable[[float], None]
+#: Answers the engine's `refit` requests.
+OnRefit = Callable[[dict[str, Any]], Any]
 
 # Windows only delivers Ctrl-C between waits.
 _WAIT_SECONDS = 0.1
@@ -88,23 +90,33 @@ class EngineProcess:
             thread.start()
 
     def request(
-        self, method: str, params: dict[str, Any], on_progress: OnProgress | None = None
+        self,
+        method: str,
+        params: dict[str, Any],
+        on_progress: OnProgress | None = None,
+        on_refit: OnRefit | None = None,
     ) -> dict[str, Any]:
         """Waits for the response. Any exception here, such as an interrupt, cancels the job."""
         number = next(self._ids)
         inbox = self._inboxes[number] = queue.SimpleQueue()
         if on_progress:
             params = {**params, "progressToken": number}
+        if on_refit:
+            params = {**params, "options": {**params["options"], "learner": number}}
         try:
             self._send({"id": number, "method": method, "params": params})
             fraction = 0.0
             while not (self.has_ended and inbox.empty()):
+                message = {}
                 with contextlib.suppress(queue.Empty):
                     message = inbox.get(timeout=_WAIT_SECONDS)
-                    if "id" in message:
-                        return message
-                    if message:
-                        fraction = message["params"]["value"]
+                if on_refit and message.get("method") == "refit":
+                    predictions = on_refit(message["params"])
+                    self._send({"id": message["id"], "result": {"predictions": predictions}})
+                elif "id" in message:
+                    return message
+                elif message:
+                    fraction = message["params"]["value"]
                 # Also without news, since the first percent of a long job can take minutes.
                 if on_progress:
                     on_progress(fraction)
@@ -166,7 +178,7 @@ class EngineProcess:
                 return False
             unread = unread[count:]
         message = decode_body(body)
-        inbox = self._inboxes.get(message["id"] if "id" in message else message["params"]["token"])
+        inbox = self._inboxes.get(_addressee(message))
         if inbox:
             inbox.put(message)
         return True
@@ -184,6 +196,13 @@ class EngineProcess:
             f"The engine stopped before it could answer ({cause}). "
             f"The next call starts a new one.\n{said}".strip()
         )
+
+
+def _addressee(message: dict[str, Any]) -> Any:
+    """The number of the request that a response, a progress report or a `refit` belongs to."""
+    if "method" not in message:
+        return message["id"]
+    return message["params"].get("learner" if message["method"] == "refit" else "token")
 
 
 def _write_all(pipe: IO[bytes], piece: memoryview) -> None:

@@ -2,21 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 from ._asking import Answer, ask, ask_interactions, summarise, tell
+from ._findings import Confirmation, Importance, leading
 from ._inspection import Inspection
+from ._learning import ask_of_table
 from ._objects import Names
 from ._objects.libraries import file_source, is_path
 from ._objects.models import class_labels
-from ._options import Groups, Rows, bad_option, checked, is_whole
-from ._results import Explanation, Importance, Interactions, Occasion, Path, Result, save
+from ._options import DATA_METHODS, Columns, Groups, Rows, bad_option, checked, is_whole
+from ._refits import gathered
+from ._results import Explanation, Interactions, Occasion, Path, Result, save
 from .errors import InputError
 
-__all__ = ["Names", "explain", "importance", "inspect", "interactions"]
+__all__ = ["Names", "confirm", "explain", "importance", "inspect", "interactions"]
 
 Rounds = Literal["best", "all"] | int
 Format = Literal["json", "csv", "parquet", "html", "shaplens"]
+Task = Literal["regression", "classification"]
+ImportanceMethod = Literal[
+    "auto",
+    "mean-abs",
+    "r2",
+    "sage",
+    "sub-sage",
+    "shapley-effects",
+    "ensemble",
+    "shaff",
+    "sobol-mda",
+    "spvim",
+]
 Delivered = TypeVar("Delivered", bound=Result | Inspection)
 
 
@@ -30,6 +47,8 @@ def explain(
     groups: Groups | None = None,
     method: Literal["auto", "quadrature", "linear", "table"] | None = None,
     table_memory: int | None = None,
+    refits: Any = None,
+    train: Any = None,
     index: Literal["shapley", "banzhaf"] | None = None,
     weight: float | None = None,
     level: float | None = None,
@@ -63,11 +82,14 @@ def explain(
         background: A table whose rows, all of them, stand in for unknown features.
         groups: Features that count as one, such as {"size": ["width", "height_*"]}.
         method: The kernel. `table_memory` is the megabytes that "table" may take for each thread.
+        refits: The model trained again, for a band: a list of models or paths, or what
+            `cross_validate(return_estimator=True)` gives. A number fits so many copies here, each
+            to resampled rows of `train`, which is `(X_train, y_train)`.
         index: The Shapley or the Banzhaf value. `weight` is Banzhaf's chance of a known feature.
         level: The level of bands. Default: 0.95.
         rounds: "best", "all" or the first N. Default: those that the model predicts with.
         precision: Default: "double".
-        threads: Default: every core. Neither this nor `seed` changes the values.
+        threads: Default: every core. Neither this nor `seed` changes exact values.
         no_header: Match columns by position. `absent` is what a sparse matrix leaves out. `sheet`,
             `background_sheet`, `encoding`, `empty_rows` and `first_index` are for files.
         top: How many features to draw. `class_` is the class or output to draw.
@@ -123,14 +145,27 @@ def interactions(
 
 
 def importance(
-    model: Any,
-    X: Any,
+    model: Any = None,
+    X: Any = None,
     *,
     rows: Rows | None = None,
-    target: str | int | None = None,
+    target: Any = None,
     background: Any = None,
     groups: Groups | None = None,
-    method: Literal["auto", "mean-abs"] | None = None,
+    method: ImportanceMethod | None = None,
+    sample: int | Literal["auto"] | None = None,
+    by_row: bool = False,
+    draws: int | None = None,
+    tolerance: float | None = None,
+    refits: Any = None,
+    train: Any = None,
+    features: Columns | None = None,
+    task: Task | None = None,
+    trees: int | None = None,
+    leaf_rows: int | None = None,
+    learner: Any = None,
+    folds: int | None = None,
+    measure: Literal["r2", "deviance", "accuracy", "auc"] | None = None,
     index: Literal["shapley", "banzhaf"] | None = None,
     weight: float | None = None,
     level: float | None = None,
@@ -153,13 +188,95 @@ def importance(
     check: bool = True,
     names: Names | None = None,
 ) -> Importance:
-    """What matters overall? Gives each feature's mean absolute value, with a band over the rows.
+    """What matters overall, and how sure is the ranking?
 
-    The keywords are those of `explain`.
+    Args:
+        method: Default: "mean-abs", each feature's mean absolute value. "shaff", "sobol-mda" and
+            "spvim" learn from the table, and also take it alone: `importance(X, method=...)`.
+        target: The outcome: a column's name, or a value for each row.
+        class_: With an outcome, the class that counts against the rest. Else the one to draw.
+        sample: Only so many random rows, or "auto" for a quick answer.
+        by_row: Also splits each row's loss over the features.
+        draws: The most orders, bootstrap samples or pairs of subsets to draw.
+        tolerance: Sampling stops once every error is this share of the values' range.
+        refits: The other models of an "ensemble", as for `explain`.
+        features: The columns to learn from. Default: the model's, or all but the target.
+        trees: Of the built-in forest. `leaf_rows` is the fewest rows in its leaves.
+        learner: For "spvim" and "sobol-mda": any estimator with fit and predict, in place of the
+            built-in one. Copies of it are fitted on `folds` folds, and judged by `measure`.
+
+    The other keywords are those of `explain`.
     """
-    options = _options(locals())
-    answer = ask("importance", model, X, options)
+    if X is None and method in DATA_METHODS:
+        model, X = None, model
+    if X is None or (model is None and method not in DATA_METHODS):
+        raise InputError(
+            'Give a model and then a table. Only "shaff", "sobol-mda" and "spvim" need no model.'
+        )
+    options = _options(locals(), takes_outcome=True)
+    if method not in (None, "auto", "mean-abs"):
+        _take_class_as_label(options)
+    if method in DATA_METHODS:
+        answer = ask_of_table("importance", model, X, options)
+    elif learner is not None:
+        raise InputError('The option "learner" is for the methods "spvim" and "sobol-mda".')
+    else:
+        answer = ask("importance", model, X, options)
     return _delivered(Importance(answer.kept, occasion_of(answer, options)), options)
+
+
+def confirm(
+    X: Any,
+    *,
+    target: Any = None,
+    findings: Result | Sequence[Result] | None = None,
+    model: Any = None,
+    top: int | None = None,
+    features: Columns | None = None,
+    pairs: Sequence[Sequence[str | int]] | None = None,
+    covariates: Columns | None = None,
+    class_: str | int | None = None,
+    task: Task | None = None,
+    method: Literal["auto", "double", "single", "normal"] | None = None,
+    correction: Literal["holm", "bonferroni", "bh", "none"] | None = None,
+    level: float | None = None,
+    rows: Rows | None = None,
+    rounds: Rounds | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    no_header: bool = False,
+    absent: Literal["zero", "missing"] | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    empty_rows: Literal["keep", "skip"] | None = None,
+    first_index: Literal[0, 1] | None = None,
+    output: Path | None = None,
+    format: Format | None = None,
+    names: Names | None = None,
+) -> Confirmation:
+    """Does a finding hold on fresh data? Tests features and pairs on held-out rows.
+
+    Args:
+        target: The outcome: a column's name, or a value for each row.
+        findings: Earlier results, whose `top` features or pairs are tested. Default: 10 of each.
+        model: Tests the `top` features and pairs of this model's explanations.
+        features: Columns to test, and `pairs` of them. With nothing named: every column.
+        covariates: Columns that every test adjusts for.
+        class_: The label that counts as a case. Default: the last of two.
+        method: The tail for two classes. Default: the "double" saddlepoint.
+        correction: For the number of tests. Default: "holm". `level` is one less the error rate.
+
+    The other keywords are those of `explain`.
+    """
+    options = _options(locals(), takes_outcome=True)
+    _take_class_as_label(options)
+    if findings is not None:
+        for name, found in leading(findings, top or 10).items():
+            options[name] = [*options.get(name, ()), *found]
+    answer = ask_of_table("confirm", model, X, options)
+    if model is not None or findings is not None:
+        options.pop("top", None)
+    return _delivered(Confirmation(answer.kept, occasion_of(answer, options)), options)
 
 
 def inspect(
@@ -177,16 +294,26 @@ def inspect(
     return _delivered(Inspection(summarise(model, names, rounds), files, top), options)
 
 
-def _options(arguments: dict[str, Any]) -> dict[str, Any]:
-    options = checked({name: one for name, one in arguments.items() if name not in ("model", "X")})
+def _take_class_as_label(options: dict[str, Any]) -> None:
+    """It then says what the outcome means, and not which output to draw."""
+    if "class_" in options:
+        options["label"] = str(options.pop("class_"))
+
+
+def _options(arguments: dict[str, Any], takes_outcome: bool = False) -> dict[str, Any]:
+    keywords = {name: one for name, one in arguments.items() if name not in ("model", "X")}
+    options = checked(keywords, takes_outcome)
     if "output" in options and not is_path(options["output"]):
         raise bad_option("output", options["output"], 'a path. "class_" chooses the class to draw')
     if "format" in options and "output" not in options:
         raise InputError('The option "format" is for the file that "output" names. Give both.')
     if "output" in options:
         inputs = [arguments.get(name) for name in ("model", "X", "background")]
+        inputs += options["refits"] if isinstance(options.get("refits"), (list, tuple)) else []
         files = [file_source(one)["path"] for one in inputs if is_path(one)]
         save(None, options["output"], options.get("format"), files)
+    if options.keys() & {"refits", "train"}:
+        options["refits"] = gathered(arguments["model"], options)
     return options
 
 

@@ -135,10 +135,15 @@ def _reorder_interactions(result: dict[str, Any], order: list[int]) -> None:
 
 
 def _reorder_importance(result: dict[str, Any], order: list[int]) -> None:
+    def reorder(holder: dict[str, Any], *names: str) -> None:
+        holder.update({name: [holder[name][at] for at in order] for name in names & holder.keys()})
+
     for summary in [result, *result["byOutput"]]:
-        summary["values"] = [summary["values"][at] for at in order]
-        for end in ("low", "high") if "band" in summary else ():
-            summary["band"][end] = [summary["band"][end][at] for at in order]
+        reorder(summary, "values", "samplingError")
+        reorder(summary.get("band", {}), "low", "high")
+    by_row = result.get("byRow", {})
+    for name in by_row.keys() & {"values", "halfWidth"}:
+        by_row[name] = [[row[at] for at in order] for row in by_row[name]]
 
 
 _REORDER = {

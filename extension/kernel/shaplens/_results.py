@@ -35,7 +35,7 @@ class Band(NamedTuple):
     low: Floats
     high: Floats
     level: float
-    #: What varies: the sample of "rows", or of "background" rows.
+    #: What varies: "rows", "background", "sampling", "refit" or "population".
     source: str
 
 
@@ -81,9 +81,9 @@ class Result:
         #: The names along the features' axis, in the model's order.
         self.features: list[str] = list(self._result["features"])
         #: The names along the outputs' axis, which arrays lack where there is only one.
-        self.outputs: list[str] = list(self._result["outputs"])
+        self.outputs: list[str] = list(self._result.get("outputs", ()))
         #: The unit of the values, such as "log-odds".
-        self.scale: str = self._result["scale"]
+        self.scale: str = self._result.get("scale", "")
         #: How they were computed: `name`, `exact`, `game`, `index`, `additive` and more.
         self.method: dict[str, Any] = dict(self._result["method"])
         #: The members of each of `features` that stands for several.
@@ -93,6 +93,8 @@ class Result:
         #: The engine's time for computing.
         self.seconds: float = self._result["seconds"]
         self.warnings: list[str] = list(self._result["warnings"])
+        #: Why `band` may hold the truth less often than its level says, if it may.
+        self.approximate: str | None = self._result.get("band", {}).get("approximate")
         classes = self._occasion.classes
         self._adds_first_class = "rows" in self._result and hides_first_class(
             kept["context"]["origin"], self._result, classes
@@ -102,7 +104,7 @@ class Result:
         self._position_of(self._occasion.output)
 
     def save(self, path: Path, format: str | None = None) -> None:
-        """Writes the command line's JSON, CSV or Parquet, as the extension or `format` says."""
+        """Writes JSON, CSV, Parquet, HTML or .shaplens, as the extension or `format` says."""
         save(self._kept, path, format, self._occasion.files)
 
     def show(self, top: int | None = None, output: int | str | None = None) -> None:
@@ -199,7 +201,8 @@ class _RowsResult(Result):
         if "band" not in self._result:
             return None
         reach = self._gathered(self._result["arrays"]["halfWidth"], series, first_class_sign=1)
-        return Band(values - reach, values + reach, **self._result["band"])
+        kind = self._result["band"]
+        return Band(values - reach, values + reach, kind["level"], kind["source"])
 
     def _frame(self, values: Floats, columns: list[str], noun: str) -> pandas.DataFrame:
         import pandas
@@ -235,7 +238,7 @@ class Explanation(_RowsResult):
 
     @cached_property
     def band(self) -> Band | None:
-        """With a background of two rows or more."""
+        """With `refits`, or with a background of two rows or more."""
         return self._band(self.values, self._series)
 
     @cached_property
@@ -363,44 +366,3 @@ class Interactions(_RowsResult):
 
     def _values_of(self, terms: dict[str, Any]) -> Floats:
         return self._gathered(terms["values"], self._series_of(terms))
-
-
-class Importance(Result):
-    """What matters overall, and how sure is the ranking?"""
-
-    @cached_property
-    def values(self) -> Floats:
-        """(features): the mean absolute value over rows, added over outputs."""
-        return np.array(self._result["values"], np.float64)
-
-    @cached_property
-    def values_by_output(self) -> Floats:
-        """(features, outputs)"""
-        return np.array([one["values"] for one in self._result["byOutput"]], np.float64).T
-
-    @cached_property
-    def band(self) -> Band | None:
-        """Absent for a single row."""
-        band = self._result.get("band")
-        if band is None:
-            return None
-        low, high = (np.array(band[end], np.float64) for end in ("low", "high"))
-        return Band(low, high, band["level"], band["source"])
-
-    @property
-    def row_count(self) -> int:
-        return int(self._result["rowCount"])
-
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each feature, the most important first."""
-        import pandas
-
-        columns = {"value": self.values, **(self.band._asdict() if self.band else {})}
-        frame = pandas.DataFrame(columns, pandas.Index(self.features, name="feature"))
-        return frame.sort_values("value", ascending=False, kind="stable")
-
-    def to_shap(self) -> shap.Explanation:
-        """For `shap.plots.bar`."""
-        import shap
-
-        return shap.Explanation(self.values.copy(), feature_names=list(self.features))

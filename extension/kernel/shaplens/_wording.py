@@ -28,10 +28,18 @@ _KEYWORDS = {
     ),
     '"tableMemory"': '"table_memory"',
     **{f"--first-index {first}": f"first_index={first}" for first in (0, 1)},
-    **{f"--{name}": f"{name}=" for name in ("target", "encoding", "rows", "sheet", "background")},
+    "--pair age,income": 'pairs=[("age", "income")]',
+    "--task classification": 'task="classification"',
+    "--background-rows": "a shorter background",
+    **{f"--{name}": f"{name}s=" for name in ("pair", "group")},
+    "--class": "class_=",
 }
+_METHOD = r"(?:mean-abs|r2|sage|sub-sage|shapley-effects|ensemble|shaff|sobol-mda|spvim)"
+_FLAG = rf"--method {_METHOD}(?: or {_METHOD})*|--sample \d+|(?<![\w-])--[a-z][a-z-]*[a-z]"
 # A quotation is matched only to be passed over: it holds the user's own names and cells.
-_SPANS = re.compile("|".join([*map(re.escape, [*_PHRASES, *_KEYWORDS]), r'"(?:[^"\\]|\\.)*"']))
+_SPANS = re.compile(
+    "|".join([*map(re.escape, [*_PHRASES, *_KEYWORDS]), _FLAG, r'"(?:[^"\\]|\\.)*"'])
+)
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
 _uses_flags = ContextVar("uses_flags", default=False)
@@ -47,9 +55,16 @@ def with_flags() -> Iterator[None]:
         _uses_flags.reset(token)
 
 
+def _as_keyword(span: str) -> str:
+    if span in _KEYWORDS or not span.startswith("--"):
+        return _KEYWORDS.get(span, span)
+    flag, _, values = span.partition(" ")
+    return flag[2:].replace("-", "_") + "=" + re.sub(_METHOD, r'"\g<0>"', values)
+
+
 def reworded(message: str) -> str:
-    changes = _PHRASES if _uses_flags.get() else {**_PHRASES, **_KEYWORDS}
-    return _SPANS.sub(lambda span: changes.get(span[0], span[0]), message)
+    respell = str if _uses_flags.get() else _as_keyword
+    return _SPANS.sub(lambda span: _PHRASES.get(span[0]) or respell(span[0]), message)
 
 
 @contextlib.contextmanager

@@ -13,10 +13,11 @@ from typing import Any
 
 from .. import _questions
 from .._objects import Names
+from .._options import DATA_METHODS
 from .._wording import with_flags
 from ..errors import EngineError, InputError, ShapLensWarning
 from .cell import CellRun, run_cell
-from .operands import Finder, Operand, evaluate, is_table
+from .operands import Finder, Operand, column_or_values, evaluate, is_table
 from .options import QUESTIONS, Line, parser_of, read_line
 
 
@@ -45,17 +46,27 @@ def _magic(shell: Any, verb: str) -> Callable[..., Any]:
 
 
 def _answer(verb: str, line: Line, namespace: Mapping[str, Any], run: CellRun | None) -> Any:
-    model, table = _on_the_line(verb, line, namespace, run)
+    options = _evaluated(line.options, namespace)
     finder = Finder(verb, line.option_words, namespace, run)
-    operands = [model or finder.model(table)]
-    if verb != "inspect":
-        operands.append(table or finder.table(operands[0]))
-    options = {**line.options, "names": Names(*(operand.name for operand in operands))}
-    if "background" in options:
-        options["background"] = evaluate(options["background"], namespace).value
+    model, table = _on_the_line(verb, line, namespace, run)
+    if verb == "confirm" or options.get("method") in DATA_METHODS:
+        if model and not table and (verb == "confirm" or _is_file(model)):
+            model, table = None, model
+        if run and run.fitted and not model and "model" not in options:
+            model = finder.model(table)
+        table = table or (finder.table(model) if model else finder.only_table())
+    else:
+        model = model or finder.model(table)
+        table = None if verb == "inspect" else table or finder.table(model)
+    operands = [operand for operand in (model, table) if operand]
+    options["names"] = Names(model.name if model else None, table.name if table else None)
+    if table and verb in ("importance", "confirm") and "target" in options:
+        options["target"] = column_or_values(options["target"], table, namespace)
     printed = options.pop("format", "table") if "output" not in options else "table"
     if len(operands) > len(line.operands):
         print("Using " + " on ".join(operand.word for operand in operands) + ".")
+    if model and verb == "confirm":
+        options["model"] = operands.pop(0).value
     result = getattr(_questions, verb)(*(operand.value for operand in operands), **options)
     if printed == "table":
         return result
@@ -64,6 +75,22 @@ def _answer(verb: str, line: Line, namespace: Mapping[str, Any], run: CellRun | 
         result.save(file)
         sys.stdout.write(file.read_text("utf-8"))
     return None
+
+
+def _evaluated(options: dict[str, Any], namespace: Mapping[str, Any]) -> dict[str, Any]:
+    """With the objects in place of the words that name them."""
+    values = dict(options)
+    for name in options.keys() & {"background", "train", "learner", "model", "findings"}:
+        values[name] = evaluate(options[name], namespace).value
+    if "refits" in options:
+        refits = [evaluate(word, namespace).value for word in options["refits"]]
+        is_all = len(refits) == 1 and not isinstance(refits[0], (str, os.PathLike))
+        values["refits"] = refits[0] if is_all and not hasattr(refits[0], "fit") else refits
+    return values
+
+
+def _is_file(operand: Operand) -> bool:
+    return isinstance(operand.value, (str, os.PathLike))
 
 
 def _on_the_line(
@@ -75,8 +102,7 @@ def _on_the_line(
         return given[0], given[1]
     if not given:
         return None, None
-    is_file = isinstance(given[0].value, (str, os.PathLike))
-    is_data = is_table(given[0]) or (run is not None and is_file)
+    is_data = is_table(given[0]) or (run is not None and _is_file(given[0]))
     return (None, given[0]) if is_data and verb != "inspect" else (given[0], None)
 
 

@@ -14,6 +14,7 @@ from .._objects.recognition import (
     describe_table,
     layers_of,
 )
+from .._objects.tables import Table, open_table
 from ..errors import InputError
 from .cell import CellRun
 from .words import unquoted
@@ -51,6 +52,21 @@ def evaluate(word: str, namespace: Mapping[str, Any]) -> Operand:
 
 def is_table(operand: Operand) -> bool:
     return describe_table(operand.word, operand.value) is not None
+
+
+def column_or_values(word: str, table: Operand, namespace: Mapping[str, Any]) -> Any:
+    """What `--target` means: a column of the table, else Python that gives a value for each row."""
+    if not is_table(table):
+        return word
+    opened = open_table(table.value, table.word)
+    if word.isdigit() or not isinstance(opened, Table) or word in (opened.names or ()):
+        return word
+    try:
+        values = evaluate(word, namespace).value
+    except InputError:
+        # The engine then names the columns that there are.
+        return word
+    return values if hasattr(values, "__len__") else word
 
 
 def _counted(count: int, noun: str) -> str:
@@ -127,6 +143,20 @@ class Finder:
             + (f"\nThese lack its columns or have no rows:{_listing(others)}" if others else "")
         )
 
+    def only_table(self) -> Operand:
+        """For a question without a model."""
+        tables = [one for one in scope.tables_among(self._values) if one["columnCount"] > 1]
+        named = [table for table in tables if id(self._values[table["name"]]) in self._named]
+        tables = named or tables
+        if len(tables) == 1:
+            return self._operand(tables[0]["name"])
+        if not tables:
+            raise InputError(
+                f"There is no table in a variable. Name it: {self._line('DATA', None)}"
+            )
+        lines = {self._line(one["name"], None): _about_table(one) for one in tables}
+        raise InputError(f"There are {len(tables)} tables. Choose one:{_listing(lines)}")
+
     def _outermost(self, models: list[ModelInfo]) -> list[ModelInfo]:
         """A pipeline's last step, or a search's best estimator, is not a second model."""
         values = [self._values[model["name"]] for model in models]
@@ -137,4 +167,7 @@ class Finder:
         return Operand(self._values[name], name, name)
 
     def _line(self, model: str, table: str | None) -> str:
-        return " ".join([f"%{self._verb}", model, *([table] if table else []), *self._options])
+        operands = [model, *([table] if table else [])]
+        if self._verb == "confirm" and table:
+            operands = [table, "--model", model]
+        return " ".join([f"%{self._verb}", *operands, *self._options])

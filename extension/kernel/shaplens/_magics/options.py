@@ -8,7 +8,7 @@ import keyword
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, NoReturn
 
 from ..errors import InputError
@@ -18,6 +18,7 @@ QUESTIONS = {
     "explain": "Why this prediction?",
     "interactions": "What works together?",
     "importance": "What matters overall?",
+    "confirm": "Does a finding hold on fresh data?",
     "inspect": "What is this model?",
 }
 _PRINTABLE = ("table", "json", "csv")
@@ -48,6 +49,22 @@ def _rounds(word: str) -> str | int:
     except argparse.ArgumentTypeError:
         message = f"give best, all or a whole number of 1 or more, not {word}"
         raise argparse.ArgumentTypeError(message) from None
+
+
+def _sample(word: str) -> str | int:
+    return "auto" if unquoted(word) == "auto" else _count(word)
+
+
+def _columns(word: str) -> list[str]:
+    names = [""]
+    for piece in re.findall(r"\\[\\,=]|.", unquoted(word), re.DOTALL):
+        if piece == ",":
+            names.append("")
+        else:
+            names[-1] += piece[-1]
+    if "" in names:
+        raise argparse.ArgumentTypeError(f"give columns, such as age,income, not {word}")
+    return names
 
 
 def _rows(word: str) -> str:
@@ -101,7 +118,9 @@ class _Option(NamedTuple):
     #: As the help shows it.
     spelling: str
     help: str
-    read: Callable[[str], object] = unquoted
+    read: Callable[[str], object] | None = unquoted
+    #: More for `add_argument`.
+    how: Mapping[str, Any] = {}
 
 
 _OF_EVERY_VERB = (
@@ -109,32 +128,95 @@ _OF_EVERY_VERB = (
     _Option("-o --output FILE", "also write a file, in the format that its extension names", _path),
     _Option("-f --format NAME", "the file's format; without --output, json or csv is printed"),
 )
-_OF_EVERY_QUESTION = (
+_OF_EVERY_TABLE = (
     _Option("--rows ROWS", "such as 0:100 (from 0, end excluded) or 3,17", _rows),
     _Option("--target COLUMN", "the outcome's column, which is never taken for a feature"),
-    _Option("--background DATA", "rows that stand in for unknown features", str),
     _Option("--method NAME", "the algorithm; the default picks the best"),
-    _Option("--index NAME", "shapley or banzhaf; for interactions also k-sii or fsi"),
-    _Option("--weight CHANCE", "with --index banzhaf: the chance that a feature is known", _number),
-    _Option("--level SHARE", "the level of the bands", _number),
-    _Option("--precision NAME", "double or single"),
+    _Option("--level SHARE", "the level of the bands and tests", _number),
     _Option("--threads COUNT", "how many to use", _count),
-    _Option("--batch-rows COUNT", argparse.SUPPRESS, _refuse_batches),
-    _Option("--isa NAME", "the instruction set"),
-    _Option("--seed NUMBER", "seeds the bands of a background, never the values", _number),
-    _Option("--top COUNT", "how many features to chart, or interactions to keep", _count),
-    _Option("--class NAME", "the class or output to chart first"),
+    _Option("--seed NUMBER", "seeds all that is random, and never exact values", _number),
+    _Option("--top COUNT", "how many to chart, keep or test", _count),
+    _Option("--class NAME", "the class to chart first, or that counts against the rest"),
+    _Option("--no-header", "match columns by position", None),
     _Option("--sheet NAME", "a workbook's sheet, by name or from 1"),
-    _Option("--background-sheet NAME", "the background's sheet"),
     _Option("--encoding NAME", "of a text file"),
     _Option("--empty-rows WHAT", "keep or skip a CSV file's rows of separators alone"),
     _Option("--first-index 0|1", "LIBSVM: the first feature's index", _number),
     _Option("--absent MEANING", "zero or missing: an entry that a sparse row leaves out"),
 )
-_OF_ONE_VERB = {
-    "explain": [_Option("--table-memory MB", "with --method table: the most per thread", _count)],
-    "interactions": [_Option("--order COUNT", "how many features a term holds", _count)],
+_OF_GAMES = (
+    *_OF_EVERY_TABLE,
+    _Option("--background DATA", "rows that stand in for unknown features", str),
+    _Option("--background-sheet NAME", "the background's sheet"),
+    _Option(
+        "--group NAME=FEATURES",
+        "features that count as one, such as size=width,height; repeatable",
+        _group,
+        {"dest": "groups", "action": _AddGroup},
+    ),
+    _Option("--index NAME", "shapley or banzhaf; for interactions also k-sii or fsi"),
+    _Option("--weight CHANCE", "with --index banzhaf: the chance that a feature is known", _number),
+    _Option("--precision NAME", "double or single"),
+    _Option("--batch-rows COUNT", argparse.SUPPRESS, _refuse_batches),
+    _Option("--isa NAME", "the instruction set"),
+)
+_OF_REFITS = (
+    _Option(
+        "--refits MODELS",
+        "the model trained again: models, a list of them, or how many to fit to --train",
+        str,
+        {"nargs": "+"},
+    ),
+    _Option("--train (X,y)", "what the model learned from, to resample for --refits", str),
+)
+_OF_COLUMNS = (
+    _Option("--features COLUMNS", "such as age,income", _columns, {"action": "extend"}),
+    _Option("--task NAME", "regression or classification; the default goes by the target"),
+)
+_OF_ONE_VERB: dict[str, tuple[_Option, ...]] = {
+    "explain": (
+        *_OF_GAMES,
+        *_OF_REFITS,
+        _Option("--table-memory MB", "with --method table: the most per thread", _count),
+    ),
+    "interactions": (*_OF_GAMES, _Option("--order COUNT", "the features in a term", _count)),
+    "importance": (
+        *_OF_GAMES,
+        *_OF_REFITS,
+        *_OF_COLUMNS,
+        _Option("--by-row", "also split each row's loss over the features", None),
+        _Option("--sample COUNT", "only so many random rows, or auto", _sample),
+        _Option("--draws COUNT", "the most orders, samples or pairs of subsets to draw", _count),
+        _Option("--tolerance SHARE", "the error at which sampling stops", _number),
+        _Option("--trees COUNT", "of the built-in forest", _count),
+        _Option("--leaf-rows COUNT", "the fewest rows in its leaves", _count),
+        _Option("--learner ESTIMATOR", "your own, in place of the built-in one", str),
+        _Option("--folds COUNT", "for cross-fitting", _count),
+        _Option("--measure NAME", "r2, deviance, accuracy or auc"),
+    ),
+    "confirm": (
+        *_OF_EVERY_TABLE,
+        *_OF_COLUMNS,
+        _Option(
+            "--pair COLUMNS",
+            "two whose product is tested; repeatable",
+            _columns,
+            {"dest": "pairs", "action": "append"},
+        ),
+        _Option("--model MODEL", "test what this model's explanations rank first", str),
+        _Option("--findings RESULT", "test what an earlier result ranks first", str),
+        _Option(
+            "--covariates COLUMNS", "what every test adjusts for", _columns, {"action": "extend"}
+        ),
+        _Option("--correction NAME", "holm, bonferroni, bh or none"),
+    ),
+    "inspect": (),
 }
+_OPERANDS = {"inspect": ("MODEL",), "confirm": ("DATA",)}
+
+
+def operands_of(verb: str) -> tuple[str, ...]:
+    return _OPERANDS.get(verb, ("MODEL", "DATA"))
 
 
 class _Parser(argparse.ArgumentParser):
@@ -145,32 +227,23 @@ class _Parser(argparse.ArgumentParser):
 @functools.cache
 def parser_of(verb: str) -> argparse.ArgumentParser:
     """What is not given is left out, so the defaults are the verbs' own."""
-    takes_data = verb != "inspect"
     parser = _Parser(
         prog=f"%{verb}",
-        usage=f"%(prog)s [MODEL]{' [DATA]' * takes_data} [options]",
+        usage=f"%(prog)s {' '.join(f'[{name}]' for name in operands_of(verb))} [options]",
         description=f"{QUESTIONS[verb]} Give variables, Python expressions or files, or leave out "
         f"what has one candidate. %%{verb} runs its cell, and takes the model that it fitted.",
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
         add_help=False,
     )
-    shared = _OF_EVERY_QUESTION if takes_data else ()
-    for option in (*shared, *_OF_ONE_VERB.get(verb, ()), *_OF_EVERY_VERB):
+    for option in (*_OF_ONE_VERB[verb], *_OF_EVERY_VERB):
+        if option.read is None:
+            parser.add_argument(option.spelling, action="store_true", help=option.help)
+            continue
         *flags, value = option.spelling.split()
         name = flags[-1].removeprefix("--").replace("-", "_")
-        dest = f"{name}_" if keyword.iskeyword(name) else name
-        parser.add_argument(*flags, dest=dest, metavar=value, help=option.help, type=option.read)
-    if takes_data:
-        parser.add_argument(
-            "--group",
-            dest="groups",
-            metavar="NAME=FEATURES",
-            type=_group,
-            action=_AddGroup,
-            help="features that count as one, such as size=width,height; repeatable",
-        )
-        parser.add_argument("--no-header", action="store_true", help="match columns by position")
+        how = {"dest": f"{name}_" if keyword.iskeyword(name) else name, **option.how}
+        parser.add_argument(*flags, metavar=value, help=option.help, type=option.read, **how)
     parser.add_argument("-h", "--help", action="store_true", help="show this")
     return parser
 
@@ -193,7 +266,7 @@ def read_line(verb: str, text: str) -> Line:
     for word in operands:
         if word.startswith("-"):
             parser.error(f"there is no option {word}")
-    if len(operands) > (1 if verb == "inspect" else 2):
+    if len(operands) > len(operands_of(verb)):
         parser.error(
             f"too many arguments: {' '.join(operands)}. Put an expression with spaces in brackets"
         )

@@ -11,11 +11,12 @@ from pyspark.sql.types import StructField, StructType
 
 from .. import _raw_columns
 from .._asking import tell
+from .._findings import Importance
 from .._objects import Names
 from .._objects.libraries import given
 from .._options import Groups, bad_option
 from .._questions import Rounds
-from .._results import Importance, Occasion
+from .._results import Occasion
 from .._wording import reworded, rewording_errors
 from ..errors import InputError
 from . import _frames
