@@ -90,6 +90,11 @@ const tasks = {
     await ensureVsCode();
     run(process.execPath, ["--import", "tsx", "test/e2e/editor/pictures.ts"]);
   },
+  async study(args) {
+    await buildAddon();
+    await ensurePython();
+    run(process.execPath, ["--import", "tsx", "test/study/main.ts", ...args]);
+  },
   async bench(args) {
     await build();
     await ensurePython();

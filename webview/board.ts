@@ -5,10 +5,18 @@ import { plottableFeatures } from "../extension/engine/charts/figures/dependence
 import type { Setting } from "../extension/engine/charts/figures/figure.js";
 import type { Share, Showing } from "../extension/engine/protocol/panel.js";
 import { type Cohort, cohortOf } from "../extension/engine/views/brush.js";
-import type { Explained, Heading, Ranking, Terms } from "../extension/engine/views/data.js";
+import type {
+  Explained,
+  Found,
+  Heading,
+  Ranking,
+  TableColumn,
+  Terms,
+} from "../extension/engine/views/data.js";
 import type { Select, Selection } from "./selection.js";
 import type { Act } from "./source.js";
 import type { Job } from "./use-answer.js";
+import { askedOf } from "./use-findings.js";
 
 export interface Rows {
   readonly explained?: Explained;
@@ -24,6 +32,10 @@ export interface Results {
   readonly pairs?: Job<Terms>;
   /** Of the chosen order. */
   readonly terms?: Job<Terms>;
+  /** These are absent until all that they need is chosen. The first is the chosen question's. */
+  readonly measured?: Job<Partial<Found>>;
+  readonly losses?: Job<Partial<Found>>;
+  readonly confirmation?: Job<Partial<Found>>;
   /** The only rows that can be chosen, in ascending order. */
   readonly storedRows?: Int32Array;
 }
@@ -37,6 +49,9 @@ export interface Engine {
   /** While one is chosen. */
   readonly rival?: Job<Required<Rows> & { heading: Heading }>;
   chooseRival(): void;
+  readonly tableColumns: readonly TableColumn[];
+  /** For files. A notebook's refits come through its magics. */
+  chooseRefits?(): void;
 }
 
 export interface Sharing {
@@ -76,6 +91,8 @@ export interface CardContent {
   readonly title: string;
   readonly job: Job<unknown>;
   readonly doing: string;
+  /** Of its own result. */
+  readonly warnings?: readonly string[];
   readonly controls?: ComponentChildren;
   /** Stays usable while the job works or has failed. */
   readonly form?: ComponentChildren;
@@ -122,7 +139,11 @@ function showingOf({ selection, results }: Given, features: readonly string[]): 
   const term = isPlotted ? wanted : plotted[0]?.features;
   const names = results.row?.answer?.features.map(({ name }) => name) ?? [];
   const edits = editsOf(selection, names);
-  return { rules, output, row, edits, feature, colour, order, term: term && [...term], brush };
+  const { question = "mean-abs", refits } = selection;
+  const questions = [...(question === "mean-abs" ? [] : [question]), "loss", "confirm"] as const;
+  const asked = questions.flatMap((one) => askedOf(one, selection) ?? []);
+  const plots = { feature, colour, order, term: term && [...term], brush };
+  return { rules, output, row, edits, ...plots, refits, asked };
 }
 
 export function useBoard(given: Given): Board {

@@ -6,7 +6,8 @@ import { type Board, type CardContent, type Given, useBoard } from "./board.js";
 import { beeswarmCard } from "./cards/beeswarm.js";
 import { compareCard } from "./cards/compare.js";
 import { dependenceCard, termCard } from "./cards/dependence.js";
-import { importanceCard } from "./cards/importance.js";
+import { confirmCard, lossCard } from "./cards/findings.js";
+import { importanceCard, pairSharesCard } from "./cards/importance.js";
 import { rowCard } from "./cards/row.js";
 import { rowsCard } from "./cards/rows.js";
 import { heatmapCard, termsCard } from "./cards/terms.js";
@@ -24,6 +25,9 @@ const ALL: MakeCard[] = [
   termsCard,
   termCard,
   compareCard,
+  lossCard,
+  confirmCard,
+  pairSharesCard,
   rowsCard,
 ];
 
@@ -36,9 +40,9 @@ function CompactCards({ board }: { board: Board }) {
   const first = hasShape
     ? [beeswarmCard, importanceCard, dependenceCard]
     : [importanceCard, beeswarmCard];
-  const summaries = made([...first, termsCard, heatmapCard], board);
+  const summaries = made([...first, termsCard, heatmapCard, pairSharesCard, confirmCard], board);
   const front = summaries.find(({ id }) => id === selection.tab) ?? summaries[0];
-  const row = rowCard(board);
+  const row = rowCard(board) ?? lossCard(board);
   const tabs = summaries.length > 1 && (
     <Tabs cards={summaries} front={front.id} onFront={(tab) => select({ tab })} />
   );

@@ -8,16 +8,20 @@ import { Dashboard } from "./dashboard.js";
 import { Footer } from "./parts/footer.js";
 import { Header, LayoutLink, TableButton } from "./parts/header.js";
 import { JobStatus } from "./parts/job-status.js";
-import { RulePickers, rulesFor } from "./parts/rules.js";
+import { RefitsButton, RulePickers, rulesFor } from "./parts/rules.js";
 import { Notice, Warnings } from "./parts/warnings.js";
 import { type Remembered, type Select, type Selection, useSelection } from "./selection.js";
 import type { Source } from "./source.js";
 import { useAnswer, useRows } from "./use-answer.js";
+import { choicesFor, useFindings } from "./use-findings.js";
 
 const headingOf = (subject: Subject): Heading => ({
   ...subject,
   featureCount: subject.features.length,
 });
+
+/** For what the user answers. */
+const UNFOLLOWED = { signal: new AbortController().signal, onProgress() {} };
 
 interface CardsProps {
   source: Source;
@@ -41,8 +45,7 @@ function useRival({
     rows.answer && { ...rows.answer, heading: headingOf(subject.answer) };
   const job = subject.state === "ready" ? { ...rows, answer } : { ...subject, answer: undefined };
   async function chooseRival(): Promise<void> {
-    const following = { signal: new AbortController().signal, onProgress() {} };
-    const chosen = await source.ask({ view: "rival" }, following);
+    const chosen = await source.ask({ view: "rival" }, UNFOLLOWED);
     if (chosen) select({ rival: chosen });
   }
   return { rival: rival && (job as Engine["rival"]), chooseRival };
@@ -52,11 +55,15 @@ function LiveCards(props: CardsProps) {
   const { source, files, subject, heading, select } = props;
   const { act } = source;
   const rules = rulesFor(subject, props.selection.rules);
-  const selection = { ...props.selection, rules };
+  const refits = files.areVariables ? undefined : props.selection.refits;
+  const choices = choicesFor(subject, props.selection, files.layout.target);
+  const selection = { ...props.selection, rules, refits, ...choices };
   const { order } = selection;
+  // One refit can be in an ensemble, but gives no band.
+  const banded = { rules, refits: refits?.[1] && refits };
   const edits = editsOf(selection, subject.columns ?? subject.features);
 
-  const row = useAnswer(source, { view: "row", rules, row: selection.row });
+  const row = useAnswer(source, { view: "row", ...banded, row: selection.row });
   const edited = useAnswer(
     source,
     edits.length > 0 ? { view: "row", rules, row: selection.row, edits } : undefined,
@@ -66,7 +73,7 @@ function LiveCards(props: CardsProps) {
     rules,
     row: otherRowOf(selection, heading.rowCount),
   });
-  const rows = useRows(source, { rules });
+  const rows = useRows(source, banded);
   const isLinear = heading.treeCount === 0;
   // Terms take the longest, and would hold up the first plots.
   const isTime = !isLinear && rows.state !== "working";
@@ -76,8 +83,15 @@ function LiveCards(props: CardsProps) {
     isTime && order > 2 ? { view: "terms", rules, order } : undefined,
   );
   const terms = isLinear ? {} : { pairs, terms: order > 2 ? higher : pairs };
+  const findings = useFindings(source, selection, rows.state !== "working");
 
+  async function chooseRefits(): Promise<void> {
+    const chosen = await source.ask({ view: "refits", refits }, UNFOLLOWED);
+    if (chosen) select({ refits: chosen.length > 0 ? chosen : undefined });
+  }
   const engine: Engine = {
+    tableColumns: subject.tableColumns,
+    chooseRefits: files.areVariables ? undefined : chooseRefits,
     ...useRival({ ...props, selection }),
     act,
     modelName: files.model.name,
@@ -93,8 +107,13 @@ function LiveCards(props: CardsProps) {
     <>
       <Dashboard
         {...{ heading, selection, select, engine, sharing }}
-        results={{ row, otherRow, rows, ...terms }}
-        pickers={<RulePickers {...{ subject, rules, select }} />}
+        results={{ row, otherRow, rows, ...terms, ...findings }}
+        pickers={
+          <>
+            <RulePickers {...{ subject, rules, select }} />
+            {engine.chooseRefits && <RefitsButton refits={refits} onClick={chooseRefits} />}
+          </>
+        }
       />
       <Footer method={(rows.answer?.explained ?? row.answer)?.method}>
         {isLinear && "A linear model adds up its features, so no two work together. "}

@@ -1,5 +1,6 @@
 import { useCallback, useEffect, useRef, useState } from "preact/hooks";
 import type { Brush, Focus, NamedFile, Showing } from "../extension/engine/protocol/panel.js";
+import type { ImportanceMethod } from "../extension/engine/questions/options.js";
 import type { Heading } from "../extension/engine/views/data.js";
 import type { Sorting } from "../extension/engine/views/sorting.js";
 import { reveal } from "./reveal.js";
@@ -32,6 +33,15 @@ export interface Selection {
   readonly compared: "rows" | "cohorts" | "models";
   readonly otherRow?: number;
   readonly rival?: NamedFile;
+  /** Of the importance card. Default: mean absolute values. */
+  readonly question?: ImportanceMethod;
+  /** The outcome's column, and its label that a binary model's output stands for. */
+  readonly outcome?: string;
+  readonly label?: string;
+  readonly covariates?: string[];
+  readonly refits?: NamedFile[];
+  /** Among a stored result's worst rows. */
+  readonly lossRow?: number;
 }
 
 export const FIRST_SELECTION: Selection = {

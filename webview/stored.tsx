@@ -27,8 +27,10 @@ interface Props extends Remembered {
   sharing?: Sharing;
 }
 
-function resultsOf({ explained, ranking, terms }: Snapshot): Results {
+function resultsOf({ explained, ranking, terms, losses, confirmation }: Snapshot): Results {
   return {
+    losses: losses && finished({ losses }),
+    confirmation: confirmation && finished({ confirmation }),
     row: explained && finished(explained),
     rows: ranking && finished({ explained: explained && sampledPart(explained), ranking }),
     otherRow: explained && explained.rows.length > 1 ? finished(explained) : undefined,

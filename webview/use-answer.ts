@@ -63,7 +63,7 @@ export function useAnswer<Request extends ViewRequest>(
   return useJob(JSON.stringify(request), (following) => source.ask(request as Request, following));
 }
 
-type Whose = Pick<Extract<ViewRequest, { view: "rows" }>, "rules" | "rival">;
+type Whose = Pick<Extract<ViewRequest, { view: "rows" }>, "rules" | "rival" | "refits">;
 
 /** Every part of the rows, joined as they arrive. */
 export function useRows(source: Source, whose: Whose | undefined): Job<RowsPart> {

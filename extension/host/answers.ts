@@ -5,12 +5,13 @@ import type { ViewAnswers, ViewRequest } from "../engine/protocol/panel.js";
 import type { WorkOptions } from "../engine/work.js";
 import { shortenPaths } from "./failures.js";
 import type { Inputs } from "./inputs/inputs.js";
+import { sourcesOf } from "./refits.js";
 import type { Services } from "./services.js";
 import { readSettings } from "./settings.js";
 import { inEditorTerms } from "./wording.js";
 
-/** All but the one that is for the user to answer. */
-export type Question = Exclude<ViewRequest, { view: "rival" }>;
+/** All but those that are for the user to answer. */
+export type Question = Exclude<ViewRequest, { view: "rival" | "refits" }>;
 type Answer = Revised<ViewAnswers[Question["view"]]>;
 
 /** A file changed between two answers, which therefore must not be shown together. */
@@ -22,6 +23,7 @@ function logLine(view: string, answer: Answer): string {
     const sizes = `${formatCount(answer.treeCount, "tree")}, ${formatCount(answer.rowCount, "row")}`;
     return `Opened ${file}: ${library} ${encoding}, ${objective}, ${sizes}`;
   }
+  if ("question" in answer) return `${answer.question}: ${answer.seconds.toFixed(3)} s`;
   const { sample, seconds, method } = "explained" in answer ? answer.explained : answer;
   return `${view}: ${formatCount(sample.count, "row")} in ${seconds.toFixed(3)} s (${describeMethod(method)})`;
 }
@@ -34,6 +36,9 @@ export class Answers {
   readonly #soFar = new Map<string, Float64Array>();
   /** Those that the summaries were computed by. A long table's values are too many to keep for each. */
   #rules?: string;
+  #refits?: string;
+  /** These are small and slow. */
+  readonly #found = new Map<string, Answer>();
   #revision?: string;
 
   constructor(
@@ -45,11 +50,12 @@ export class Answers {
     const key = JSON.stringify(request);
     const isSummary = request.view === "rows" || request.view === "terms";
     const rules = JSON.stringify(request.rules);
-    if (isSummary && rules !== this.#rules) {
-      this.#rules = rules;
+    const refits = request.view === "rows" ? JSON.stringify(request.refits) : this.#refits;
+    if (isSummary && (rules !== this.#rules || refits !== this.#refits)) {
+      [this.#rules, this.#refits] = [rules, refits];
       this.#summaries.clear();
     }
-    const known = this.#summaries.get(key);
+    const known = this.#summaries.get(key) ?? this.#found.get(key);
     if (known) return known;
 
     const answer = await this.#compute(request, work);
@@ -57,6 +63,7 @@ export class Answers {
     this.#revision ??= answer.revision;
     if (answer.revision !== this.#revision) throw new FilesChanged();
     if (isSummary && rules === this.#rules) this.#summaries.set(key, answer);
+    if (request.view === "found" && request.asked.question !== "loss") this.#found.set(key, answer);
     return answer;
   }
 
@@ -65,24 +72,32 @@ export class Answers {
     const { model, table, target, warnings: known = [] } = await this.inputs.sources(work);
     const { options, rowLimit } = this.#settings;
     const about = { model, table, options: { ...options, ...request.rules, target } };
+    const refits = "refits" in request ? sourcesOf(request.refits) : undefined;
+    const withRefits = { ...about, options: { ...about.options, refits } };
+    const reworded = (text: string) => inEditorTerms(shortenPaths(text, this.inputs.uris));
     switch (request.view) {
       case "subject": {
         const subject = await engine.request("view/subject", about, work);
-        const warnings = [...known, ...subject.warnings].map((text) =>
-          inEditorTerms(shortenPaths(text, this.inputs.uris)),
+        return { ...subject, warnings: [...known, ...subject.warnings].map(reworded) };
+      }
+      case "found": {
+        const found = await engine.request(
+          "view/found",
+          { ...withRefits, asked: request.asked },
+          work,
         );
-        return { ...subject, warnings };
+        return { ...found, warnings: found.warnings.map(reworded) };
       }
       case "row":
         return engine.request(
           "view/row",
-          { ...about, row: request.row, edits: request.edits },
+          { ...withRefits, row: request.row, edits: request.edits },
           work,
         );
       case "rows": {
         const { from } = request;
         const keyAt = (rows: number) => JSON.stringify([request.rules, rows]);
-        const params = { ...about, rowLimit, from, soFar: this.#soFar.get(keyAt(from)) };
+        const params = { ...withRefits, rowLimit, from, soFar: this.#soFar.get(keyAt(from)) };
         const { summary, ...part } = await engine.request("view/rows", params, work);
         this.#soFar.set(keyAt(part.explained.sample.count), summary);
         return part;

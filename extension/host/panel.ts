@@ -14,6 +14,7 @@ import { describeFailure, notifyOfFailure } from "./failures.js";
 import type { Inputs } from "./inputs/inputs.js";
 import { savedInputs } from "./inputs/saved.js";
 import { loadPage } from "./page.js";
+import { chooseRefits, RefitWatch } from "./refits.js";
 import { chooseRival, Rival } from "./rival.js";
 import type { Services } from "./services.js";
 import { share } from "./sharing/share.js";
@@ -63,6 +64,7 @@ export class ExplanationPanel {
   }
 
   readonly #running = new Map<number, AbortController>();
+  readonly #refits = new RefitWatch(() => this.#startAgain());
   #answers: Answers;
   #watcher: vscode.Disposable;
   #rival?: Rival;
@@ -87,6 +89,7 @@ export class ExplanationPanel {
       this.#cancelAll();
       this.#watcher.dispose();
       this.#rival?.dispose();
+      this.#refits.dispose();
       listeners.dispose();
     });
     ExplanationPanel.#all.add(this);
@@ -140,12 +143,17 @@ export class ExplanationPanel {
 
   #find(request: ViewRequest, work: WorkOptions) {
     const { services, inputs, panel } = this;
-    if (request.view === "rival") {
-      return chooseRival(services, inputs).catch((error) => {
+    if (request.view === "rival" || request.view === "refits") {
+      const choice =
+        request.view === "rival"
+          ? chooseRival(services, inputs)
+          : chooseRefits(services, inputs, request.refits);
+      return choice.catch((error) => {
         void notifyOfFailure(services.log, error, inputs.uris);
         return null;
       });
     }
+    if ("refits" in request && request.refits) this.#refits.follow(request.refits);
     const { rival } = request;
     if (!rival) return this.#answers.get(request, work);
     if (this.#rival?.model.uri !== rival.uri || this.#rival.model.name !== rival.name) {
@@ -174,7 +182,11 @@ export class ExplanationPanel {
       if (signal.aborted) this.services.log.info(`${request.view}: cancelled`);
       else if (error instanceof FilesChanged) this.#startAgain();
       else {
-        const uris = [...this.inputs.uris, ...(this.#rival?.inputs.uris ?? [])];
+        const uris = [
+          ...this.inputs.uris,
+          ...this.#refits.uris,
+          ...(this.#rival?.inputs.uris ?? []),
+        ];
         const message = describeFailure(this.services.log, error, uris);
         post({ kind: "failed", id, message });
       }

@@ -213,3 +213,34 @@ export function pickModelFor(services: Services, table: vscode.Uri) {
     openLabel: "Pair",
   });
 }
+
+/** Several models besides `model`, the nearest first. Choosing none gives an empty list. */
+export async function pickModels(
+  services: Services,
+  model: vscode.Uri,
+  before: readonly vscode.Uri[],
+): Promise<vscode.Uri[] | undefined> {
+  const title = `ShapLens: Refits of ${basename(model.path)}`;
+  const picked = before.map(({ fsPath }) => fsPath);
+  const choices = Finder.of(services)
+    .find("model", model, {})
+    .then((found) =>
+      [...new Set([...picked, ...found.map(({ path }) => path)])]
+        .filter((path) => path !== model.fsPath)
+        .map((path) => ({ ...choiceOf(path, MODEL_ICON), picked: picked.includes(path) })),
+    );
+  const chosen = await vscode.window.showQuickPick<Choice>(
+    choices.then((found) => [...found, BROWSE]),
+    {
+      title,
+      placeHolder: "Choose the same model trained again, as on other folds or seeds",
+      canPickMany: true,
+      matchOnDescription: true,
+      ignoreFocusOut: true,
+    },
+  );
+  const browsed = chosen?.includes(BROWSE)
+    ? await vscode.window.showOpenDialog({ title, filters: MODEL_FILTERS, canSelectMany: true })
+    : [];
+  return chosen && browsed && [...chosen.flatMap(({ uri }) => uri ?? []), ...browsed];
+}

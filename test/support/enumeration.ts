@@ -4,7 +4,7 @@ import type { ToyForest, ToyNode, ToySplit } from "./toy-models.js";
 
 export type Game = Float64Array;
 
-function goesLeft(node: ToySplit, row: number[]): boolean {
+export function goesLeft(node: ToySplit, row: number[]): boolean {
   const value = row[node.feature];
   if (Number.isNaN(value) || (node.zeroIsMissing && Math.abs(value) <= Math.fround(1e-35))) {
     return node.missingLeft === true;

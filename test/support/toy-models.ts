@@ -4,6 +4,7 @@ import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { type Model, tableFromColumns } from "../../extension/engine/index.js";
 import { SplitFlag } from "../../extension/engine/models/forest.js";
+import { TARGET_UNITS } from "../../extension/engine/models/outputs.js";
 
 export type ToyLeaf = {
   value: number;
@@ -97,6 +98,27 @@ export function toyModel({ features, outputs, intercept, trees }: ToyForest): Mo
       linear: linearLeaves(nodes),
     },
   };
+}
+
+/** One whose trees add up to a numeric outcome. Without `treesPerRound`, they are a forest. */
+export const regressionModel = (forest: ToyForest, treesPerRound?: number): Model => ({
+  ...toyModel(forest),
+  ...TARGET_UNITS,
+  treesPerRound,
+});
+
+/** A weighted sum of flags called x1, x2 and so on, each of which is 1 with its chance. */
+export function additiveModel(weights: number[], chances: number[]): Model {
+  const trees = weights.map((weight, at) => {
+    const [mean, chance] = [weight * chances[at], chances[at]];
+    return {
+      output: 0,
+      root: split(at, 0.5, leaf(-mean, 1 - chance), leaf(weight - mean, chance)),
+    };
+  });
+  const intercept = weights.reduce((sum, weight, at) => sum + weight * chances[at], 0);
+  const model = regressionModel({ features: weights.length, outputs: 1, intercept, trees }, 1);
+  return { ...model, features: weights.map((_, at) => ({ name: `x${at + 1}`, kind: "numeric" })) };
 }
 
 function linearLeaves(nodes: ToyNode[]) {

@@ -95,8 +95,9 @@ async function expectSame(model: Model, lines: string[], options: Options = {}) 
       expect([part.method, part.warnings]).toEqual([explained.method, explained.warnings]);
     }
     const merged = await importanceOfParts({ model, table: tables[0], whole }, options);
-    const loosely = ({ values, band }: (typeof ranked.byOutput)[number]) => ({
+    const loosely = ({ values, band, ranking }: (typeof ranked.byOutput)[number]) => ({
       values: near(values),
+      ranking,
       band: { ...band, low: near(band?.low), high: near(band?.high) },
     });
     const byOutput = ranked.byOutput.map(loosely);

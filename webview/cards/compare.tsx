@@ -5,7 +5,7 @@ import { rivalsFigure, sameOutput } from "../../extension/engine/charts/figures/
 import { type Cohort, cohortOf, othersThan } from "../../extension/engine/views/brush.js";
 import type { Explained } from "../../extension/engine/views/data.js";
 import type { Board, CardContent, Engine, Rows } from "../board.js";
-import { Empty } from "../parts/card.js";
+import { waiting } from "../parts/card.js";
 import { FigureView } from "../parts/chart.js";
 import { type Choice, Picker } from "../parts/picker.js";
 import { RowPicker } from "../parts/row-picker.js";
@@ -27,14 +27,10 @@ export function otherRowOf(
     : (row + 1) % rowCount;
 }
 
-function nothing(message: string, controls?: Comparison["controls"]): Comparison {
-  const children = (
-    <Empty>
-      <p>{message}</p>
-    </Empty>
-  );
-  return { job: finished(null), doing: "", controls, children, isTable: true };
-}
+const nothing = (message: string, controls?: Comparison["controls"]): Comparison => ({
+  ...waiting(message),
+  controls,
+});
 
 function RowsGap({ board, both, rows }: { board: Board; both: Explained[]; rows: number[] }) {
   const figure = useMemo(() => {

@@ -1,9 +1,23 @@
 import { useMemo } from "preact/hooks";
-import { importanceFigure } from "../../extension/engine/charts/figures/importance.js";
+import {
+  importanceFigure,
+  PAIRS_QUESTION,
+  pairSharesFigure,
+} from "../../extension/engine/charts/figures/importance.js";
+import type { ImportanceMethod } from "../../extension/engine/questions/options.js";
 import { BAND_OVER_ROWS } from "../../extension/engine/stats/student.js";
 import { rankAmong } from "../../extension/engine/views/cohorts.js";
+import type { Ranking } from "../../extension/engine/views/data.js";
+import {
+  MEASURED,
+  measuredBy,
+  needsOutcome,
+} from "../../extension/engine/views/importance-words.js";
 import type { Board, CardContent, Rows } from "../board.js";
+import { waiting } from "../parts/card.js";
 import { FigureView } from "../parts/chart.js";
+import { OutcomePickers, withoutOutcome } from "../parts/outcome.js";
+import { Picker } from "../parts/picker.js";
 import { chooseFeature } from "./dependence.js";
 
 function Importance({ board, rows: { explained, ranking } }: { board: Board; rows: Rows }) {
@@ -23,16 +37,69 @@ function Importance({ board, rows: { explained, ranking } }: { board: Board; row
   return <FigureView figure={figure} onFeatures={chooseFeature(board)} />;
 }
 
-export function importanceCard(board: Board): CardContent | undefined {
-  const { rows: job } = board.results;
-  return (
-    job && {
-      id: "importance",
-      tab: "Importance",
-      title: "What matters overall?",
-      job,
-      doing: "Explaining rows",
-      children: job.answer && <Importance board={board} rows={job.answer} />,
-    }
+function Measured({ board, ranking }: { board: Board; ranking: Ranking }) {
+  const figure = useMemo(() => importanceFigure(ranking, board.setting), [ranking, board.setting]);
+  return <FigureView figure={figure} onFeatures={chooseFeature(board)} />;
+}
+
+function Questions({ board }: { board: Board }) {
+  const { engine, selection, select } = board;
+  const { question = "mean-abs" } = selection;
+  const offered = (Object.keys(MEASURED) as ImportanceMethod[]).filter(
+    (method) => method !== "ensemble" || engine?.chooseRefits,
   );
+  return (
+    <>
+      <Picker
+        label="Question"
+        title={`${MEASURED[question].name}: ${MEASURED[question].meaning}`}
+        value={question}
+        choices={offered.map((method) => [method, MEASURED[method].question])}
+        onChoose={(chosen) => select({ question: chosen })}
+      />
+      {needsOutcome(question) && <OutcomePickers board={board} />}
+    </>
+  );
+}
+
+export function importanceCard(board: Board): CardContent | undefined {
+  const { results, engine, selection } = board;
+  const { rows, measured: job } = results;
+  if (!rows) return undefined;
+  const name = engine ? selection.question : rows.answer?.ranking.method.name;
+  const measured = measuredBy({ name: name ?? "" });
+  const controls = engine && <Questions board={board} />;
+  const card = { id: "importance", tab: "Importance", title: measured.question, controls };
+  if (!engine || measured === MEASURED["mean-abs"]) {
+    const children = rows.answer && <Importance board={board} rows={rows.answer} />;
+    return { ...card, job: rows, doing: "Explaining rows", children };
+  }
+  if (!job && name === "ensemble") {
+    return { ...card, ...waiting("Choose the model\u2019s refits, at the top of the page.") };
+  }
+  if (!job) return { ...card, ...withoutOutcome(board, "which this question needs") };
+  const { ranking, warnings } = job.answer ?? {};
+  const children = ranking && <Measured {...{ board, ranking }} />;
+  return { ...card, job, warnings, doing: `Computing ${measured.name}`, children };
+}
+
+function PairShares({ board, ranking }: { board: Board; ranking: Ranking }) {
+  const figure = useMemo(() => pairSharesFigure(ranking, board.top), [ranking]);
+  return figure ? <FigureView figure={figure} onFeatures={chooseFeature(board)} /> : null;
+}
+
+/** For an ensemble. */
+export function pairSharesCard(board: Board): CardContent | undefined {
+  const job = board.results.measured ?? board.results.rows;
+  const ranking = job?.answer?.ranking;
+  if (!job || !ranking?.findings?.pairs?.length) return undefined;
+  const children = <PairShares {...{ board, ranking }} />;
+  return {
+    id: "pairs",
+    tab: "Pairs",
+    title: PAIRS_QUESTION,
+    job,
+    doing: "Measuring pairs",
+    children,
+  };
 }

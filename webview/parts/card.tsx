@@ -4,11 +4,13 @@ import type { Figure } from "../../extension/engine/charts/figures/figure.js";
 import type { Share } from "../../extension/engine/protocol/panel.js";
 import type { Board, CardContent, Sharing } from "../board.js";
 import { pictureToShare } from "../export.js";
+import { finished } from "../use-answer.js";
 import { InCard } from "./chart.js";
 import { Icon } from "./icon.js";
 import { JobStatus } from "./job-status.js";
 import { Menu, type MenuItem } from "./menu.js";
 import { Selected, SHARE_NAMES } from "./toolbar.js";
+import { Warnings } from "./warnings.js";
 
 interface TabsProps {
   cards: readonly Pick<CardContent, "id" | "tab" | "title">[];
@@ -36,6 +38,9 @@ export function Tabs({ cards, front, onFront }: TabsProps) {
 
 type CardWithCode = Extract<Share, { what: "python" }>["card"];
 
+const ownWarnings = ({ heading }: Board, { warnings = [] }: CardContent) =>
+  warnings.filter((warning) => !heading.warnings.includes(warning));
+
 function exportsOf(
   board: Board,
   sharing: Sharing,
@@ -45,14 +50,19 @@ function exportsOf(
   const { id, isTable } = content;
   const save = async (what: "svg" | "png") =>
     shown.figure &&
-    sharing.send(await pictureToShare(what, id, shown.figure, board.heading.warnings));
+    sharing.send(
+      await pictureToShare(what, id, shown.figure, [
+        ...board.heading.warnings,
+        ...ownWarnings(board, content),
+      ]),
+    );
   const copy = () =>
     sharing.send({ what: "python", showing: board.showing, card: id as CardWithCode });
   const pictures: MenuItem[] = [
     ["Save as SVG\u2026", () => save("svg")],
     ["Save as PNG\u2026", () => save("png")],
   ];
-  const hasCode = sharing.offers.includes("python") && id !== "compare";
+  const hasCode = sharing.offers.includes("python") && id !== "compare" && id !== "pairs";
   return [...(isTable ? [] : pictures), ...(hasCode ? [[SHARE_NAMES.python, copy] as const] : [])];
 }
 
@@ -69,7 +79,8 @@ export function Card({ board, content, tabs }: Props) {
   const shown = useRef<{ figure?: Figure }>({}).current;
   const asTable = selection.tables.includes(id);
   const others = selection.tables.filter((other) => other !== id);
-  const exports = sharing && content.children ? exportsOf(board, sharing, content, shown) : [];
+  const isShown = content.children && job.answer !== null;
+  const exports = sharing && isShown ? exportsOf(board, sharing, content, shown) : [];
   return (
     <section class={`card ${id}`} aria-label={title}>
       <header>
@@ -98,6 +109,7 @@ export function Card({ board, content, tabs }: Props) {
       </header>
       {content.controls && <div class="controls">{content.controls}</div>}
       {content.form}
+      <Warnings warnings={ownWarnings(board, content)} />
       <div class="card-body" aria-busy={job.state === "working"}>
         <InCard.Provider value={{ asTable, shown }}>{content.children}</InCard.Provider>
         <JobStatus {...{ job, doing }} act={engine?.act} />
@@ -110,4 +122,14 @@ export function Card({ board, content, tabs }: Props) {
 /** Stands where a chart has nothing to show yet, and says what to do. */
 export function Empty({ children }: { children: ComponentChildren }) {
   return <div class="status empty">{children}</div>;
+}
+
+/** A card's content until it can be computed. */
+export function waiting(message: string) {
+  const children = (
+    <Empty>
+      <p>{message}</p>
+    </Empty>
+  );
+  return { job: finished(null), doing: "", children, isTable: true } satisfies Partial<CardContent>;
 }

@@ -1,4 +1,4 @@
-import { INDEX_NAMES } from "../../extension/engine/format.js";
+import { formatCount, INDEX_NAMES } from "../../extension/engine/format.js";
 import type { IndexName } from "../../extension/engine/questions/options.js";
 import type { Subject } from "../../extension/engine/views/data.js";
 import type { Select, Selection } from "../selection.js";
@@ -48,5 +48,23 @@ export function RulePickers({
         onChoose={(index) => select({ rules: { ...rules, index } })}
       />
     </>
+  );
+}
+
+export function RefitsButton({ refits, onClick }: Pick<Selection, "refits"> & { onClick(): void }) {
+  const names = refits?.map(({ name }) => name).join(", ");
+  return (
+    <button
+      type="button"
+      class="button"
+      title={
+        names ??
+        "Choose two or more models trained again, as on other folds, to see how the values vary"
+      }
+      onClick={onClick}
+    >
+      {refits ? formatCount(refits.length, "Refit") : "Refits"}
+      {"\u2026"}
+    </button>
   );
 }

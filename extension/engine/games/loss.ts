@@ -6,7 +6,7 @@ import type { Model } from "../models/model.js";
 import { findOutput } from "../models/outputs.js";
 import { parseCellOrBoolean } from "../tables/cells.js";
 import { quote, quoteSome } from "../tables/messages.js";
-import { type Classes, isSameLabel, type Outcome } from "../tables/outcome.js";
+import { type Classes, isSameLabel, labelsOfFew, type Outcome } from "../tables/outcome.js";
 
 export const LOSS_SCALES = { squared: "squared error", log: "log loss" } as const;
 const LEAST_CHANCE = 1e-12;
@@ -103,8 +103,11 @@ function chosenOutput({ outputs, origin }: Model, name: string | undefined): num
 function chancesOf(model: Model, given: Outcome, classes: Classes, name?: string): number[] {
   const { labels } = classes;
   if (name !== undefined) {
-    const chosen = given.findClass(classes, name);
-    return labels.map((_, at) => Number(at === chosen));
+    // A lone row may well be of another class.
+    const isOnlyElsewhere =
+      labels.length === 1 && labelsOfFew(given.column)?.some((one) => isSameLabel(one, name));
+    if (!isOnlyElsewhere) given.findClass(classes, name);
+    return labels.map((label) => Number(isSameLabel(label, name)));
   }
   const own = hasClasses(model) ? model.outputs[0].slice(CLASS.length) : "1";
   const numbers = labels.map((label) => parseCellOrBoolean(label) ?? Number.NaN);

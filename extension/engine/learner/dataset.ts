@@ -44,7 +44,8 @@ export function classesOf(
     return { warnings: mayBeCodes ? [warning] : [] };
   }
   const classes = given.classes();
-  given.requireVariety(classes.codes, given.isNumeric ? undefined : classes);
+  if (given.isNumeric) given.requireVariety(given.numbers());
+  else given.requireVariety(classes.codes, classes);
   if (name !== undefined) {
     const chosen = given.findClass(classes, name);
     return {

@@ -1,6 +1,11 @@
 // What most requests have in common: a model, a table and options.
 import * as v from "valibot";
-import { INSTRUCTION_SETS, INTERACTION_INDICES, PRECISIONS } from "../questions/options.js";
+import {
+  IMPORTANCE_METHODS,
+  INSTRUCTION_SETS,
+  INTERACTION_INDICES,
+  PRECISIONS,
+} from "../questions/options.js";
 import { model, position, table } from "./sources.js";
 
 // Only types are checked here: each question judges the values, so a new method, index or order
@@ -84,6 +89,20 @@ export const rules = {
   game: v.optional(v.picklist(["path-dependent", "interventional"])),
   index: v.optional(v.picklist(INTERACTION_INDICES)),
 };
+
+/** One of a panel's questions beyond the values. */
+export const asked = v.object({
+  question: v.picklist([
+    ...IMPORTANCE_METHODS.filter((method) => method !== "mean-abs"),
+    "loss",
+    "confirm",
+  ]),
+  outcome: word,
+  label: word,
+  output: v.optional(position),
+  row: v.optional(position),
+  covariates: columns,
+});
 
 /** Text to read in place of a row's cells, by the feature's position. */
 export const edits = v.array(v.strictObject({ feature: position, text: v.string() }));

@@ -1,7 +1,7 @@
 // Everything that the views and the program around them say to each other.
 import * as v from "valibot";
-import type { Explained, RowsPart, Subject, Terms } from "../views/data.js";
-import { edits, rules } from "./about.js";
+import type { Explained, Found, RowsPart, Subject, Terms } from "../views/data.js";
+import { asked, edits, rules } from "./about.js";
 
 const position = v.pipe(v.number(), v.integer(), v.minValue(0));
 
@@ -13,14 +13,19 @@ export type NamedFile = v.InferOutput<typeof FILE>;
 
 /** With a `rival`, that model answers on the panel's table. */
 const whose = { rules: v.optional(RULES), rival: v.optional(FILE) };
+/** The model trained again. */
+const refits = v.optional(v.array(FILE));
 
 const VIEW_REQUEST = v.variant("view", [
   v.object({ view: v.literal("subject"), ...whose }),
-  v.object({ view: v.literal("row"), ...whose, row: position, edits: v.optional(edits) }),
-  v.object({ view: v.literal("rows"), ...whose, from: position }),
+  v.object({ view: v.literal("row"), ...whose, refits, row: position, edits: v.optional(edits) }),
+  v.object({ view: v.literal("rows"), ...whose, refits, from: position }),
   v.object({ view: v.literal("terms"), ...whose, order: position }),
+  v.object({ view: v.literal("found"), ...whose, refits, asked }),
   /** Asks the user for a model to compare with. */
   v.object({ view: v.literal("rival") }),
+  /** Asks the user for refits, in place of these. */
+  v.object({ view: v.literal("refits"), refits }),
 ]);
 export type ViewRequest = v.InferOutput<typeof VIEW_REQUEST>;
 
@@ -29,7 +34,9 @@ export interface ViewAnswers {
   row: Explained;
   rows: RowsPart;
   terms: Terms;
+  found: Found;
   rival: NamedFile | null;
+  refits: NamedFile[] | null;
 }
 
 const ACTION = v.picklist([
@@ -71,6 +78,9 @@ const SHOWING = v.object({
   /** The term that is plotted. */
   term: v.optional(v.array(v.string())),
   brush: v.optional(BRUSH),
+  refits,
+  /** The questions beyond the values that are answered. */
+  asked: v.optional(v.array(asked)),
 });
 export type Showing = v.InferOutput<typeof SHOWING>;
 
@@ -83,6 +93,8 @@ const CARD = v.picklist([
   "heatmap",
   "terms",
   "term",
+  "loss",
+  "confirm",
 ]);
 
 const SHARE = v.variant("what", [

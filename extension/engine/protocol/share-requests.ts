@@ -1,7 +1,7 @@
 // Requests behind exports, reports and saved explanations.
 import * as v from "valibot";
 import type { SavedExplanation } from "../views/stored.js";
-import { about, number, rules } from "./about.js";
+import { about, number, refits, rules } from "./about.js";
 import { type Share, STORED_SNAPSHOT } from "./panel.js";
 import { count, path, position } from "./sources.js";
 
@@ -28,7 +28,7 @@ export const SHARE_PARAMS = {
     format: v.picklist(["csv", "parquet"]),
   }),
   "share/page": v.strictObject({
-    ...about({ ...rules, order: number }),
+    ...about({ ...rules, refits, order: number }),
     ...page,
     /** To be shown with the engine's own. */
     warnings: v.optional(v.array(v.string())),
@@ -37,7 +37,7 @@ export const SHARE_PARAMS = {
   /** With `content`, `path` is only what messages call it. */
   "share/open": v.strictObject({ path, content: v.optional(v.instance(Uint8Array)) }),
   "share/python": v.strictObject({
-    ...about({}),
+    ...about({ refits }),
     rowLimit: count,
     /** As a panel sent it, which the host has checked. */
     view: v.custom<Extract<Share, { what: "python" }>>((given) =>

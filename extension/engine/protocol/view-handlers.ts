@@ -1,3 +1,4 @@
+import { find } from "../views/findings.js";
 import { forValues } from "../views/game.js";
 import { heatmaps } from "../views/heatmap.js";
 import { overview } from "../views/overview.js";
@@ -25,6 +26,10 @@ export function viewHandlers(shelf: Shelf): HandlersOf<ViewResults> {
     "view/terms": (params, work) =>
       shelf.show(params, work, (model, table, options) =>
         strongestTerms(model, table, params.rowLimit, options),
+      ),
+    "view/found": (params, work) =>
+      shelf.show(params, work, (model, table, options) =>
+        find(model, table, params.asked, forValues(options)),
       ),
     "view/waterfall": (params, work) =>
       shelf.show(params, work, (model, table, options) =>

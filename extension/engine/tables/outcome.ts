@@ -7,6 +7,8 @@ import { findColumn } from "./match.js";
 import { badCell, nameColumn, quote, quoteSome } from "./messages.js";
 import type { Column, Table } from "./table.js";
 
+const FEW_LABELS = 20;
+
 export interface Classes {
   /** Sorted, as numbers if all are. */
   readonly labels: readonly string[];
@@ -111,6 +113,17 @@ export class Outcome {
     const text = this.textAt(row);
     return column.kind === "text" && column.isLiteral ? column.codes[row] < 0 : spellsMissing(text);
   }
+}
+
+/** A column's labels, in order, if they are few enough to choose among. */
+export function labelsOfFew(column: Column): string[] | undefined {
+  const cells = column.kind === "text" ? column.labels : column.values;
+  const found = new Set<string>();
+  for (const cell of cells) {
+    if (!spellsMissing(String(cell)) && found.add(tidy(String(cell))).size > FEW_LABELS)
+      return undefined;
+  }
+  return [...found].sort();
 }
 
 /** @param apart A table whose only column holds the outcomes of `table`'s rows. */

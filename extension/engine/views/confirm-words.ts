@@ -47,7 +47,7 @@ export function describeTests(result: Confirmation): string {
     `Two-sided score tests of ${outcome} on ${formatCount(rowCount, "row")}${adjusted}, with ${TAILS[method.name]}. ` +
     `${CORRECTED[correction]} ${formatLevel(1 - level)}. ` +
     `A test sees a steady rise or fall${hasPairs ? ", and for a pair that of the product beyond both alone" : ""}: ` +
-    "it may miss other shapes, and shows no cause."
+    "it may miss other shapes, and shows no cause. It holds only on rows that did not suggest it."
   );
 }
 

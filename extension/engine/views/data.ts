@@ -1,6 +1,7 @@
 // What the views draw. They receive these through plain JSON plus typed arrays, and JSON has no NaN
 // or infinity, so numbers that may be either are in typed arrays or text.
 import type { Feature, ModelOrigin } from "../models/model.js";
+import type { ImportanceMethod } from "../questions/options.js";
 import type {
   BandKind,
   Confirmation,
@@ -27,6 +28,13 @@ export interface SheetName {
   readonly isVisible: boolean;
 }
 
+export interface TableColumn {
+  readonly name: string;
+  readonly isFeature: boolean;
+  /** Of one that could be the outcome, where they are few. */
+  readonly labels?: readonly string[];
+}
+
 /** A model and a table that are known to fit each other. */
 export interface Subject {
   readonly origin: ModelOrigin;
@@ -40,11 +48,12 @@ export interface Subject {
   readonly rowCount: number;
   /** Those that the model can play. The first is the usual one. */
   readonly games: readonly TreeGameName[];
+  readonly tableColumns: readonly TableColumn[];
   readonly warnings: readonly string[];
 }
 
 /** What every view says of the model and the table. */
-export interface Heading extends Omit<Subject, "features" | "columns" | "games"> {
+export interface Heading extends Omit<Subject, "features" | "columns" | "games" | "tableColumns"> {
   readonly featureCount: number;
 }
 
@@ -168,6 +177,24 @@ export interface Losses {
     /** What each feature adds to the loss, from the largest to the smallest. */
     readonly contributions: readonly Contribution[];
   }[];
+}
+
+/** One of a panel's questions beyond the values. */
+export interface Asked {
+  readonly question: Exclude<ImportanceMethod, "mean-abs"> | "loss" | "confirm";
+  /** The outcome's column, and its label that a binary model's output stands for. */
+  readonly outcome?: string;
+  readonly label?: string;
+  readonly output?: number;
+  /** Whose loss is split. */
+  readonly row?: number;
+  readonly covariates?: string[];
+}
+
+export interface Found extends Pick<Snapshot, "ranking" | "losses" | "confirmation"> {
+  readonly question: Asked["question"];
+  readonly warnings: readonly string[];
+  readonly seconds: number;
 }
 
 /** Some rows of a table, with the ranking over those and all before them. */

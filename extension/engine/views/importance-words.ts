@@ -77,6 +77,9 @@ export function findingsOf(result: Importance): Findings | undefined {
 export const measuredBy = ({ name }: { name: string }): Measured =>
   MEASURED[name as ImportanceMethod] ?? MEASURED["mean-abs"];
 
+export const needsOutcome = (question: string): boolean =>
+  !["mean-abs", "shapley-effects", "ensemble"].includes(question);
+
 export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function describeTotal({ total, remainder, performance }: Findings): string | undefined {

@@ -6,8 +6,9 @@ import { referencedBy } from "../questions/reference.js";
 import { bindInSteps } from "../tables/bind-steps.js";
 import { Tally } from "../tables/bind-tally.js";
 import { selectColumns } from "../tables/match.js";
+import { labelsOfFew } from "../tables/outcome.js";
 import type { Table } from "../tables/table.js";
-import type { Subject } from "./data.js";
+import type { Subject, TableColumn } from "./data.js";
 import { gamesOf } from "./game.js";
 
 export function borrowedNames(model: Model, table: Table, target?: string): string[] | undefined {
@@ -15,6 +16,19 @@ export function borrowedNames(model: Model, table: Table, target?: string): stri
   const names = selectColumns(model, table, target).columns.map(({ name }) => name.trim());
   const areWords = names.every((name) => !/^\d*$/.test(name));
   return areWords && new Set(names).size === names.length ? names : undefined;
+}
+
+/** What can be chosen as the outcome, or be adjusted for. */
+function tableColumnsOf(model: Model, table: Table, target?: string): TableColumn[] {
+  if (table.sparse) return [];
+  const used = new Set(selectColumns(model, table, target).columns.map(({ name }) => name));
+  return table.columns
+    .filter(({ role, fault }) => !role && !fault)
+    .map((column) =>
+      used.has(column.name)
+        ? { name: column.name, isFeature: true }
+        : { name: column.name, isFeature: false, labels: labelsOfFew(column) },
+    );
 }
 
 /** Reads every row as the model would, so that a bad cell is reported once, whatever is sampled. */
@@ -36,6 +50,7 @@ export async function subject(model: Model, table: Table, options: GameOptions):
     predictionScale: model.predictionScale,
     rowCount: table.rowCount,
     games: gamesOf(model),
+    tableColumns: tableColumnsOf(model, table, options.target),
     warnings: [
       ...referenced.warnings,
       ...withJointsShared(playersOf(model, undefined)).warnings,

@@ -5,6 +5,7 @@ import type { Share } from "../../engine/protocol/panel.js";
 import type { WorkOptions } from "../../engine/work.js";
 import { notifyOfFailure } from "../failures.js";
 import type { Inputs } from "../inputs/inputs.js";
+import { sourcesOf, urisOf } from "../refits.js";
 import type { Services } from "../services.js";
 import { readSettings } from "../settings.js";
 import { chooseFile, type Export, homeOf } from "./destination.js";
@@ -53,7 +54,10 @@ async function write(
   path: string,
   work: WorkOptions,
 ): Promise<null> {
-  const kept = [...inputs.uris, homeOf(inputs)].filter((uri) => uri?.scheme === "file");
+  const refits = "showing" in share ? share.showing.refits : undefined;
+  const kept = [...inputs.uris, ...urisOf(refits), homeOf(inputs)].filter(
+    (uri) => uri?.scheme === "file",
+  );
   const destination = { path, inputs: kept.map((uri) => (uri as vscode.Uri).fsPath) };
   if (share.what === "svg" || share.what === "png") {
     const content =
@@ -79,7 +83,8 @@ async function write(
       work,
     );
   }
-  const about = { model, table, options: { ...options, order }, warnings: [...warnings] };
+  const banded = { ...options, order, refits: refits?.[1] && sourcesOf(refits) };
+  const about = { model, table, options: banded, warnings: [...warnings] };
   return engine.request("share/page", { ...about, ...page }, work);
 }
 
@@ -100,7 +105,15 @@ async function copyPython(
         header: files.layout.header,
       }
     : { folder: home && vscode.workspace.getWorkspaceFolder(home)?.uri.fsPath };
-  const params = { model, table, options: { ...options, target }, rowLimit, view, ...place };
+  const refits = sourcesOf(view.showing.refits);
+  const params = {
+    model,
+    table,
+    options: { ...options, target, refits },
+    rowLimit,
+    view,
+    ...place,
+  };
   await vscode.env.clipboard.writeText(await engine.request("share/python", params, work));
 }
 

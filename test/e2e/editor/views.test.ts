@@ -1,7 +1,30 @@
 // Drives each of the panel's views, and holds what the others then show against XGBoost's numbers.
+import { join } from "node:path";
 import type { Locator } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
-import { accessibilityFaults, COLOUR_RULES, PATIENCE_MS } from "../../support/browser.js";
+import { LOSS_QUESTION } from "../../../extension/engine/charts/figures/loss.js";
+import {
+  confirm,
+  type Importance,
+  importance,
+  loadModel,
+  loadTable,
+  type Model,
+  type Table,
+} from "../../../extension/engine/index.js";
+import type { ImportanceMethod } from "../../../extension/engine/questions/options.js";
+import {
+  CONFIRM_QUESTION,
+  describeVerdict,
+} from "../../../extension/engine/views/confirm-words.js";
+import { MEASURED } from "../../../extension/engine/views/importance-words.js";
+import {
+  accessibilityFaults,
+  COLOUR_RULES,
+  PATIENCE_MS,
+  screenshot,
+} from "../../support/browser.js";
+import { EXAMPLE_TABLE } from "../../support/cli.js";
 import { runPython } from "../../support/python.js";
 import { type Answers, createScratch, type Scratch } from "../../support/workspace.js";
 import { type CodeServer, startCodeServer } from "./code-server.js";
@@ -289,6 +312,96 @@ describe("on the penguins, each test going on from the last", () => {
     expect(await card("waterfall").locator(".whisker").count()).toBeGreaterThan(2);
     await editor.screenshot("views-interventional");
     expect(await layoutFaults(page())).toEqual([]);
+    expect(await server.readLog()).not.toContain("[error]");
+  });
+});
+
+describe("asked how sure it is", () => {
+  const [loss, tests] = [LOSS_QUESTION, CONFIRM_QUESTION].map((title) => () => editor.card(title));
+  const target = "body_mass_g";
+  const load = (name: string) => loadModel(join(scratch.folder, name));
+  let model: Model;
+  let table: Table;
+  let question = TITLES.importance;
+
+  async function ask(method: ImportanceMethod): Promise<Locator> {
+    await pick(editor.card(question), "Question", MEASURED[method].question);
+    question = MEASURED[method].question;
+    return editor.card(question);
+  }
+
+  async function expectRanks(within: Locator, { features, values, method }: Importance) {
+    await within.getByText(MEASURED[method.name as ImportanceMethod].name).waitFor();
+    await settled();
+    const lanes = await readLanes(within);
+    expect(lanes).toHaveLength(features.length);
+    for (const [name, figure] of lanes) expectFigure(figure, values[features.indexOf(name)]);
+  }
+
+  beforeAll(async () => {
+    [model, table] = [await load("model.json"), await loadTable(EXAMPLE_TABLE)];
+    await editor.closeEverything();
+    await open("model.json", "penguins.csv");
+    await editor.page.setViewportSize({ ...WIDE, height: 3700 });
+  });
+
+  test("each question waits for the outcome, and then has the library's answer", async () => {
+    await (await ask("r2")).getByText("Choose the outcome").waitFor();
+    await pick(editor.card(question), "Outcome", target);
+    for (const method of ["r2", "sage", "sub-sage", "shaff", "sobol-mda", "spvim"] as const) {
+      const asked = await ask(method);
+      await expectRanks(asked, await importance(model, table, { method, target }));
+      await screenshot(asked, `question-${method}`);
+    }
+  });
+
+  test("a row's loss follows the row", async () => {
+    await editor.showRow(17);
+    await loss().getByText("of row 17").first().waitFor();
+    await settled();
+    const { values, features } = await importance(model, table, {
+      method: "sage",
+      target,
+      rows: [17],
+    });
+    const steps = await readLanes(loss());
+    expectFigure(steps[0][1], (oracle.mass.margin[17][0] - Number(oracle.cells[17][target])) ** 2);
+    for (const [name, figure] of steps.slice(1, -1))
+      expectFigure(figure, -values[features.indexOf(name)]);
+  });
+
+  test("findings are tested, and adjusted for what is chosen", async () => {
+    await pick(tests(), "Adjust for", "species");
+    const expected = await confirm(table, { model, target, covariates: ["species"] });
+    await tests().getByText("adjusted for species").waitFor();
+    await tests().getByText(describeVerdict(expected)).waitFor();
+  });
+
+  test("refits give bands and an ensemble", async () => {
+    await (await ask("ensemble")).getByText("Choose the model\u2019s refits").waitFor();
+    await press(page(), "Refits\u2026");
+    const names = ["early.json", "later.json"];
+    for (const name of names) await editor.choose(name);
+    await editor.page.keyboard.press("Enter");
+    const refits = await Promise.all(names.map(load));
+    await expectRanks(
+      editor.card(question),
+      await importance(model, table, { method: "ensemble", refits }),
+    );
+    for (const id of ["waterfall", "dependence"] as const)
+      await card(id).getByText(/refit/).waitFor();
+    expect(await card("waterfall").locator(".whisker").count()).toBeGreaterThan(2);
+    for (const theme of ["dark", "light"] as const) {
+      await editor.useTheme(theme);
+      await editor.screenshot(`questions-${theme}`);
+    }
+    expect(await layoutFaults(page())).toEqual([]);
+    expect(await accessibilityFaults(page())).toEqual([]);
+    await editor.page.setViewportSize({ width: 440, height: 7000 });
+    await eventually(() => page().evaluate((main) => main.clientWidth)).toBeLessThan(400);
+    await eventually(() => layoutFaults(page())).toEqual([]);
+    await editor.screenshot("questions-narrow");
+    await editor.page.setViewportSize(WIDE);
     expect(await server.readLog()).not.toContain("[error]");
   });
 });

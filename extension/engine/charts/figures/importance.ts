@@ -15,6 +15,7 @@ import { TIMES } from "../lanes.js";
 import type { Figure, Setting } from "./figure.js";
 
 export const MOST_LANES = 15;
+export const PAIRS_QUESTION = "Which pairs do they agree on?";
 
 function describeFindings({ method }: Ranking, { target }: Findings, rows: string): string {
   const { name, meaning } = measuredBy(method);
@@ -86,7 +87,7 @@ export function pairSharesFigure(
   const all = findings.pairs.map((pair) => ({ ...pair, name: pair.features.join(TIMES) }));
   const [title, axisTitle] = ["Pairs by importance", capitalised(findings.scale)];
   return {
-    title: "Which pairs do they agree on?",
+    title: PAIRS_QUESTION,
     caption: `Relative interaction contributions (ERIC): each pair\u2019s whole interaction as a share of a prediction\u2019s size, over rows and ${method.details}.`,
     draw: (width, look) => drawBars({ title, axisTitle, bars: all.slice(0, top) }, width, look),
     table: () => ({

@@ -6,6 +6,8 @@ import type { Params } from "../../protocol/messages.js";
 import type { GameOptions } from "../../questions/options.js";
 import { playersOf } from "../../questions/players.js";
 import type { Table } from "../../tables/table.js";
+import type { Asked } from "../../views/data.js";
+import { optionsOf } from "../../views/findings.js";
 import { backgroundRowsOf, forValues, withRules } from "../../views/game.js";
 import { explainPartOfRows } from "../../views/rows.js";
 import { borrowedNames } from "../../views/subject.js";
@@ -13,6 +15,7 @@ import { strongestTerms } from "../../views/terms.js";
 import type { WorkOptions } from "../../work.js";
 import { brushLines, type Context, SUMMARIES } from "./cards.js";
 import { cellsToSpell } from "./cells.js";
+import { cardOf, findingLines } from "./findings.js";
 import {
   type Cell,
   comment,
@@ -62,7 +65,8 @@ class Script implements Context {
     const { variables, options, view } = request;
     this.showing = view.showing;
     this.py = writerAvoiding(Object.values(variables ?? {}));
-    this.game = withRules(model, table, { ...options, ...view.showing.rules, signal: work.signal });
+    const { refits: _, ...given } = options ?? {};
+    this.game = withRules(model, table, { ...given, ...view.showing.rules, signal: work.signal });
     this.isAfterSteps = variables !== undefined && variables.table !== table.file;
     this.names = this.isAfterSteps
       ? model.features.map(({ name }) => name)
@@ -82,13 +86,18 @@ class Script implements Context {
 
   async text(): Promise<string> {
     const { card } = this.request.view;
-    const summaries = card ? (card === "waterfall" ? [] : [card]) : this.everySummary();
+    const found = (this.showing.asked ?? []).filter((one) => !card || cardOf(one) === card);
+    const isSummary = card && card in SUMMARIES && found.length === 0;
+    const summaries = card ? (isSummary ? [card as Summary] : []) : this.everySummary();
     const hasWaterfall = !card || card === "waterfall";
     const blocks = [
       this.opening(),
-      ...(await this.tables(hasWaterfall && this.showing.edits.length > 0)),
+      ...(hasWaterfall || isSummary
+        ? await this.tables(hasWaterfall && this.showing.edits.length > 0)
+        : []),
       ...(hasWaterfall ? [await this.waterfall()] : []),
       ...(await this.summaries(summaries)),
+      ...found.map((asked) => this.finding(asked)),
     ];
     const body = blocks
       .filter((lines) => lines.length > 0)
@@ -138,6 +147,8 @@ class Script implements Context {
         py`@last_step, @transformed = ${pipeline}[-1], ${pipeline}[:-1].transform(${raw})`,
       );
     }
+    const refits = this.request.options?.refits?.flatMap((one) => ("path" in one ? one.path : []));
+    if (refits) lines.push(py`@refits = ${list(refits.map((path) => pathFrom(folder, path)))}`);
     if (names) lines.push(py`@names = ${list(names)}`);
     const { outputs, features } = this.subject.model;
     if (outputOffset !== undefined) {
@@ -171,6 +182,17 @@ class Script implements Context {
       index: index !== undefined && index !== "shapley" && literal(index),
       precision: precision === "single" && literal(precision),
     };
+  }
+
+  /** One refit can be in an ensemble, but gives no band. */
+  private band() {
+    return { refits: (this.request.options?.refits?.length ?? 0) > 1 && this.py`@refits` };
+  }
+
+  private finding(asked: Asked): string[] {
+    const options = optionsOf(this.subject.model, asked, this.request.options?.target);
+    const { target: _, ...layout } = this.layout();
+    return findingLines(this.py, asked, options, { model: this.model, table: this.table, layout });
   }
 
   private ask(result: string, verb: string, table: string, given: Parameters<typeof keywords>[0]) {
@@ -250,7 +272,12 @@ class Script implements Context {
         );
       }
       lines.push(
-        ...this.ask(py`@why`, "explain", this.table, { rows: `[${row}]`, ...layout, ...rules }),
+        ...this.ask(py`@why`, "explain", this.table, {
+          rows: `[${row}]`,
+          ...layout,
+          ...rules,
+          ...this.band(),
+        }),
       );
     }
     // A waterfall would end at their sum, which for Banzhaf values is not the model's output.
@@ -303,7 +330,10 @@ class Script implements Context {
     const blocks = isSampled ? [this.sampler()] : [];
     if (hasValues) {
       blocks.push([
-        ...this.ask(py`@explanation`, "explain", this.table, asked(valueRows, values.index)),
+        ...this.ask(py`@explanation`, "explain", this.table, {
+          ...asked(valueRows, values.index),
+          ...this.band(),
+        }),
         py`@shown = @explanation.to_shap()${this.pick()}`,
       ]);
       if (showing.brush) blocks.push(brushLines(this, showing.brush));

@@ -184,6 +184,7 @@ def _job_of(request: Request, prepared: Prepared, columns: list[str]) -> Job:
         groups = _raw_columns.groups_for_engine(prepared, groups or {})
     options = {**question_options(request.options, None), **given(groups=groups)}
     # Workers are sent the features alone.
+    options.pop("features", None)
     options.pop("target", None)
     if prepared.background is not None:
         # With a key, an engine is sent it once.
