@@ -107,7 +107,7 @@ export function addImportance(program: Command, signal: AbortSignal): void {
     )
     .option(
       "--leaf-rows <count>",
-      "the fewest rows in the forest's leaves (default: 5)",
+      "the fewest rows in the forest's leaves (default: what predicts best)",
       parseCount,
     )
     .option("--folds <count>", "spvim: for cross-fitting (default: 5)", parseCount)

@@ -8,6 +8,7 @@ import { root } from "../../scripts/shell.mjs";
 import { pastLimits } from "../support/past-limits/sample.js";
 import { costOfCli } from "./cli-cost.js";
 import { editor } from "./editor.js";
+import { importance } from "./importance.js";
 import { python } from "./python-call.js";
 import { median, type Report } from "./results.js";
 import { spark } from "./spark.js";
@@ -109,5 +110,5 @@ async function limits({ scratch }: Conditions): Promise<Report> {
   };
 }
 
-export const FILE_JOBS = { opening, streaming, limits, python, spark, editor };
+export const FILE_JOBS = { opening, streaming, limits, python, spark, editor, importance };
 export type FileJob = keyof typeof FILE_JOBS;

@@ -42,6 +42,7 @@ int main(int argc, char** argv) {
   TestExactness();
   TestThreads();
   TestBadInput();
+  TestImportance();
   std::printf("%d passed, %d failed\n", passed, failed);
   return failed == 0 ? 0 : 1;
 }

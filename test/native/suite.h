@@ -26,5 +26,6 @@ void Test(const std::string& name, const std::function<void()>& body);
 void TestExactness();
 void TestThreads();
 void TestBadInput();
+void TestImportance();
 
 }  // namespace shaplens::test

@@ -125,8 +125,13 @@ describe.for(["shaff", "sobol-mda", "spvim"] as const)("%s", (method) => {
     expectRefusal(() => ask({}, { rows: "0:9" }), "damaged-table", /9 rows cannot teach/));
 
   test("stops when it is cancelled", async () => {
-    const [stop, table] = [new AbortController(), drawTable(shaffPaper, 50_000, 1)];
-    const running = importance(table, { method, target, signal: stop.signal, onProgress: () => stop.abort() });
+    const [stop, table] = [new AbortController(), drawTable(shaffPaper, 20_000, 1)];
+    const running = importance(table, {
+      method,
+      target,
+      signal: stop.signal,
+      onProgress: () => stop.abort(),
+    });
     await expect(running).rejects.toHaveProperty("name", "AbortError");
   });
 });

@@ -2,13 +2,10 @@
 import { InputError } from "../errors.js";
 import type { Learner } from "../questions/options.js";
 import type { Random } from "../stats/random.js";
-import { meanOf, seriesIn } from "../stats/vectors.js";
+import { seriesIn } from "../stats/vectors.js";
 import { partOf } from "../work.js";
 import type { Dataset } from "./dataset.js";
-import { boosting, type Predictor, type Run } from "./learner.js";
-import type { Measure } from "./measures.js";
-
-const DEPTHS = [1, 2, 4, 6];
+import type { Predictor } from "./learner.js";
 
 /** At random, with each class spread evenly. */
 export function dealFolds({ target, classes }: Dataset, count: number, random: Random): Uint8Array {
@@ -17,18 +14,6 @@ export function dealFolds({ target, classes }: Dataset, count: number, random: R
   const folds = new Uint8Array(rows.length);
   for (const [place, row] of rows.entries()) folds[row] = place % count;
   return folds;
-}
-
-/** The depth is the best for all features. Every subset then finds its own number of rounds. */
-export async function tunedBoosting(data: Dataset, folds: Uint8Array, measure: Measure, run: Run) {
-  const ofDepth = await boosting(data, folds, run);
-  const all = new Uint8Array(data.model.features.length).fill(1);
-  let best = { depth: 1, loss: Number.POSITIVE_INFINITY };
-  for (const depth of DEPTHS) {
-    const loss = meanOf(measure.losses(await ofDepth(depth)(all, { signal: run.signal })));
-    if (loss < best.loss) best = { depth, loss };
-  }
-  return { predict: ofDepth(best.depth), depth: best.depth };
 }
 
 export function callersLearner(learner: Learner, data: Dataset, folds: Uint8Array): Predictor {

@@ -7,8 +7,6 @@ export type Design = readonly Float64Array[];
 /** What is left of a column, as a share of its length, below which it only repeats others. */
 const DEPENDENT = 1e-7;
 const MOST_STEPS = 60;
-/** Beyond this, `Math.exp(-fall)` is 0. */
-const MOST_FALL = 800;
 
 /**
  * The part of a column that an orthonormal design does not explain, scaled to length 1.
@@ -69,7 +67,12 @@ function newtonStep(design: Design, logits: Float64Array, sums: readonly number[
  * That is a logistic fit, and also the search for a saddlepoint.
  * @returns `fall` is the gain in log likelihood. Without a solution there is no `determinant`.
  */
-export function minimise(design: Design, start: Float64Array, sums: readonly number[]) {
+export function minimise(
+  design: Design,
+  start: Float64Array,
+  sums: readonly number[],
+  mostFall = Number.POSITIVE_INFINITY,
+) {
   const coefficients = new Float64Array(design.length);
   let [logits, fall] = [start, 0];
   for (let steps = 0; steps < MOST_STEPS && design.length > 0; steps++) {
@@ -79,7 +82,7 @@ export function minimise(design: Design, start: Float64Array, sums: readonly num
     for (const [at, column] of design.entries()) addScaled(move, newton.step[at], column);
     const largest = move.reduce((most, one) => Math.max(most, Math.abs(one)), 0);
     if (largest < 1e-9) return { logits, coefficients, fall, determinant: newton.determinant };
-    if (!Number.isFinite(largest) || fall > MOST_FALL) break;
+    if (!Number.isFinite(largest) || fall > mostFall) break;
     for (let size = Math.min(1, (5 * (steps + 1)) / largest); ; size /= 2) {
       let gain = size * dot(newton.step, sums);
       for (let row = 0; row < move.length; row++) {

@@ -17,6 +17,8 @@ export interface NullModel {
 }
 
 const SURE_LOGIT = 18;
+/** Beyond this, `Math.exp(-fall)` is 0. */
+const MOST_FALL = 800;
 
 export function fitNull(covariates: Design, outcome: Float64Array): NullModel {
   for (let rows = [...outcome.keys()]; ; ) {
@@ -38,6 +40,10 @@ export function fitNull(covariates: Design, outcome: Float64Array): NullModel {
     const means = logits.map((logit) => 1 / (1 + Math.exp(-logit)));
     const weights = means.map((mean) => mean * (1 - mean));
     const errors = cases.map((one, at) => one - means[at]);
+    // Every p-value would be wrong, and look plausible.
+    if (!basis.every((column) => Math.abs(dot(column, errors)) < 1e-6)) {
+      throw new Error("The fit to the covariates did not converge.");
+    }
     return { rows, logits, means, weights, errors, design: orthonormal(basis, weights) };
   }
 }
@@ -115,7 +121,7 @@ export class Score {
       coefficients: [tilt],
       fall,
       determinant,
-    } = minimise(columns, logits, sums);
+    } = minimise(columns, logits, sums, MOST_FALL);
     if (determinant === undefined) {
       // At the end of the support or past it, no saddlepoint exists. Chernoff's bound still holds.
       const conditioning = method === "double" ? Math.sqrt(1 + 2 * Math.PI * sumOf(weights)) : 1;

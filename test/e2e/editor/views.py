@@ -46,7 +46,7 @@ def main(folder: Path) -> None:
     model = xgboost.Booster(model_file=EXAMPLE / "model.json")
     model.save_model(folder / "model.json")
     model[:5].save_model(folder / "early.json")
-    model[:40].save_model(folder / "later.json")
+    model[:20].save_model(folder / "later.json")
     edited = penguins.copy()
     edited.loc[3, ["flipper_length_mm", "sex", "bill_depth_mm"]] = [215, "male", None]
     found = {

@@ -389,7 +389,9 @@ describe("asked how sure it is", () => {
       await importance(model, table, { method: "ensemble", refits }),
     );
     for (const id of ["waterfall", "dependence"] as const)
-      await card(id).getByText(/refit/).waitFor();
+      await card(id)
+        .getByText(/trained again/)
+        .waitFor();
     expect(await card("waterfall").locator(".whisker").count()).toBeGreaterThan(2);
     for (const theme of ["dark", "light"] as const) {
       await editor.useTheme(theme);

@@ -12,7 +12,8 @@ import { type Dataset, datasetOf } from "../../learner/dataset.js";
 import { type Predictor, RandomForest, type Run } from "../../learner/learner.js";
 import { type Measure, measureOf } from "../../learner/measures.js";
 import { pathPairs } from "../../learner/path-pairs.js";
-import { callersLearner, dealFolds, tunedBoosting } from "../../learner/refitting.js";
+import { callersLearner, dealFolds } from "../../learner/refitting.js";
+import { tunedBoosting, tunedLeafRows } from "../../learner/tuning.js";
 import type { Model } from "../../models/model.js";
 import { type Random, randomFrom } from "../../stats/random.js";
 import { addScaled, dot, meanOf, seriesIn, sumOf, varianceOf } from "../../stats/vectors.js";
@@ -26,7 +27,8 @@ import { estimatesOf } from "./estimates.js";
 import { requireTarget } from "./loss-study.js";
 
 const PAIRS = { shaff: 500, spvim: 256 };
-const TREES = { shaff: 500, "sobol-mda": 300 };
+/** With the smallest leaves that are tried. SHAFF would only be slower with smaller ones. */
+const FORESTS = { shaff: { trees: 500, leafRows: 5 }, "sobol-mda": { trees: 300, leafRows: 3 } };
 /** Enough to say how often paths hold a set. */
 const COUNTED_TREES = 100;
 const MOST_IN_A_CALL = 2 ** 22;
@@ -58,20 +60,29 @@ function requireRoom({ rows, outcome, model }: Dataset, rowBytes: number): void 
 }
 
 async function growForest(data: Dataset, options: ImportanceOptions, run: Run): Promise<Learned> {
-  const usual = TREES[options.method as keyof typeof TREES];
+  const usual = FORESTS[options.method as keyof typeof FORESTS];
   // With fewer, some rows would be in every tree's sample.
-  const trees = wholeNumber("trees", options.trees ?? usual, 30, 100_000);
-  const leafRows = wholeNumber("leafRows", options.leafRows ?? 5, 1, data.rows.length >> 2);
-  requireRoom(data, trees * (1 + (24 + (8 * data.outcome.length) / data.rows.length) / leafRows));
-  const tried = Math.ceil(data.model.features.length / 3);
-  const forest = await RandomForest.grow(data, { trees, leafRows, tried }, run);
+  const trees = wholeNumber("trees", options.trees ?? usual.trees, 30, 100_000);
+  const fewest = wholeNumber(
+    "leafRows",
+    options.leafRows ?? usual.leafRows,
+    1,
+    data.rows.length >> 2,
+  );
+  requireRoom(data, trees * (1 + (24 + (8 * data.outcome.length) / data.rows.length) / fewest));
+  const settings = { trees, leafRows: fewest, tried: Math.ceil(data.model.features.length / 3) };
   const measure = measureOf(data, "r2", new Uint8Array());
-  return {
-    forest,
-    predict: forest.predict,
-    measure,
-    description: `a forest of ${formatCount(trees, "tree")}`,
-  };
+  const isTuned = options.leafRows === undefined;
+  const share = isTuned ? 0.5 : 0;
+  if (isTuned) {
+    settings.leafRows = await tunedLeafRows(data, settings, measure, {
+      ...run,
+      ...partOf(run, 0, share),
+    });
+  }
+  const forest = await RandomForest.grow(data, settings, { ...run, ...partOf(run, share, 1) });
+  const description = `a forest of ${formatCount(trees, "tree")} with leaves of ${formatCount(settings.leafRows, "row")}`;
+  return { forest, predict: forest.predict, measure, description };
 }
 
 async function prepareRefits(
@@ -200,7 +211,7 @@ export async function importanceInData(
     );
   }
   const isProjected = name !== "spvim" && options.learner === undefined;
-  const early = isProjected && !isShared ? 0.3 : 0.02;
+  const early = isShared ? 0.03 : 0.4;
   const run = { ...partOf(options, 0, early), seed, threads };
   const learned = await (isProjected ? growForest : prepareRefits)(data, options, run);
   const { measure } = learned;
