@@ -115,7 +115,9 @@ class Forest {
   // Grouped by output, and in the caller's order within each.
   std::span<const Tree> trees() const { return trees_; }
   std::span<const Tree> trees_of(int32_t output) const {
-    return std::ranges::equal_range(trees_, output, {}, &Tree::output);
+    // Clang 14 cannot compile the subrange that equal_range gives.
+    return {std::ranges::lower_bound(trees_, output, {}, &Tree::output),
+            std::ranges::upper_bound(trees_, output, {}, &Tree::output)};
   }
 
   std::span<const int32_t> categories(const Split& split) const {

@@ -18,22 +18,20 @@ async function build() {
   declareTypes();
 }
 
-async function prepareTests() {
-  await build();
-  await ensurePython();
-  await ensureVsCode();
-}
+const IN_BROWSERS = "test/e2e/{editor,output}/**";
 
 /**
- * Vitest takes the longest and leaves a core free, on which the rest take turns.
- * @param {string[][]} tasksBeside More of these tasks, each with its arguments.
+ * Two at a time, the longest first.
+ * @param {string[][]} checks More of these tasks, each with its arguments.
  */
-function testAll(tasksBeside = []) {
+function testAll(checks) {
   ensureJava();
+  const vitest = [packageCommand("vitest"), "run"];
   const steps = [
-    () => runBeside(process.execPath, [packageCommand("vitest"), "run"], { isLive: true }),
+    () => runBeside(process.execPath, [...vitest, "test/e2e/editor/", "test/e2e/output/"]),
+    () => runBeside(process.execPath, [...vitest, "--exclude", IN_BROWSERS], { isLive: true }),
     () => runBeside(pythonCommand("pytest"), []),
-    ...tasksBeside.map(
+    ...checks.map(
       (task) => () => runBeside(process.execPath, ["scripts/run.mjs", ...task], { yields: true }),
     ),
   ];
@@ -51,13 +49,13 @@ const tasks = {
     run(process.execPath, ["dist/cli.js", "explain", ...example, "--rows", "0", ...args]);
   },
   async test(args) {
-    await prepareTests();
-    if (args.length === 0) return testAll();
+    await build();
+    await ensurePython();
+    await ensureVsCode();
+    if (args.length === 0) return testAll([]);
+    if (args.join() === "--with-checks")
+      return testAll([["test-native", "asan", "tsan"], ["lint"]]);
     run(process.execPath, [packageCommand("vitest"), "run", ...args]);
-  },
-  async check() {
-    await prepareTests();
-    await testAll([["lint"], ["test-native", "asan", "tsan"]]);
   },
   async "test-python"(args) {
     await build();

@@ -71,9 +71,9 @@ double Grower::Score(const double* sums) const {
 // By the mean of one output, which for a single one holds the best of all subsets.
 void Grower::SortCategories() {
   const size_t output = std::max_element(total_.begin() + kSums, total_.end()) - total_.begin();
-  std::ranges::stable_sort(occupied_, {}, [&](Bin bin) {
+  std::ranges::sort(occupied_, {}, [&](Bin bin) {
     const double* sums = &histogram_[bin * width_];
-    return sums[output] / (sums[kWeight] + growth_.ridge);
+    return std::pair(sums[output] / (sums[kWeight] + growth_.ridge), bin);
   });
 }
 

@@ -10,7 +10,7 @@ namespace shaplens::SHAPLENS_ISA {
 class SquaresWorker {
  public:
   explicit SquaresWorker(const SquaresJob& job)
-      : job_(job), forest_(*job.forest), block_(forest_), settled_(forest_.player_count()) {}
+      : block_(*job.forest), job_(job), forest_(*job.forest), settled_(forest_.player_count()) {}
 
   void Compute(std::span<const Tree> trees, size_t first_row, size_t count, Tasks& tasks) {
     block_.Load(job_.rows.Slice(first_row, count));
@@ -204,9 +204,9 @@ class SquaresWorker {
     }
   }
 
+  Block block_;
   const SquaresJob& job_;
   const Forest& forest_;
-  Block block_;
   Router router_;
   size_t vectors_ = 0;
   // The outer tree and the rest of its stage, and the rows that pass their edges.
