@@ -7,7 +7,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { printable } from "../../extension/engine/charts/text.js";
 import { HOSTILE_NAMES } from "../oracle/sharing/names.js";
 import { accessibilityFaults, openBrowser, PATIENCE_MS, screenshot } from "../support/browser.js";
-import { runCli } from "../support/cli.js";
+import { EXAMPLE_TABLE, runCli } from "../support/cli.js";
 import { createWorkspace, type Workspace } from "../support/workspace.js";
 import { expectFigure, readLanes } from "./editor/figures.js";
 
@@ -42,9 +42,9 @@ afterAll(async () => {
 });
 
 /** @returns The page, and all that it asks for or complains of. */
-async function open(options: BrowserContextOptions = {}) {
+async function open(options: BrowserContextOptions = {}, path = report) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
-  const address = pathToFileURL(report).href;
+  const address = pathToFileURL(path).href;
   const incidents: string[] = [];
   page.setDefaultTimeout(PATIENCE_MS);
   page.on("request", (request) => request.url() === address || incidents.push(request.url()));
@@ -120,3 +120,29 @@ test("has pictures and tables where scripts are off", async () => {
   expect(incidents).toEqual([]);
   await screenshot(page.locator("html"), "report-without-scripts");
 });
+
+test.for([
+  ["losses", ["How much of R\u00b2 is each feature's?", "Why is the model wrong here?"]],
+  ["tests", ["Does it hold on fresh data?"]],
+] as const)(
+  "%s that were saved in the first format have their own cards",
+  async ([name, titles]) => {
+    const path = join(workspace.folder, `${name}.html`);
+    await runCli(["report", `test/fixtures/stored/${name}-1.shaplens`, "--output", path]);
+    const { page, incidents } = await open({}, path);
+    for (const title of titles) await card(page, title).getByRole("img").waitFor();
+    expect(await page.locator(".card").count()).toBe(titles.length);
+    if (name === "losses") {
+      await page.getByRole("combobox", { name: "Worst rows" }).selectOption({ index: 1 });
+      const masses = (await readFile(EXAMPLE_TABLE, "utf8")).trim().split("\n").slice(1);
+      const errors = masses.map(
+        (line, row) => (Number(line.split(",")[5]) - workspace.mass.margin[row][0]) ** 2,
+      );
+      const second = errors.toSorted((a, b) => b - a)[1];
+      await page.getByText(`of row ${errors.indexOf(second)} is`).waitFor();
+      expectFigure((await readLanes(card(page, titles[1])))[0][1], second);
+    }
+    await screenshot(page.locator("html"), `report-${name}`);
+    expect([await accessibilityFaults(page.locator("html")), incidents]).toEqual([[], []]);
+  },
+);

@@ -8,6 +8,9 @@ import type { Params } from "../../extension/engine/protocol/messages.js";
 import type { Showing } from "../../extension/engine/protocol/panel.js";
 import { valuesOf } from "../../extension/engine/questions/values.js";
 import { cohortOf, OPEN_END } from "../../extension/engine/views/brush.js";
+import type { Asked } from "../../extension/engine/views/data.js";
+import { cardOf } from "../../extension/engine/writers/python/findings.js";
+import { EXAMPLE_MODEL, EXAMPLE_TABLE } from "../support/cli.js";
 import { runPython } from "../support/python.js";
 import { createScratch, type Scratch } from "../support/workspace.js";
 import { HOSTILE_NAMES } from "./sharing/names.js";
@@ -110,6 +113,16 @@ const CASES: Record<string, Case> = {
   },
 };
 
+const outcome = "body_mass_g";
+const QUESTIONS: Asked[] = [
+  { question: "spvim", outcome },
+  { question: "ensemble" },
+  { question: "loss", outcome, row: 17 },
+  { question: "confirm", outcome, covariates: ["species"] },
+];
+const penguins = { model: { path: EXAMPLE_MODEL }, table: { path: EXAMPLE_TABLE } };
+const refits = [{ path: EXAMPLE_MODEL }];
+
 const handlers = createHandlers();
 let scratch: Scratch;
 let sent: Record<string, Pick<Request, "model" | "table">>;
@@ -147,6 +160,14 @@ beforeAll(async () => {
   sent = decodeBody(await readFile(join(folder, "sent.bin"))) as typeof sent;
   for (const [name, given] of Object.entries(CASES)) {
     scripts[name] = await handlers["share/python"](requestOf(given), {});
+  }
+  for (const asked of QUESTIONS) {
+    const card = cardOf(asked) as Case["card"];
+    const request = requestOf({ of: ["", ""], card, asked: [asked] });
+    scripts[asked.question] = await handlers["share/python"](
+      { ...request, ...penguins, options: { refits } },
+      {},
+    );
   }
   await writeFile(join(folder, "scripts.json"), JSON.stringify(scripts));
   ran = JSON.parse(await runPython("test/oracle/sharing/run.py", folder));
@@ -213,6 +234,20 @@ test.for(Object.keys(CASES))("%s", async (name) => {
       near(shown?.values ?? [0], 6),
     );
   }
+});
+
+test.for(QUESTIONS)("the question $question", async (asked) => {
+  const options = asked.question === "ensemble" ? { refits } : {};
+  const { ranking, losses, confirmation } = await handlers["view/found"](
+    { ...penguins, options, asked },
+    {},
+  );
+  const shown =
+    confirmation?.tests.flatMap(({ z }) => z ?? []) ??
+    losses?.worst[0].contributions.map(({ value }) => -value) ??
+    ranking.byOutput[0].map(({ value }) => value);
+  expect(ran[asked.question].error).toBeUndefined();
+  expect(ran[asked.question].finding).toEqual(near(shown.toSorted((a, b) => a - b)));
 });
 
 test("the numbers are XGBoost's own, and names stay on their lines", () => {

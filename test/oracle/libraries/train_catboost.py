@@ -170,7 +170,9 @@ def categories():
 
     first, second = (train(pool(SHOP, y), **COMBINING) for y in [SALES, SALES**2])
     record(CASES / "sum", catboost.sum_models([first, second], [0.3, -0.7]), SHOP)
-    continued = train(pool(SHOP, SALES**2), {"init_model": first.copy()}, **COMBINING)
+    # The continued model points into this one's tables, which must outlive it.
+    start = first.copy()
+    continued = train(pool(SHOP, SALES**2), {"init_model": start}, **COMBINING)
     record(CASES / "continued", continued, SHOP)
     twice = ["Borders:TargetBorderCount=1", "Borders:TargetBorderCount=3"]
     record(CASES / "two-tables", train(data, **COMBINING, simple_ctr=twice), SHOP)

@@ -36,6 +36,9 @@ def run(code: str, draws: bool) -> dict[str, object]:
         why = scope["why"].to_shap()
         found["why"] = (why[:, :, scope["output"]] if "output" in scope else why)[0].values.tolist()
         found["names"] = scope["why"].features
+    for name in scope.keys() & {"measured", "loss", "tests"}:
+        numbers = scope[name].z if name == "tests" else scope[name].values
+        found["finding"] = sorted(numbers[~np.isnan(numbers)].tolist())
     found["replaced"] = [name for name, it in variables.items() if scope[name] is not it]
     return found
 
