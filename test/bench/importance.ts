@@ -3,7 +3,14 @@ import assert from "node:assert/strict";
 import { availableParallelism } from "node:os";
 import { type Table, tableFromColumns } from "../../extension/engine/index.js";
 import { mean, repeat } from "../study/finding.js";
-import { asClasses, draw, PROXY_TRUTH, shaffPaper, withProxy } from "../study/simulations.js";
+import {
+  asClasses,
+  draw,
+  PROXY_TRUTH,
+  shaffPaper,
+  spvimPaper,
+  withProxy,
+} from "../study/simulations.js";
 import { growForest } from "../study/training.js";
 import {
   askPeer,
@@ -46,19 +53,27 @@ function row(name: string, peerName: string, peer: PeerAnswer, seconds: number, 
 async function r2(runs: number, depth: number, count: number) {
   const [train, test] = [draw(shaffPaper, 10_000, 1), draw(shaffPaper, count, 2)];
   const settings = { n_estimators: 100, max_depth: depth };
-  const peer = await askPeer({ job: "qshap", threads, library: "xgboost", settings, train, test });
+  const peer = await askPeer({
+    job: "qshap",
+    threads: 1,
+    library: "xgboost",
+    settings,
+    train,
+    test,
+  });
   const table = tableFromColumns(test);
   const { seconds, results } = await timed(runs, () =>
-    shaplens.importance(peer.model, table, { method: "r2", target }),
+    shaplens.importance(peer.model, table, { method: "r2", target, threads: 1 }),
   );
   assert.ok(gap(results[0].values, peer.values) < 1e-5, "The shares of R² differ from qshap's.");
   return row(`r2, depth ${depth}, ${count} rows`, "qshap", peer, seconds, ["exact", "exact"]);
 }
 
 async function sage(runs: number, hasClasses: boolean) {
-  const population = hasClasses ? asClasses(shaffPaper) : shaffPaper;
+  // On an outcome with heavy tails, the peer samples for longer than it is given.
+  const population = hasClasses ? asClasses(spvimPaper) : spvimPaper;
   const [train, test] = [draw(population, 10_000, 1), draw(population, 5000, 2)];
-  const settings = { n_estimators: 100, max_depth: 6 };
+  const settings = { n_estimators: 100, max_depth: 4 };
   const peer = await askPeer({
     job: "sage-importance",
     threads,
@@ -79,7 +94,7 @@ async function sage(runs: number, hasClasses: boolean) {
       ...sameBackground(test),
     });
   const { seconds, results } = await timed(runs, (seed) => ask(seed, 0.02));
-  const truth = (await ask(0, 0.001)).values;
+  const truth = (await ask(0, 0.002)).values;
   const errors = [gap(peer.values, truth), mean(results.map(({ values }) => gap(values, truth)))];
   return row(
     `sage, ${hasClasses ? "classes" : "regression"}`,
@@ -125,7 +140,8 @@ async function forest(runs: number, hasClasses: boolean) {
 
 export async function importance({ runs }: Conditions): Promise<Report> {
   return {
-    title: "Importance and the learner, on simulated rows and every core",
+    title:
+      "Importance and the learner, on simulated rows: r2 on one thread, and the rest on every core",
     header: [
       "case",
       "peer",

@@ -10,6 +10,8 @@ import { mean } from "../study/finding.js";
 import type { Columns } from "../study/simulations.js";
 import { inScratch } from "../study/training.js";
 
+const MOST_MS = 600_000;
+
 export interface PeerRequest {
   readonly job: "qshap" | "sage-importance" | "vimpy" | "scikit-learn";
   readonly threads: number;
@@ -36,7 +38,11 @@ export function askPeer(request: PeerRequest): Promise<PeerAnswer> {
     const { stdout } = await promisify(execFile)(
       pythonCommand("python"),
       [join(import.meta.dirname, "importance_peers.py"), path],
-      { env: { ...process.env, PYTHONPATH: importancePeers }, maxBuffer: 2 ** 28 },
+      {
+        env: { ...process.env, PYTHONPATH: importancePeers },
+        maxBuffer: 2 ** 28,
+        timeout: MOST_MS,
+      },
     );
     return { ...JSON.parse(stdout), model: existsSync(model) ? await loadModel(model) : undefined };
   });

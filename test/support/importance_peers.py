@@ -57,13 +57,12 @@ def qshap():
 
     model, (X, y) = fitted(), rows("test")
 
-    def shares(count, cores):
-        return qshap.gazer(model).rsq(X[:count], y[:count], ncore=cores, progress_bar=False)
+    # With more cores it forks, and its workers wait for ever on XGBoost's threads.
+    def shares(count):
+        return qshap.gazer(model).rsq(X[:count], y[:count], ncore=1, progress_bar=False)
 
-    shares(50, 1)
-    # Its workers take a while to start, so it gets the better of one core and all.
-    runs = [timed(lambda cores=cores: shares(len(X), cores)) for cores in {1, threads}]
-    values, seconds = min(runs, key=lambda run: run[1])
+    shares(50)
+    values, seconds = timed(lambda: shares(len(X)))
     return {"values": np.asarray(values).tolist(), "seconds": seconds}
 
 

@@ -47,6 +47,8 @@ export function Toolbar({ board, pickers }: { board: Board; pickers?: ComponentC
   const items = sharing?.offers.map(
     (what) => [SHARE_NAMES[what], () => sharing.send({ what, showing })] as const,
   );
+  const canSelect = pickers || board.results.rows?.answer?.explained;
+  if (!canSelect && !items?.length && heading.outputs.length < 2) return null;
   return (
     <div class="toolbar pinned">
       <OutputPicker {...{ heading, selection, select }} />

@@ -170,22 +170,15 @@ async function play(
 }
 
 /**
- * A useless feature's estimate has no normal limit. So the loss with its share taken off is measured
- * on half of the rows, and held against the plain loss on the other half.
+ * A useless feature's estimate has no normal limit, as its variance vanishes. The paper restores one
+ * by taking the plain loss from other rows. Adding that loss's variance does the same, and leaves the
+ * p-value free of the luck of a split.
  */
-function testOfNoImportance(
-  gain: Float64Array,
-  noise: number,
-  baseLosses: Float64Array,
-  order: readonly number[],
-): number {
-  const half = order.length >> 1;
-  const lessened = Float64Array.from(order.slice(0, half), (row) => baseLosses[row] - gain[row]);
-  const plain = Float64Array.from(order.slice(half), (row) => baseLosses[row]);
-  const variance =
-    varianceOf(lessened) / lessened.length + varianceOf(plain) / plain.length + noise;
-  const gap = meanOf(plain) - meanOf(lessened);
-  return gap * gap > 1e-24 * meanOf(plain) ** 2 ? normalCdf(-gap, 0, Math.sqrt(variance)) : 0.5;
+function testOfNoImportance(gain: Float64Array, noise: number, baseLosses: Float64Array): number {
+  const [mean, usual] = [meanOf(gain), meanOf(baseLosses)];
+  // With two equally frequent classes, every row has the same plain loss.
+  const added = Math.max(varianceOf(baseLosses), (usual / 2) ** 2);
+  return normalCdf(-mean, 0, Math.sqrt((varianceOf(gain) + added) / gain.length + noise));
 }
 
 export async function importanceInData(
@@ -236,7 +229,6 @@ export async function importanceInData(
     { names, values, influence, noise, isNonNegative },
     { level, source: "population", approximate: CAUTIONS[game] },
   );
-  const order = random.shuffle([...data.rows.keys()]);
   const noiseOf = (at: number) =>
     noise ? dot(noise[at], noise[at]) * meanOf(measure.baseLosses) ** 2 : 0;
   const subsets = fit?.isEnumerated ? "every subset" : formatCount(map.subsets.length, "subset");
@@ -268,9 +260,7 @@ export async function importanceInData(
       baseline: measure.baseline,
     },
     ...(name === "spvim" && {
-      pValues: gains.map((gain, at) =>
-        testOfNoImportance(gain, noiseOf(at), measure.baseLosses, order),
-      ),
+      pValues: gains.map((gain, at) => testOfNoImportance(gain, noiseOf(at), measure.baseLosses)),
     }),
     seconds: (performance.now() - started) / 1000,
     warnings: [
