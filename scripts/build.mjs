@@ -68,6 +68,22 @@ const forNode = {
 const forPages = { target: "es2022", format: "iife", minify: true };
 
 /**
+ * Each module that imports "vscode" would copy its hundreds of exports while the extension activates.
+ * @type {import("esbuild").Plugin}
+ */
+const oneVscode = {
+  name: "one-vscode",
+  setup(build) {
+    build.onResolve({ filter: /^vscode$/ }, ({ path, namespace }) =>
+      namespace === "shared" ? { path, external: true } : { path, namespace: "shared" },
+    );
+    build.onLoad({ filter: /^vscode$/, namespace: "shared" }, () => ({
+      contents: 'export * from "vscode";',
+    }));
+  },
+};
+
+/**
  * @param {string} styles For the bundles that take their style sheet into another's page.
  * @returns {[string, string, import("esbuild").BuildOptions][]}
  */
@@ -80,7 +96,7 @@ function bundles(styles) {
     [
       "extension/host/extension.ts",
       "host.cjs",
-      { platform: "node", target: "node20", format: "cjs", external: ["vscode"] },
+      { platform: "node", target: "node20", format: "cjs", plugins: [oneVscode] },
     ],
     ["webview/main.tsx", "webview/main.js", forPages],
     ["webview/report.tsx", "webview/report.js", forPages],

@@ -101,7 +101,7 @@ function useScroll(count: number) {
 
 function RowsTable({ board, rows }: { board: Board; rows: Required<Rows> }) {
   const { explained } = rows;
-  const { heading, selection, select, cohort, showing } = board;
+  const { heading, selection, select, settledCohort: cohort, showing } = board;
   const { output, sorting, row } = selection;
   const id = useId();
   const { columns, peak } = useMemo(
@@ -118,7 +118,7 @@ function RowsTable({ board, rows }: { board: Board; rows: Required<Rows> }) {
   );
   const current = useMemo(() => places.indexOf(explained.rows.indexOf(row)), [places, row]);
   const { scroller, first, travel, onScroll, reveal } = useScroll(places.length);
-  useLayoutEffect(() => reveal(0), [sorting, selection.brush]);
+  useLayoutEffect(() => reveal(0), [sorting, cohort?.name]);
   useLayoutEffect(() => void (current >= 0 && reveal(current)), [row]);
   if (places.length === 0) {
     return (

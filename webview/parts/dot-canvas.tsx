@@ -30,7 +30,10 @@ function stampOf(radius: number, stride: number) {
 function paint(context: CanvasRenderingContext2D, { clouds, width, height, chosen }: Props): void {
   const ratio = Math.min(2, devicePixelRatio);
   const [across, down] = [width, height].map((length) => Math.max(1, Math.round(length * ratio)));
-  Object.assign(context.canvas, { width: across, height: down });
+  const { canvas } = context;
+  if (canvas.width !== across || canvas.height !== down) {
+    Object.assign(canvas, { width: across, height: down });
+  }
   const image = context.createImageData(across, down);
   const bytes = new Uint8Array(image.data.buffer);
   const { offsets, covers } = stampOf(dotRadius(clouds[0]?.x.length ?? 0) * ratio, across);

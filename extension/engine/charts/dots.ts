@@ -61,9 +61,16 @@ export function markPixels(
   chosen?: Uint8Array,
 ): Uint8Array {
   const pixels = new Uint8Array(width * height);
+  // Listed once, since asking of each dot whether it is chosen would take longer than marking it.
+  const dots = new Int32Array(clouds[0]?.x.length ?? 0);
+  let count = 0;
+  for (let dot = dots.length - 1; dot >= 0; dot--) {
+    dots[count] = dot;
+    count += chosen ? chosen[dot] : 1;
+  }
   for (const { x, y, colours } of clouds) {
-    for (let dot = x.length - 1; dot >= 0; dot--) {
-      if (chosen && !chosen[dot]) continue;
+    for (let at = 0; at < count; at++) {
+      const dot = dots[at];
       pixels[((y[dot] + 0.5) | 0) * width + ((x[dot] + 0.5) | 0)] = colours[dot] + 1;
     }
   }

@@ -13,6 +13,9 @@ import type { Estimates, Importance, Method } from "../results.js";
 import { machineFor } from "../settings.js";
 import { TreeStudy } from "../tree-study.js";
 
+/** docs/importance.md has the coverage that this follows from. */
+const ENOUGH_ROWS = 2000;
+const FEW_ROWS = "rare rows can carry much of a loss, and fewer than 2,000 rows may lack them";
 const MOST_CELLS = 2 ** 27;
 const MOST_LISTED_CELLS = 2 ** 22;
 
@@ -125,11 +128,20 @@ export class LossStudy {
     return seriesIn(shares.share(values, rowCount), rowCount);
   }
 
-  result({ method, warnings = [], values, band, ranking, ...findings }: Findings): Importance {
+  result({
+    method,
+    warnings = [],
+    values,
+    band: given,
+    ranking,
+    ...findings
+  }: Findings): Importance {
     const { rows, ...described } = this.study.describe("importance");
     const { target, method: name = "" } = this.options;
     const hasOutcome = name !== "shapley-effects";
     const { rowCount = rows.length } = findings;
+    const isFew = given?.source === "rows" && rowCount < ENOUGH_ROWS;
+    const band = isFew ? { ...given, approximate: FEW_ROWS } : given;
     return {
       ...described,
       method: { ...described.method, name, lanes: undefined, precision: "double", ...method },
