@@ -157,6 +157,15 @@ describe("on a proxy and its cause", () => {
     },
   );
 
+  test("units in cells and a respelled label are named, as they make categories", async () => {
+    const weight = columns.x1.map((cell) => `${cell.toFixed(1)} kg`);
+    const sex = columns.x1.map((_, row) => ["Male", "male", "female"][row % 3]);
+    expect((await ask({ weight, sex })).warnings).toEqual([
+      expect.stringMatching(/"weight": cells such as ".* kg" were read as categories/),
+      expect.stringMatching(/"Male" and "male" count as two/),
+    ]);
+  });
+
   test("a column that is the outcome itself gets a number", async () => {
     const y = columns.y.map((cell) => Number(cell > 0));
     const [first] = (await ask({ y, leak: y })).tests;

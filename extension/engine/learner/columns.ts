@@ -8,7 +8,7 @@ import { bindTable } from "../tables/bind.js";
 import { parseCell, spellsMissing, tidy } from "../tables/cells.js";
 import { findColumn } from "../tables/match.js";
 import { isIndexName } from "../tables/match-position.js";
-import { quoteSome } from "../tables/messages.js";
+import { quote, quoteSome } from "../tables/messages.js";
 import { numbersOf } from "../tables/outcome.js";
 import type { Column, Matrix, Table, TextColumn } from "../tables/table.js";
 
@@ -37,6 +37,29 @@ function featureOf(column: Column): Feature {
   const isSpoilt = labels.length > FEW_LABELS && numbers > labels.length / 2;
   const isNumeric = !column.isCategory && (isSpoilt || numbersOf(column) !== undefined);
   return isNumeric ? { name, kind: "numeric" } : { name, kind: "categorical", labels };
+}
+
+const WITH_UNIT = /^[^\p{L}\d]{0,3}\d[\d.,]*\s*\D{0,8}$/u;
+
+/** No model says what the categories are, so a slip of the hand would silently be one more. */
+function doubtsAbout({ name, labels }: Feature, { file }: Table): string[] {
+  if (!labels) return [];
+  const where = `${file}, column ${quote(name)}`;
+  const measures = labels.filter((label) => WITH_UNIT.test(label));
+  if (labels.length > FEW_LABELS && measures.length > labels.length / 2) {
+    return [
+      `${where}: cells such as ${quote(measures[0])} were read as categories. If they are numbers, remove their units.`,
+    ];
+  }
+  const spellings = new Map<string, string>();
+  for (const label of labels) {
+    const plain = label.normalize("NFKC").toLowerCase().replace(/\.$/, "");
+    const earlier = spellings.get(plain);
+    if (earlier !== undefined)
+      return [`${where}: ${quote(earlier)} and ${quote(label)} count as two categories.`];
+    spellings.set(plain, label);
+  }
+  return [];
 }
 
 function namesRows(table: Table, column: Column, position: number): boolean {
@@ -118,7 +141,8 @@ export function readColumns(
   const positions = columns.map((column) =>
     table.columns.includes(column) ? table.columns.indexOf(column) : names.indexOf(column.name),
   );
-  return { model, matrix, positions };
+  const warnings = [...matrix.warnings, ...features.flatMap((one) => doubtsAbout(one, table))];
+  return { model, matrix: { ...matrix, warnings }, positions };
 }
 
 /** Renumbers categories in place from the most frequent, and merges those past `most`. @returns The old codes kept apart. */
