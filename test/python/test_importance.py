@@ -211,6 +211,8 @@ def test_refits_that_would_be_misread_are_refused(tmp_path):
 
 
 def test_a_numeric_outcome_gets_the_p_values_of_least_squares():
+    # Its noise is equally large in every row.
+    y = X.c.to_numpy() / 3 + np.random.default_rng(0).choice([-1, 1], len(X))
     result = shaplens.confirm(X, target=y, correction="bonferroni")
     expected = [stats.linregress(X[name], y).pvalue for (name,) in result.tests]
     np.testing.assert_allclose(result.p_values, expected, rtol=1e-8)
@@ -226,3 +228,43 @@ def test_earlier_results_and_a_model_screen_alike(tmp_path):
     assert_close(shaplens.confirm(X, target=y > 0, model=model, top=1).p_values, result.p_values)
     assert "2 of 2 findings are confirmed" in result._repr_mimebundle_()["text/plain"]
     assert "2 of 2 findings are confirmed" in (tmp_path / "a.html").read_text()
+
+
+def test_findings_from_the_same_outcomes_get_a_warning():
+    found = shaplens.importance(X, method="sobol-mda", target=y, trees=30)
+    assert "even noise is confirmed" in shaplens.confirm(X, target=y, findings=found).warnings[0]
+    assert not shaplens.confirm(X[:99], target=y[:99], findings=found).warnings
+
+
+@pytest.mark.parametrize("library", ["lightgbm", "forest"])
+def test_either_of_two_known_classes_has_the_same_loss(library):
+    labels = np.where(y > 0, "yes", "no")
+    model = unfitted(library, "binary").fit(X, labels)
+    for label in ("no", "yes", None):
+        result = shaplens.importance(model, X, method="sage", target=labels, class_=label)
+        assert_close(result.performance["value"], log_loss(labels, model.predict_proba(X)))
+
+
+def test_a_classifier_says_that_codes_are_classes():
+    codes = outcome("multiclass")
+    result = shaplens.importance(X, method="spvim", target=codes, learner=LogisticRegression())
+    assert result.performance["measure"] == "deviance explained"
+    with pytest.raises(InputError, match="one class against the rest"):
+        shaplens.confirm(X, target=codes, model=fitted("xgboost", "multiclass"))
+
+
+def test_rows_and_columns_that_might_not_match_are_refused():
+    model = unfitted("tree").fit(X.to_numpy(), y)
+    with pytest.raises(
+        InputError, match="has 4 features, which cannot be found by name among the 5"
+    ):
+        shaplens.importance(model, X.assign(id=y), method="sobol-mda", target=y)
+    with pytest.raises(InputError, match="another index"):
+        shaplens.explain(model, X, refits=2, train=(X, pd.Series(y)[::-1]))
+    with pytest.raises(InputError, match="one of the model's features"):
+        shaplens.importance(fitted("tree"), X, method="r2", target="a")
+
+
+def test_copies_of_a_model_verify_no_rank():
+    result = shaplens.importance(fitted("tree"), X, method="ensemble", refits=[fitted("tree")] * 2)
+    assert (result.band, result.ranking, len(result.warnings)) == (None, None, 1)

@@ -73,7 +73,7 @@ export interface Subject {
 /** So few rows at a time get every coalition, where more would get sampled orders. */
 const EXACT_ROWS = 400;
 
-async function truthOf({ model, population }: Subject, method: ImportanceOptions["method"]) {
+async function findTruth({ model, population }: Subject, method: ImportanceOptions["method"]) {
   const table = tableFromColumns(population);
   if (method !== "sage" && method !== "shapley-effects") {
     return (await importance(model, table, { method, target })).values;
@@ -83,6 +83,14 @@ async function truthOf({ model, population }: Subject, method: ImportanceOptions
     return importance(model, table, { method, target, rows, background: table });
   });
   return parts[0].values.map((_, at) => mean(parts.map(({ values }) => values[at])));
+}
+
+const truths = new WeakMap<Subject, Map<unknown, readonly number[]>>();
+
+async function truthOf(subject: Subject, method: ImportanceOptions["method"]) {
+  const known = truths.get(subject) ?? new Map();
+  if (!known.has(method)) truths.set(subject, known.set(method, await findTruth(subject, method)));
+  return known.get(method);
 }
 
 export async function overRows(

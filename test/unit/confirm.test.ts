@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { type ConfirmOptions, confirm, tableFromColumns } from "../../extension/engine/index.js";
 import { adjust } from "../../extension/engine/stats/corrections.js";
 import { chancesOfCases, pValues } from "../study/errors.js";
+import { byChance } from "../study/finding.js";
 import { draw, normal, withProxy } from "../study/simulations.js";
 import { expectRefusal } from "../support/model-files.js";
 import { seeded } from "../support/toy-models.js";
@@ -83,6 +84,37 @@ test("covariates that settle some rows, or all, give a number or a reason", asyn
     const [{ p, untestable }] = (await confirm(table, { target, covariates: ["a", "site"] })).tests;
     expect(untestable !== undefined || (p > 0 && p <= 1)).toBe(true);
   }
+});
+
+test.for([
+  ["a curve, beside a proxy", (u: number, noise: number) => u ** 2 + noise / 2, true],
+  [
+    "a step, beside a proxy",
+    (u: number, noise: number) => Math.abs(u) + Math.tanh(3 * u) + noise / 2,
+    true,
+  ],
+  [
+    "a curve of classes, beside a proxy",
+    (u: number, noise: number) => Number(u ** 2 + noise > 1),
+    true,
+  ],
+  [
+    "a spread that a rare flag widens",
+    (u: number, noise: number) => noise * (u > 1.65 ? 4 : 1),
+    false,
+  ],
+  ["a spread that is even", (_: number, noise: number) => noise, false],
+] as const)("%s is seldom taken for a finding", async ([, outcomeOf, isPair]) => {
+  let rejected = 0;
+  for (let seed = 0; seed < 300; seed++) {
+    const random = seeded(seed);
+    const u = Array.from({ length: 400 }, () => normal(random));
+    const v = u.map((cell) => (isPair ? 0.8 * cell + 0.6 * normal(random) : Number(cell > 1.65)));
+    const table = tableFromColumns({ u, v, y: u.map((cell) => outcomeOf(cell, normal(random))) });
+    const tested = isPair ? { pairs: [["u", "v"]] } : { features: ["v"] };
+    rejected += Number((await confirm(table, { target, ...tested })).tests[0].confirmed);
+  }
+  expect(rejected / 300).toBeLessThan(byChance(0.05, 300));
 });
 
 test("skewed features and their pairs keep the level for a rare outcome", async () => {

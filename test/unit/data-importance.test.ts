@@ -104,6 +104,11 @@ describe.for(["shaff", "sobol-mda", "spvim"] as const)("%s", (method) => {
     expect(Math.abs(together.values[1] - alone.values[1])).toBeLessThan(0.05);
   });
 
+  test("noise has no band below its true 0, and a copy of the target is named", async () => {
+    expect((await ask({})).band.high[3]).toBeGreaterThanOrEqual(0);
+    expect((await ask({ leak: columns.y })).warnings.join()).toMatch(/"leak" repeats the target/);
+  });
+
   test("columns that are constant or empty give numbers", async () => {
     const useless = { x1: columns.y.map(() => 1), x2: columns.y.map(() => null) };
     const { values, band, pValues = [], warnings } = await ask(useless, { features: ["x1", "x2"] });

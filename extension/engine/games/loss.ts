@@ -99,17 +99,8 @@ function chosenOutput({ outputs, origin }: Model, name: string | undefined): num
   );
 }
 
-/** For each label of the table: 1 if it is the lone output's class. Shares stand for themselves. */
-function chancesOf(model: Model, given: Outcome, classes: Classes, name?: string): number[] {
-  const { labels } = classes;
-  if (name !== undefined) {
-    // A lone row may well be of another class.
-    const isOnlyElsewhere =
-      labels.length === 1 && labelsOfFew(given.column)?.some((one) => isSameLabel(one, name));
-    if (!isOnlyElsewhere) given.findClass(classes, name);
-    return labels.map((label) => Number(isSameLabel(label, name)));
-  }
-  const own = hasClasses(model) ? model.outputs[0].slice(CLASS.length) : "1";
+/** For each label: 1 if it is the lone output's class. Shares stand for themselves. Undefined if unclear. */
+function evidentChances(own: string, labels: readonly string[]): number[] | undefined {
   const numbers = labels.map((label) => parseCellOrBoolean(label) ?? Number.NaN);
   if (isSameLabel(own, "1") && numbers.every((share) => share >= 0 && share <= 1)) return numbers;
   const others = labels.filter((label) => !isSameLabel(label, own));
@@ -120,13 +111,28 @@ function chancesOf(model: Model, given: Outcome, classes: Classes, name?: string
       ? parseCellOrBoolean(label) === undefined
       : (parseCellOrBoolean(label) as number) < ownNumber;
   const isPresent = others.length < labels.length || labels.length === 1;
-  if (isPresent && others.length <= 1 && others.every(isEarlier)) {
-    return labels.map((label) => Number(isSameLabel(label, own)));
+  if (!(isPresent && others.length <= 1 && others.every(isEarlier))) return undefined;
+  return labels.map((label) => Number(isSameLabel(label, own)));
+}
+
+/** The same for the table's labels, where `name` may say which one the output stands for. */
+function chancesOf(model: Model, given: Outcome, classes: Classes, name?: string): number[] {
+  // One row's label is to be read as it is among the others.
+  const [first] = classes.labels;
+  const elsewhere = (classes.labels.length === 1 && labelsOfFew(given.column)) || [];
+  const labels = [...classes.labels, ...elsewhere.filter((label) => !isSameLabel(label, first))];
+  const own = hasClasses(model) ? model.outputs[0].slice(CLASS.length) : "1";
+  const evident = evidentChances(own, labels);
+  if (name === undefined) {
+    if (evident) return evident;
+    throw given.refusal(
+      `the model gives the probability of ${quote(own)} against one other class, and the labels are ` +
+        `${quoteSome(labels, 8)}. Say with --class which label it stands for.`,
+    );
   }
-  throw given.refusal(
-    `the model gives the probability of ${quote(own)} against one other class, and the labels are ` +
-      `${quoteSome(labels, 8)}. Say with --class which label it stands for.`,
-  );
+  const chosen = given.findClass({ ...classes, labels }, name);
+  // Of two known classes, either one against the other has the same loss.
+  return evident ?? labels.map((_, at) => Number(at === chosen));
 }
 
 function positionsOf(

@@ -98,6 +98,11 @@ function aboutCopies(names: readonly string[], columns: readonly Float64Array[])
   ];
 }
 
+export const taskOf = (model?: Model) =>
+  model?.outputs.every((name) => name.startsWith("class "))
+    ? ("classification" as const)
+    : undefined;
+
 export function featureColumns(
   model: Model | undefined,
   table: Table,
@@ -126,8 +131,7 @@ export function datasetOf(
   // A row that is there twice would be learned from and then judged on.
   if (new Set(rows).size < rows.length)
     throw new InputError("bad-option", "--rows names a row twice. Name each once.");
-  const isClassifier = model?.outputs.every((name) => name.startsWith("class "));
-  const { task = isClassifier ? "classification" : undefined } = options;
+  const { task = taskOf(model) } = options;
   const { warnings, ...outcome } = outcomeOf(given, { ...options, task });
   const chosen = featureColumns(model, table, given.column, options);
   if (chosen.columns.length === 0 || chosen.columns.includes(given.column)) {
@@ -155,6 +159,12 @@ export function datasetOf(
             `Beyond the ${MOST_CATEGORIES - 1} most frequent, the categories of ${quoteSome(lumped)} count as one.`,
           ]
         : []),
+      ...names
+        .filter((_, at) => series[at].every((cell, row) => cell === outcome.target[row]))
+        .map(
+          (name) =>
+            `${quote(name)} repeats the target, so no other feature can add to it. Leave it out with --features.`,
+        ),
       ...(options.groups ? [] : aboutCopies(names, series)),
     ],
   };

@@ -8,7 +8,7 @@ const TAILS: Record<Confirmation["method"]["name"], string> = {
   double: "double saddlepoint p-values",
   single: "single saddlepoint p-values",
   normal: "normal p-values, which can be far too small for rare outcomes",
-  t: "Student's p-values",
+  t: "Student's p-values, made robust where the outcome's spread varies",
 };
 
 const CORRECTED: Record<Confirmation["correction"], string> = {
@@ -46,7 +46,7 @@ export function describeTests(result: Confirmation): string {
   return (
     `Two-sided score tests of ${outcome} on ${formatCount(rowCount, "row")}${adjusted}, with ${TAILS[method.name]}. ` +
     `${CORRECTED[correction]} ${formatLevel(1 - level)}. ` +
-    `A test sees a steady rise or fall${hasPairs ? ", and for a pair that of the product beyond both alone" : ""}: ` +
+    `A test sees a steady rise or fall${hasPairs ? ", and for a pair that of the product beyond each one's own curve" : ""}: ` +
     "it may miss other shapes, and shows no cause. It holds only on rows that did not suggest it."
   );
 }

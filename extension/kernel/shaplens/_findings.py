@@ -195,7 +195,7 @@ class Confirmation(Result):
 def leading(findings: Any, top: int) -> dict[str, list[Any]]:
     """The `features` and the `pairs` that earlier results rank first."""
     found: dict[str, list[Any]] = {"features": [], "pairs": []}
-    for result in findings if isinstance(findings, (list, tuple)) else [findings]:
+    for result in _listed(findings):
         if isinstance(result, Interactions) and result.order == 2:
             terms = zip(result.terms[:top], result.strengths, strict=False)
             found["pairs"] += [list(term) for term, strength in terms if strength > 0]
@@ -211,3 +211,21 @@ def leading(findings: Any, top: int) -> dict[str, list[Any]]:
     if not any(found.values()):
         raise InputError("The findings give no feature a value, so there is nothing to test.")
     return found
+
+
+def _listed(findings: Any) -> list[Any]:
+    return list(findings) if isinstance(findings, (list, tuple)) else [findings]
+
+
+def caution_if_reused(findings: Any, tests: dict[str, Any]) -> list[str]:
+    """A result keeps no more of its rows than how many there were."""
+    count = tests["result"]["rowCount"]
+    earlier = [one._result for one in _listed(findings)]
+    if not any(
+        "target" in one and one.get("sampledFrom", one["rowCount"]) == count for one in earlier
+    ):
+        return []
+    return [
+        f"The findings come from the outcomes of {count:,} rows, as many as are tested. On the "
+        "rows that suggested it, even noise is confirmed. Test other rows."
+    ]

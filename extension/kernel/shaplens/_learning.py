@@ -23,9 +23,11 @@ def ask_of_table(question: str, model: Any, table: Any, options: Mapping[str, An
     with rewording_errors():
         prepared = _table_alone(table, names, options)
         raw, target = prepared.raw, options.get("target")
+        if hasattr(options.get("learner"), "predict_proba"):
+            options = {"task": "classification", **options}
         if question == "importance" and raw and not raw.is_sparse and _is_in_memory(model):
             # Any estimator will do, as its trees are not read.
-            options = {**_taken_from(model, raw, names), **options}
+            options = {**_taken_from(model, raw, names, options), **options}
         elif _is_in_memory(model) and not has_steps(model):
             header = False if options.get("no_header") else None
             prepared = fork_safely(
@@ -76,12 +78,22 @@ def _table_alone(table: Any, names: Names, options: Mapping[str, Any]) -> Prepar
     return Prepared({}, opened.source(), None, None, opened, None, opened)
 
 
-def _taken_from(model: Any, table: Table, names: Names) -> dict[str, Any]:
+def _taken_from(
+    model: Any, table: Table, names: Names, options: Mapping[str, Any]
+) -> dict[str, Any]:
     """The defaults that a model gives: its features, and whether it predicts classes."""
     require_model(model, names.model or type(model).__name__)
     task = given(task="classification" if len(getattr(model, "classes_", ())) else None)
     wanted = feature_names(model)
     if table.names is None or wanted is None:
+        count = table.column_count - ("target" in options)
+        own = getattr(model, "n_features_in_", None) or count
+        if own != count and "features" not in options:
+            raise InputError(
+                f"The model has {own} features, which cannot be found by name among the {count} "
+                f"columns of {table.name}. Name them with features=.",
+                "missing-column",
+            )
         return task
     # LightGBM stores a space as an underscore.
     spelling = {name.replace(" ", "_"): name for name in table.names}

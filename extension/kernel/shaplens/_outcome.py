@@ -42,14 +42,19 @@ def outcome_options(prepared: Prepared, options: Mapping[str, Any]) -> dict[str,
     return _source(name, column, apart.row_count)
 
 
-def _as_table(values: Any, table: Table | None) -> Table:
+def require_aligned(values: Any, table: Table | None) -> None:
+    """pandas would match the two by label, and so pair other rows than positions do."""
     index: Any = table.data.index if table and table.is_pandas else None
-    is_aligned = index is not None and is_a(values, "pandas", "Series", "DataFrame")
-    if is_aligned and len(values) == len(index) and not values.index.equals(index):
+    has_labels = index is not None and is_a(values, "pandas", "Series", "DataFrame")
+    if has_labels and len(values) == len(index) and not values.index.equals(index):
         raise InputError(
             "The target has another index than the table. To match labels, give y.loc[X.index]. "
             "To match positions, give y.to_numpy()."
         )
+
+
+def _as_table(values: Any, table: Table | None) -> Table:
+    require_aligned(values, table)
     if len(getattr(values, "shape", ())) != 2 and not isinstance(values, Mapping):
         name = getattr(values, "name", None)
         return Table({name if isinstance(name, str) and name else "outcome": values}, "The target")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 from ._asking import Answer, ask, ask_interactions, summarise, tell
-from ._findings import Confirmation, Importance, leading
+from ._findings import Confirmation, Importance, caution_if_reused, leading
 from ._inspection import Inspection
 from ._learning import ask_of_table
 from ._objects import Names
@@ -274,6 +274,8 @@ def confirm(
         for name, found in leading(findings, top or 10).items():
             options[name] = [*options.get(name, ()), *found]
     answer = ask_of_table("confirm", model, X, options)
+    if findings is not None:
+        answer.kept["result"]["warnings"] += caution_if_reused(findings, answer.kept)
     if model is not None or findings is not None:
         options.pop("top", None)
     return _delivered(Confirmation(answer.kept, occasion_of(answer, options)), options)

@@ -15,6 +15,7 @@ from ._objects.models import booster_of, feature_names
 from ._objects.steps import split
 from ._objects.tables import Table
 from ._options import bad_option, is_whole
+from ._outcome import require_aligned
 from ._progress import following
 from .errors import InputError
 
@@ -76,6 +77,7 @@ def _resampled(model: Any, count: Any, train: Any, seed: Any) -> list[Any]:
     table, outcome = Table(train[0], "The training table"), np.asarray(train[1])
     if outcome.shape[:1] != (table.row_count,):
         raise InputError(f"The training table's {table.row_count:,} rows need as many outcomes.")
+    require_aligned(train[1], table)
     random = np.random.default_rng(seed)
     # Each class keeps its size, or a rare one could be lost.
     has_classes = hasattr(model, "classes_") and outcome.size == table.row_count

@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import { InputError } from "../../errors.js";
 import { formatCount } from "../../format.js";
 import { namedColumns, readColumns } from "../../learner/columns.js";
-import { classesOf } from "../../learner/dataset.js";
+import { classesOf, taskOf } from "../../learner/dataset.js";
 import { adjust } from "../../stats/corrections.js";
 import { seriesIn, sumOf } from "../../stats/vectors.js";
 import { quote, quoteSome } from "../../tables/messages.js";
@@ -79,7 +79,7 @@ export async function confirm(table: Table, options: ConfirmOptions = {}): Promi
   }
   if (new Set(rows).size < rows.length)
     throw new InputError("bad-option", "--rows names a row twice. Name each once.");
-  const outcome = outcomeOf(given, options);
+  const outcome = outcomeOf(given, { ...options, task: options.task ?? taskOf(model) });
   const covariates = namedColumns(table, options.covariates ?? [], "--covariates");
   const early = model ? 0.3 : 0;
   const { sets, warnings } = await candidatesOf(

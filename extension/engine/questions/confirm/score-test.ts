@@ -4,7 +4,7 @@ import { lumpRare } from "../../learner/columns.js";
 import type { Feature } from "../../models/model.js";
 import { type Design, orthonormal, residualOf } from "../../stats/regression.js";
 import { fitNull, Score, type TailMethod } from "../../stats/saddlepoint.js";
-import { dot } from "../../stats/vectors.js";
+import { dot, meanOf, sumOf } from "../../stats/vectors.js";
 import type { ScoreTest } from "../results.js";
 
 export interface Variable {
@@ -28,6 +28,8 @@ export const MOST_CATEGORIES = { tested: 12, adjusted: 64 };
 /** The other contrasts' normal tails show that they will not be the strongest. */
 const MOST_REFINED = 5;
 const SPARE_ROWS = 8;
+const MOST_BENDS = 6;
+const ROWS_PER_BEND = 30;
 
 function contrastsOf({ feature, cells }: Variable, most: number): Contrast[] {
   const { labels } = feature;
@@ -56,6 +58,39 @@ function contrastsOf({ feature, cells }: Variable, most: number): Contrast[] {
   return all.length === 2 ? all.slice(1) : all;
 }
 
+/**
+ * Student's test is too eager where the outcome scatters most in the rows that weigh most. This gives
+ * the sandwich variance over the ordinary one, if it is more than chance would make it.
+ * Both columns have length 1.
+ */
+function unequalSpread(candidate: Float64Array, errors: Float64Array, correlation: number) {
+  const weights = candidate.map((cell) => cell * cell);
+  const squares = errors.map((error, row) => (error - correlation * candidate[row]) ** 2);
+  const corrected = squares.map((square, row) => square / Math.max(1 - weights[row], 0.01));
+  const ratio = dot(weights, corrected) / meanOf(corrected);
+  const unevenness = dot(weights, weights);
+  const byChance = Math.sqrt(2 * Math.max(0, unevenness - 1 / weights.length));
+  return ratio > 1 + 1e-9 + byChance ? { ratio, freedom: 1 / unevenness } : undefined;
+}
+
+/**
+ * A product would pass for an interaction by standing in for either feature's own curve. So that is
+ * adjusted for with a square, and with as many bends as the rows can pay for.
+ */
+function curvesOf(cells: Float64Array, informative: number): Float64Array[] {
+  const sorted = cells.toSorted();
+  const bends = Math.min(MOST_BENDS, Math.floor(informative / ROWS_PER_BEND));
+  const knots = Array.from(
+    { length: bends },
+    (_, at) => sorted[Math.floor((sorted.length * (at + 1)) / (bends + 1))],
+  );
+  const middle = sorted[sorted.length >> 1];
+  return [
+    cells.map((cell) => (cell - middle) ** 2),
+    ...knots.map((knot) => cells.map((cell) => Math.max(0, cell - knot))),
+  ];
+}
+
 function linearTrials(covariates: Design, outcome: Float64Array, candidates: Design) {
   const design = orthonormal(covariates);
   const freedom = outcome.length - design.length - 1;
@@ -66,7 +101,12 @@ function linearTrials(covariates: Design, outcome: Float64Array, candidates: Des
     if (length === 0) return undefined;
     const correlation = dot(rest, errors.rest);
     const z = correlation * Math.sqrt(freedom / Math.max(1 - correlation ** 2, Number.EPSILON));
-    return { z, p: () => 2 * tCdf(-Math.abs(z), freedom) };
+    const spread = unequalSpread(rest, errors.rest, correlation);
+    const robust = z / Math.sqrt(spread?.ratio ?? 1);
+    return {
+      z: robust,
+      p: () => 2 * tCdf(-Math.abs(robust), Math.min(freedom, spread?.freedom ?? freedom)),
+    };
   });
 }
 
@@ -112,7 +152,16 @@ export function scoreTest(
       )
     : first;
 
-  const design = [new Float64Array(rows.length).fill(1), ...adjusted.map(({ cells }) => cells)];
+  const cases = sumOf(pick(outcome));
+  const informative = method === "t" ? rows.length : Math.min(cases, rows.length - cases);
+  const curves = (isPair ? tested : [])
+    .filter(({ feature }) => !feature.labels)
+    .flatMap(({ cells }) => curvesOf(pick(cells), informative));
+  const design = [
+    new Float64Array(rows.length).fill(1),
+    ...adjusted.map(({ cells }) => cells),
+    ...curves,
+  ];
   const trials = (method === "t" ? linearTrials : logisticTrials)(
     design,
     pick(outcome),

@@ -109,7 +109,10 @@ export async function ensemble(
   }
 
   const band = refitBand(runs.length, levelOf(options));
-  const estimates = estimatesOf({ names, values, influence, isNonNegative: true }, band);
+  const areAlike = influence.every((errors) => errors.every((error) => Math.abs(error) < 1e-14));
+  const estimates = areAlike
+    ? { values }
+    : estimatesOf({ names, values, influence, isNonNegative: true }, band);
   const { rows, method, ...described } = runs[0].described;
   const once = names.filter((_, at) => offers[at].length === 1).length;
   return {
@@ -131,6 +134,9 @@ export async function ensemble(
     seconds: sumOf(runs.map((run) => run.described.seconds)),
     warnings: [
       ...new Set(runs.flatMap((run) => run.described.warnings)),
+      ...(areAlike
+        ? ["The models all give the same shares, so there are no bands, and no rank is verified."]
+        : []),
       ...(once > 0
         ? [
             `${formatCount(once, "feature")} occurred in one model only, so an empty band there says nothing.`,

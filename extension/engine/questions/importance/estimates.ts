@@ -35,7 +35,9 @@ export function estimatesOf(given: Influenced, band: BandKind): Estimates {
     const further = noise ? reach * Math.sqrt(dot(noise[at], noise[at])) : 0;
     const lowest = value - Math.hypot(moments.mean - interval.low, further);
     low.push(isNonNegative ? Math.max(0, lowest) : lowest);
-    high.push(value + Math.hypot(interval.high - moments.mean, further));
+    const highest = value + Math.hypot(interval.high - moments.mean, further);
+    // The best learner loses nothing by a feature, whatever this one does.
+    high.push(band.source === "population" ? Math.max(0, highest) : highest);
   }
   const errorOf = (one: number, other: number) =>
     Math.sqrt(

@@ -4,6 +4,7 @@ import { formatCount } from "../../format.js";
 import type { LossJob } from "../../kernels/addon.js";
 import type { Model } from "../../models/model.js";
 import { seriesIn } from "../../stats/vectors.js";
+import { selectColumns } from "../../tables/match.js";
 import { Outcome } from "../../tables/outcome.js";
 import type { Table } from "../../tables/table.js";
 import { cautionIfFew } from "../bands.js";
@@ -99,7 +100,14 @@ export class LossStudy {
   }
 
   outcome(): Outcome {
-    return new Outcome(this.table, requireTarget(this.options), this.study.rows);
+    const { model, table, options } = this;
+    const outcome = new Outcome(table, requireTarget(options), this.study.rows);
+    if (selectColumns(model, table, options.target).columns.includes(outcome.column)) {
+      throw outcome.refusal(
+        "it is one of the model's features. Name the outcome's column with --target.",
+      );
+    }
+    return outcome;
   }
 
   /** [output][row], found by following each row to its leaves. */
