@@ -63,8 +63,8 @@ export interface Remembered {
   focus?: Focus;
 }
 
-/** A brush changes with every move of the pointer, and saving may copy a whole snapshot. */
-const BRUSH_QUIET_MS = 300;
+/** A brush or an edit changes with every move or key, and saving may copy a whole snapshot. */
+const QUIET_MS = 300;
 
 export function useSelection(
   heading: Heading | undefined,
@@ -82,7 +82,7 @@ export function useSelection(
     setChosen(latest.chosen);
     clearTimeout(latest.timer);
     const save = () => latest.onSelect?.(latest.chosen);
-    if (change.brush) latest.timer = window.setTimeout(save, BRUSH_QUIET_MS);
+    if (change.brush || change.edits?.length) latest.timer = window.setTimeout(save, QUIET_MS);
     else save();
   }, []);
 

@@ -29,8 +29,11 @@ export function formatInput(feature: Pick<ShownFeature, "labels">, value: number
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
 }
 
+let counts: Intl.NumberFormat | undefined;
+
 export function formatCount(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
+  counts ??= new Intl.NumberFormat("en-US");
+  return `${counts.format(count)} ${count === 1 ? noun : plural}`;
 }
 
 export function listSome(names: readonly string[]): string {

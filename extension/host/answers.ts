@@ -14,6 +14,8 @@ import { inEditorTerms } from "./wording.js";
 export type Question = Exclude<ViewRequest, { view: "rival" | "refits" }>;
 type Answer = Revised<ViewAnswers[Question["view"]]>;
 
+const FIRST_QUESTION: Question = { view: "subject" };
+
 /** A file changed between two answers, which therefore must not be shown together. */
 export class FilesChanged extends Error {}
 
@@ -40,11 +42,19 @@ export class Answers {
   /** These are small and slow. */
   readonly #found = new Map<string, Answer>();
   #revision?: string;
+  #early?: Promise<Answer>;
 
   constructor(
     private readonly services: Services,
     private readonly inputs: Inputs,
   ) {}
+
+  /** Asks the views' first question for them, so that the table is read while their page loads. */
+  startEarly(signal: AbortSignal): void {
+    this.#early = this.#compute(FIRST_QUESTION, { signal });
+    // A failure is told when the views ask.
+    this.#early.catch(() => {});
+  }
 
   async get(request: Question, work: WorkOptions): Promise<Answer> {
     const key = JSON.stringify(request);
@@ -58,7 +68,9 @@ export class Answers {
     const known = this.#summaries.get(key) ?? this.#found.get(key);
     if (known) return known;
 
-    const answer = await this.#compute(request, work);
+    const early = key === JSON.stringify(FIRST_QUESTION) ? this.#early : undefined;
+    this.#early = undefined;
+    const answer = await (early ?? this.#compute(request, work));
     this.services.log.info(logLine(request.view, answer));
     this.#revision ??= answer.revision;
     if (answer.revision !== this.#revision) throw new FilesChanged();

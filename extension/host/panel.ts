@@ -77,6 +77,8 @@ export class ExplanationPanel {
     private inputs: Inputs,
   ) {
     this.#answers = new Answers(services, inputs);
+    const closed = new AbortController();
+    if (inputs.areFiles) this.#answers.startEarly(closed.signal);
     this.#watcher = this.#watch();
     const listeners = vscode.Disposable.from(
       panel.webview.onDidReceiveMessage((message) => this.#receive(message)),
@@ -86,6 +88,7 @@ export class ExplanationPanel {
     );
     panel.onDidDispose(() => {
       ExplanationPanel.#all.delete(this);
+      closed.abort();
       this.#cancelAll();
       this.#watcher.dispose();
       this.#rival?.dispose();

@@ -120,13 +120,6 @@ function RowsTable({ board, rows }: { board: Board; rows: Required<Rows> }) {
   const { scroller, first, travel, onScroll, reveal } = useScroll(places.length);
   useLayoutEffect(() => reveal(0), [sorting, cohort?.name]);
   useLayoutEffect(() => void (current >= 0 && reveal(current)), [row]);
-  if (places.length === 0) {
-    return (
-      <Empty>
-        <p>There is no row where {printable(cohort?.name ?? "")}.</p>
-      </Empty>
-    );
-  }
 
   function step(event: KeyboardEvent): void {
     const by = {
@@ -170,6 +163,19 @@ function RowsTable({ board, rows }: { board: Board; rows: Required<Rows> }) {
       })}
     </tr>
   );
+  // A keystroke or a move of the brush elsewhere leaves these hundreds of cells alone.
+  const lines = useMemo(
+    () => <tbody>{Array.from(places.subarray(first, first + LINES), line)}</tbody>,
+    [places, first, current, columns, heading],
+  );
+  if (places.length === 0) {
+    return (
+      <Empty>
+        <p>There is no row where {printable(cohort?.name ?? "")}.</p>
+      </Empty>
+    );
+  }
+
   const isInSight = current >= first && current < first + LINES;
   const prediction = describePrediction(heading, output);
   const fewer = explained.featureCount - columns.length;
@@ -206,7 +212,7 @@ function RowsTable({ board, rows }: { board: Board; rows: Required<Rows> }) {
                 ))}
               </tr>
             </thead>
-            <tbody>{Array.from(places.subarray(first, first + LINES), line)}</tbody>
+            {lines}
           </table>
         </div>
       </div>

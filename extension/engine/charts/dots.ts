@@ -49,6 +49,23 @@ export function dotRadius(count: number): number {
   return count > 600 ? 1.7 : count > 60 ? 2.2 : 3;
 }
 
+/** A cloud is laid out for one width. */
+const knownMarks = new WeakMap<Cloud, Int32Array>();
+
+/** Each dot's pixel, above a byte of 1 + its colour. A dot that is not drawn has 0. */
+function marksOf(cloud: Cloud, width: number): Int32Array {
+  const known = knownMarks.get(cloud);
+  if (known) return known;
+  const { x, y, colours } = cloud;
+  const marks = new Int32Array(x.length);
+  for (let dot = 0; dot < x.length; dot++) {
+    if (Number.isNaN(x[dot] + y[dot])) continue;
+    marks[dot] = ((((y[dot] + 0.5) | 0) * width + ((x[dot] + 0.5) | 0)) << 8) | (colours[dot] + 1);
+  }
+  knownMarks.set(cloud, marks);
+  return marks;
+}
+
 /**
  * Most dots of a long table share a pixel with another, and only one would be seen. This marks each
  * pixel with 1 + the colour of its first dot. Rows come in a random order, so that is a fair pick.
@@ -68,10 +85,11 @@ export function markPixels(
     dots[count] = dot;
     count += chosen ? chosen[dot] : 1;
   }
-  for (const { x, y, colours } of clouds) {
+  for (const cloud of clouds) {
+    const marks = marksOf(cloud, width);
     for (let at = 0; at < count; at++) {
-      const dot = dots[at];
-      pixels[((y[dot] + 0.5) | 0) * width + ((x[dot] + 0.5) | 0)] = colours[dot] + 1;
+      const mark = marks[dots[at]];
+      pixels[mark >>> 8] = mark;
     }
   }
   return pixels;

@@ -28,7 +28,9 @@ export function varianceOf(
   one: Float64Array,
   other: Float64Array = new Float64Array(one.length),
 ): number {
-  return squaredGaps(one, other, meanOf(one) - meanOf(other)) / (one.length - 1);
+  let sum = 0;
+  for (let at = 0; at < one.length; at++) sum += one[at] - other[at];
+  return squaredGaps(one, other, sum / one.length) / (one.length - 1);
 }
 
 /** An array that is laid out as [series][row], as views of its series. */

@@ -10,6 +10,8 @@ import { renamed } from "../workspace/pairings.js";
 import { type Inputs, type Sources, USUAL_LAYOUT, type Watcher } from "./inputs.js";
 
 export class FileInputs implements Inputs {
+  readonly areFiles = true;
+
   /** @param notice Why this table was taken, where the user did not choose it. */
   constructor(
     private readonly services: Services,

@@ -29,6 +29,8 @@ export interface Inputs {
   readonly title: string;
   /** The files that messages may name. */
   readonly uris: readonly vscode.Uri[];
+  /** If so, asking about them disturbs no kernel. */
+  readonly areFiles?: boolean;
   /** The message that tells the views what to show. */
   opening(): Extract<ToView, { kind: "open" | "snapshot" }>;
   sources(work: WorkOptions): Promise<Sources>;

@@ -87,11 +87,14 @@ export async function sharesOfR2(
   const squares = outcome.map((value) => (value - mean) ** 2);
   const variance = meanOf(squares);
   const shares = gains.map((series) => meanOf(series) / variance);
-  const influence = gains.map((series, at) =>
-    series.map((gain, row) => (gain - shares[at] * squares[row]) / variance),
-  );
+  const influence = gains.map((series, at) => {
+    const parts = new Float64Array(series.length);
+    addScaled(parts, 1 / variance, series);
+    addScaled(parts, -shares[at] / variance, squares);
+    return parts;
+  });
   const r2 = 1 - dot(residual, residual) / sumOf(squares);
-  const loss = Array.from(residual, (error) => error ** 2);
+  const loss = options.byRow && Array.from(residual, (error) => error ** 2);
   const isWhole = stageTreesOf(model) >= model.forest.treeOutput.length;
   return opened.result({
     method: {
@@ -107,7 +110,7 @@ export async function sharesOfR2(
     total: sumOf(shares),
     remainder: r2 - sumOf(shares),
     performance: { measure: "R²", value: r2, baseline: 0 },
-    ...(options.byRow && {
+    ...(loss && {
       byRow: {
         rows,
         scale: LOSS_SCALES.squared,
@@ -124,7 +127,8 @@ function check(gains: readonly Float64Array[], total: Float64Array, residual: Fl
   const gaps = total.slice();
   for (const series of gains) addScaled(gaps, -1, series);
   const usual = dot(residual, residual) / residual.length + meanOf(total.map(Math.abs));
-  for (const [row, gap] of gaps.entries()) {
+  for (let row = 0; row < gaps.length; row++) {
+    const gap = gaps[row];
     if (Math.abs(gap) <= 1e-7 * (usual + Math.abs(total[row]) + residual[row] ** 2)) continue;
     throw new Error(`The shares of a row's squared error are off by ${gap}.`);
   }
