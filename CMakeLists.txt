@@ -28,6 +28,7 @@ add_library(kernels STATIC
   native/loss_jobs.cc
   native/memory.cc
   native/parallel.cc
+  native/product_job.cc
   native/schedule.cc
   native/terms.cc)
 target_include_directories(kernels PUBLIC native)
@@ -42,7 +43,8 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
 endif()
 foreach(isa IN LISTS instruction_sets)
   string(TOUPPER ${isa} upper)
-  add_library(kernels_${isa} OBJECT native/simd/losses.cc native/simd/workers.cc)
+  add_library(kernels_${isa} OBJECT
+    native/simd/losses.cc native/simd/products.cc native/simd/workers.cc)
   target_include_directories(kernels_${isa} PRIVATE native)
   target_compile_definitions(kernels_${isa} PRIVATE SHAPLENS_TARGET_${upper})
   target_compile_definitions(kernels PRIVATE SHAPLENS_HAS_${upper})

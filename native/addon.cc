@@ -432,6 +432,29 @@ Work ReadSubSage(const Fields& fields, const Control& control) {
   return Running(job, fields);
 }
 
+Work ReadProducts(const Fields& fields, const Control& control) {
+  const auto scales = fields.Array<double>("scales");
+  std::vector<Rule> rules;
+  for (const Fields& rule : fields.Objects("rules")) rules.push_back(ReadRule(rule));
+  const ProductJob job{.stored = ReadRows(fields.Object("stored"), scales.size()),
+                       .rows = ReadRows(fields.Object("rows"), scales.size()),
+                       .background = ReadRows(fields.Object("background"), scales.size()),
+                       .background_groups = fields.Array<uint8_t>("backgroundGroups"),
+                       .groups = fields.Count("groups"),
+                       .scales = scales,
+                       .gaps = fields.Array<uint8_t>("gaps"),
+                       .players = fields.Array<int32_t>("players"),
+                       .player_count = fields.Count("playerCount"),
+                       .weights = fields.Array<double>("weights"),
+                       .order = static_cast<size_t>(fields.Integer("order")),
+                       .rules = rules,
+                       .threads = ReadThreads(fields),
+                       .control = control,
+                       .margin = fields.Array<double>("margin"),
+                       .values = fields.Array<double>("values")};
+  return Running(job, fields);
+}
+
 uint32_t ReadSeed(const Fields& fields) {
   const double seed = fields.Number("seed");
   Require(seed >= 0 && seed <= std::numeric_limits<uint32_t>::max(), "the seed is out of range");
@@ -525,6 +548,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports["squares"] = Napi::Function::New(env, Queue<ReadSquares>);
   exports["chains"] = Napi::Function::New(env, Queue<ReadChains>);
   exports["subSage"] = Napi::Function::New(env, Queue<ReadSubSage>);
+  exports["products"] = Napi::Function::New(env, Queue<ReadProducts>);
   exports["bin"] = Napi::Function::New(env, Queue<ReadBin>);
   exports["growForest"] = Napi::Function::New(env, Queue<ReadGrowForest>);
   exports["exportTrees"] = Napi::Function::New(env, Queue<ReadExportTrees>);

@@ -8,22 +8,26 @@
 
 namespace shaplens {
 
-// simd/workers.cc and simd/losses.cc define these each time they are compiled.
+// The .cc files of simd/ define these each time they are compiled.
 namespace avx512 {
 Kernel ChooseKernel(const Job& job);
 LossKernels ListLossKernels();
+void RunProductJob(const ProductJob& job);
 }  // namespace avx512
 namespace avx2 {
 Kernel ChooseKernel(const Job& job);
 LossKernels ListLossKernels();
+void RunProductJob(const ProductJob& job);
 }  // namespace avx2
 namespace neon {
 Kernel ChooseKernel(const Job& job);
 LossKernels ListLossKernels();
+void RunProductJob(const ProductJob& job);
 }  // namespace neon
 namespace baseline {
 Kernel ChooseKernel(const Job& job);
 LossKernels ListLossKernels();
+void RunProductJob(const ProductJob& job);
 }  // namespace baseline
 
 namespace {
@@ -32,6 +36,7 @@ struct Target {
   std::string_view name;
   Kernel (*choose_kernel)(const Job&);
   LossKernels (*loss_kernels)();
+  void (*products)(const ProductJob&);
 };
 
 std::vector<Target> Targets() {
@@ -43,14 +48,17 @@ std::vector<Target> Targets() {
                         __builtin_cpu_supports("popcnt");
   if (has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")) {
-    targets.push_back({"avx512", avx512::ChooseKernel, avx512::ListLossKernels});
+    targets.push_back(
+        {"avx512", avx512::ChooseKernel, avx512::ListLossKernels, avx512::RunProductJob});
   }
-  if (has_avx2) targets.push_back({"avx2", avx2::ChooseKernel, avx2::ListLossKernels});
+  if (has_avx2)
+    targets.push_back({"avx2", avx2::ChooseKernel, avx2::ListLossKernels, avx2::RunProductJob});
 #endif
 #ifdef SHAPLENS_HAS_NEON
-  targets.push_back({"neon", neon::ChooseKernel, neon::ListLossKernels});
+  targets.push_back({"neon", neon::ChooseKernel, neon::ListLossKernels, neon::RunProductJob});
 #endif
-  targets.push_back({"baseline", baseline::ChooseKernel, baseline::ListLossKernels});
+  targets.push_back(
+      {"baseline", baseline::ChooseKernel, baseline::ListLossKernels, baseline::RunProductJob});
   return targets;
 }
 
@@ -139,6 +147,11 @@ void Run(const ChainsJob& job, std::string_view instruction_set) {
 void Run(const SubSageJob& job, std::string_view instruction_set) {
   Check(job);
   TargetNamed(instruction_set).loss_kernels().sub_sage(job);
+}
+
+void Run(const ProductJob& job, std::string_view instruction_set) {
+  Check(job);
+  if (job.rows.count > 0) TargetNamed(instruction_set).products(job);
 }
 
 }  // namespace shaplens

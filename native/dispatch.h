@@ -5,6 +5,7 @@
 
 #include "job.h"
 #include "loss_jobs.h"
+#include "product_job.h"
 
 namespace shaplens {
 
@@ -16,5 +17,6 @@ void Run(const Job& job, std::string_view instruction_set);
 void Run(const SquaresJob& job, std::string_view instruction_set);
 void Run(const ChainsJob& job, std::string_view instruction_set);
 void Run(const SubSageJob& job, std::string_view instruction_set);
+void Run(const ProductJob& job, std::string_view instruction_set);
 
 }  // namespace shaplens

@@ -14,7 +14,7 @@ import { MEASURED } from "../engine/views/importance-words.js";
 import { deliver } from "./findings.js";
 import { addColumns } from "./groups.js";
 import { type Flags, type Job, runnerOf, snapshotBy } from "./job.js";
-import { addQuestion, addRefits, parseCount, parseNumber } from "./options.js";
+import { addQuestion, addRefits, parseCount } from "./options.js";
 import { drawImportance } from "./views/importance.js";
 
 const isMeanAbsolute = (method = "auto") => method === "auto" || method === "mean-abs";
@@ -87,11 +87,6 @@ export function addImportance(program: Command, signal: AbortSignal): void {
       "--draws <count>",
       "the most orders, bootstrap samples or pairs of subsets to draw",
       parseCount,
-    )
-    .option(
-      "--tolerance <share>",
-      "sage, shapley-effects: the error at which to stop, as a share of the values' range (default: 0.02)",
-      parseNumber,
     )
     .optionsGroup("Learning from the table:")
     .option(

@@ -134,11 +134,34 @@ export function addQuestion(program: Command, name: string, description: string,
     )
     .optionsGroup("Method:");
   if (methods) command.option("--method <name>", listChoices(methods));
+  command.option("--index <name>", listChoices(indices));
+  if (indices.includes("beta")) {
+    command.option(
+      "--beta <a,b>",
+      "with --index beta: a above b favours small coalitions (default: 4,1)",
+      (text) => text.split(",").map(parseNumber),
+    );
+  }
   command
-    .option("--index <name>", listChoices(indices))
     .option(
       "--weight <chance>",
       "with --index banzhaf: the chance that each other feature is known (default: 0.5)",
+      parseNumber,
+    )
+    .option(
+      "--removal <name>",
+      "where unknown features come from: marginal (each background row), baseline (one typical " +
+        "row) or conditional (a Gaussian)",
+    )
+    .option(
+      "--calls <count>",
+      "where the model is called: the most calls for each row (default: 131072)",
+      parseCount,
+    )
+    .option(
+      "--tolerance <share>",
+      "the error at which sampling stops, as a share of the values' range (default: 0.01, and " +
+        "0.02 for losses)",
       parseNumber,
     )
     .option("--level <share>", "the level of the bands (default: 0.95)", parseNumber)

@@ -2,15 +2,12 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { InputError } from "../engine/index.js";
-import {
-  EXPLAIN_METHODS,
-  INTERACTION_INDICES,
-  VALUE_INDICES,
-} from "../engine/questions/options.js";
+import { INTERACTION_INDICES, INTERACTION_METHODS } from "../engine/questions/options.js";
 import { PAGE_FORMATS } from "../engine/writers/formats.js";
-import { runExplain, runInspect, runInteractions } from "./commands.js";
+import { runInspect, runInteractions } from "./commands.js";
 import { addConfirm } from "./confirm.js";
 import { DATA_FORMATS } from "./destination.js";
+import { addExplain } from "./explain.js";
 import { addImportance } from "./importance.js";
 import { addOutputOptions, addQuestion, addRefits, addVerb, parseCount } from "./options.js";
 import { runReport } from "./report.js";
@@ -48,23 +45,10 @@ export function createProgram(signal: AbortSignal): Command {
     })
     .exitOverride();
 
-  const explain = addQuestion(program, "explain", "Why this prediction?", {
-    methods: EXPLAIN_METHODS,
-    indices: VALUE_INDICES,
-  });
-  addRefits(explain, "their spread gives the bands")
-    .optionsGroup("Output:")
-    .option("--top <count>", "how many features to chart (default: 10)", parseCount)
-    .optionsGroup("Method:")
-    .option(
-      "--table-memory <MB>",
-      "with --method table: the most that each thread's tables take (default: 64)",
-      parseCount,
-    )
-    .action((model, data, flags) => runExplain(model, data, flags, signal));
+  addExplain(program, signal);
 
   addQuestion(program, "interactions", "What works together?", {
-    methods: ["auto", "quadrature"],
+    methods: INTERACTION_METHODS,
     indices: INTERACTION_INDICES,
   })
     .option("--top <count>", "keep only the strongest terms of each order", parseCount)

@@ -49,6 +49,8 @@ export function flagOf(option: string): string {
 export const INDEX_NAMES: Record<Method["index"], string> = {
   shapley: "Shapley",
   banzhaf: "Banzhaf",
+  beta: "Beta Shapley",
+  lime: "LIME",
   "k-sii": "k-SII",
   fsi: "Faithful Shapley",
   "sub-sage": "Sub-SAGE",
@@ -64,14 +66,18 @@ const isEstimate = ({ details }: Method): boolean => details !== undefined;
 export function describeMethod(method: Method): string {
   return [
     method.exact ? "exact" : isEstimate(method) ? "estimated" : "approximate",
-    method.backgroundRows === undefined
+    method.backgroundRows === undefined || method.game === "baseline"
       ? method.game
       : `${method.game} over ${describeReference(method)}`,
     ...(method.players ? ["one player for each raw column"] : []),
     ...(method.details ? [method.details] : []),
-    `${method.kernel ?? method.name} on ${ISA_NAMES[method.isa]}`,
-    `${method.precision} precision`,
-    formatCount(method.threads, "thread"),
+    ...(method.calls === undefined
+      ? [
+          `${method.kernel ?? method.name} on ${ISA_NAMES[method.isa]}`,
+          `${method.precision} precision`,
+          formatCount(method.threads, "thread"),
+        ]
+      : [`${method.kernel ?? method.name} with ${formatCount(method.calls, "model call")}`]),
   ].join(", ");
 }
 
@@ -79,7 +85,9 @@ export function describeMethod(method: Method): string {
 export function cautionsAbout(method: Method): string[] {
   const { index, exact } = method;
   const cautions = [];
-  if (index === "banzhaf") cautions.push("Banzhaf values do not add up to the prediction.");
+  if (index === "banzhaf" || index === "beta" || index === "lime") {
+    cautions.push(`${INDEX_NAMES[index]} values do not add up to the prediction.`);
+  }
   if (!exact && !isEstimate(method))
     cautions.push("These values are not exact, and may be far from the true ones.");
   return cautions;
@@ -92,6 +100,10 @@ export function describeReference({ backgroundRows, countedRows }: Method): stri
 }
 
 export function describeBase(method: Method): string {
+  if (method.game === "baseline") return "The base is the model's output for the baseline row.";
+  if (method.game === "functional") {
+    return "The base is the model's output with every kernel factor at 1, and no mean prediction.";
+  }
   return `The base is the model's mean output over ${describeReference(method)}.`;
 }
 

@@ -2,6 +2,7 @@
 // line and library users all get the same numbers.
 export { InputError, type InputErrorCode } from "./errors.js";
 export type { ReadOptions } from "./models/format.js";
+export { type FunctionModelOptions, modelFromFunction } from "./models/function.js";
 export { type LoadModelOptions, loadModel, readModel } from "./models/load.js";
 export type { Feature, Model, ModelOrigin } from "./models/model.js";
 export { inspect, type ModelSummary } from "./models/summary.js";
@@ -21,6 +22,7 @@ export type {
   Group,
   Importance,
   Method,
+  Robustness,
   RowLosses,
   ScoreTest,
   VerifiedRanks,

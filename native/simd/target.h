@@ -35,6 +35,7 @@
 #include "loss_jobs.h"
 #include "memory.h"
 #include "path.h"
+#include "product_job.h"
 #include "schedule.h"
 #include "subsets.h"
 #include "tasks.h"

@@ -26,7 +26,7 @@ export const pairKey = (subset: Subset): string =>
 export const massOf = (count: number, size: number): number =>
   (2 * size === count ? 0.5 : 1) / (size * (count - size));
 
-const pairsOfSize = (count: number, size: number) =>
+export const pairsOfSize = (count: number, size: number): number =>
   Math.round(binomial(count, size) / (2 * size === count ? 2 : 1));
 
 function drawOfSize(count: number, size: number, wanted: number, random: Random): Subset[] {

@@ -130,6 +130,26 @@ interface SubSageJob extends LossJob {
   values: Float64Array;
 }
 
+/** native/product_job.h describes it. */
+export interface ProductJob {
+  stored: RowRange;
+  rows: RowRange;
+  background: RowRange;
+  backgroundGroups: Uint8Array;
+  groups: number;
+  scales: Float64Array;
+  gaps: Uint8Array;
+  players: Int32Array;
+  playerCount: number;
+  weights: Float64Array;
+  order: number;
+  rules: readonly Rule[];
+  isa: InstructionSet;
+  threads: number;
+  margin: Float64Array;
+  values: Float64Array;
+}
+
 /** native/learner describes these. */
 interface LearnerJob {
   data: BinnedHandle;
@@ -168,6 +188,7 @@ export interface Addon {
   squares(request: Controlled & SquaresJob): Promise<void>;
   chains(request: Controlled & ChainsJob): Promise<void>;
   subSage(request: Controlled & SubSageJob): Promise<void>;
+  products(request: Controlled & ProductJob): Promise<void>;
   bin(
     request: Controlled & {
       rows: RowRange;

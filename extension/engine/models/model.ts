@@ -1,6 +1,7 @@
 import type { DerivedColumn } from "./derived.js";
 import type { Forest } from "./forest.js";
 import type { Link } from "./link.js";
+import type { Scorer } from "./scorer.js";
 
 /** How cells are compared with labels: as numbers, "1.0" is the label 1; as text it is not "1". */
 export type LabelType = "text" | "number" | "boolean";
@@ -63,7 +64,7 @@ export interface ModelOrigin {
   readonly steps?: readonly string[];
 }
 
-/** The margin of output k is `intercept[k]` plus the trees of that output. */
+/** The margin of output k is `intercept[k]` plus the trees of that output, or plus the scorer's. */
 export interface Model {
   readonly origin: ModelOrigin;
   readonly features: readonly Feature[];
@@ -87,6 +88,8 @@ export interface Model {
   readonly link: Link;
   readonly intercept: readonly number[];
   readonly forest: Forest;
+  /** For a model that is not made of trees. Its forest is then empty. */
+  readonly scorer?: Scorer;
   /** For boosting: how many of an output's trees in a row were fitted to one residual. */
   readonly treesPerRound?: number;
   /** Where the forest does not read the features as they are: one for each column that it reads. */

@@ -6,7 +6,7 @@ import {
   INTERACTION_INDICES,
   PRECISIONS,
 } from "../questions/options.js";
-import { model, position, table } from "./sources.js";
+import { model, path, position, table } from "./sources.js";
 
 // Only types are checked here: each question judges the values, so a new method, index or order
 // needs no change. An unknown name is refused, as ignoring it would answer a different question.
@@ -32,6 +32,10 @@ export const question = {
   method: v.optional(v.string()),
   index: v.optional(v.string()),
   weight: number,
+  beta: v.optional(v.array(v.number())),
+  removal: v.optional(v.string()),
+  calls: number,
+  tolerance: number,
   background: v.optional(table),
   groups: v.optional(groups),
   level: number,
@@ -43,6 +47,17 @@ const columns = v.optional(v.array(v.string()));
 
 const outcome = v.optional(table);
 
+export const ofExplain = {
+  refits,
+  tableMemory: number,
+  top: number,
+  order: number,
+  radius: number,
+  lipschitz: number,
+  rival: v.optional(model),
+  saveSpectrum: v.optional(path),
+};
+
 export const ofImportance = {
   outcome,
   refits,
@@ -50,7 +65,6 @@ export const ofImportance = {
   class: word,
   byRow: v.optional(v.boolean()),
   draws: number,
-  tolerance: number,
   features: columns,
   task: word,
   trees: number,

@@ -12,7 +12,7 @@ import type {
   InteractionsData,
 } from "../questions/results.js";
 import type { Display, KeptResult } from "../views/kept.js";
-import { about, number, ofConfirm, ofImportance, question, refits } from "./about.js";
+import { about, number, ofConfirm, ofExplain, ofImportance, question } from "./about.js";
 import { FILE_PARAMS, type FileResults } from "./file-requests.js";
 import { HOVER_PARAMS, type HoverResults } from "./hover-requests.js";
 import { summary } from "./parts.js";
@@ -23,7 +23,7 @@ import { VIEW_PARAMS, type ViewResults } from "./view-requests.js";
 /** Rises when a change would break an existing client. */
 export const PROTOCOL_VERSION = 1;
 
-const explain = v.strictObject(about({ ...question, refits, tableMemory: number }));
+const explain = v.strictObject(about({ ...question, ...ofExplain }));
 const interactions = v.strictObject(about({ ...question, order: number, top: number }));
 const importance = v.strictObject({
   ...about({ ...question, ...ofImportance }),
@@ -121,6 +121,15 @@ export interface ProgressParams {
 /** The engine's request to a client that gave a `learner`. It expects `{ predictions }` back. */
 export const REFIT = "refit";
 export type RefitParams = RefitRequest & { readonly learner: number | string };
+
+/** The engine's request to a client that gave a function as the model. It expects `{ scores }` back. */
+export const PREDICT = "predict";
+export interface PredictParams {
+  /** The model's `function`. */
+  readonly function: number | string;
+  /** [row][feature]. The scores are [row][output]. */
+  readonly rows: Float64Array;
+}
 
 /** Beside JSON-RPC's own. `cancelled` is the Language Server Protocol's number. */
 export const ErrorCode = { badInput: 1, wrongVersion: 2, notHeld: 3, cancelled: -32800 } as const;

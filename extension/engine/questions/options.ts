@@ -27,11 +27,26 @@ export interface QuestionOptions extends WorkOptions {
   seed?: number;
 }
 
-export const VALUE_INDICES = ["shapley", "banzhaf"] as const;
-export const INTERACTION_INDICES = [...VALUE_INDICES, "k-sii", "fsi"] as const;
-export type IndexName = (typeof INTERACTION_INDICES)[number];
+export const VALUE_INDICES = ["shapley", "banzhaf", "beta"] as const;
+export const INTERACTION_INDICES = ["shapley", "banzhaf", "k-sii", "fsi"] as const;
+export const INDICES = [...INTERACTION_INDICES, "beta"] as const;
+export type IndexName = (typeof INDICES)[number];
 
-export const EXPLAIN_METHODS = ["auto", "quadrature", "linear", "table"] as const;
+export const TREE_METHODS = ["quadrature", "linear", "table"] as const;
+/** These estimate, and give their values a band. */
+export const SAMPLING_METHODS = [
+  ...(["kernel", "permutation", "unbiased-kernel", "gels", "arm"] as const),
+  ...(["stable-shap", "lime"] as const),
+] as const;
+export type SamplingMethod = (typeof SAMPLING_METHODS)[number];
+export const EXPLAIN_METHODS = [
+  ...(["auto", ...TREE_METHODS, "pkex", "enumeration", "star", "fourier"] as const),
+  ...SAMPLING_METHODS,
+] as const;
+export type ExplainMethod = (typeof EXPLAIN_METHODS)[number];
+export const INTERACTION_METHODS = ["auto", "quadrature", "pkex", "enumeration"] as const;
+
+export const REMOVALS = ["marginal", "baseline", "conditional"] as const;
 
 /** Which game is played, by whom, and how it is summed up. */
 export interface GameOptions extends QuestionOptions {
@@ -45,6 +60,20 @@ export interface GameOptions extends QuestionOptions {
   index?: IndexName;
   /** For the Banzhaf index: the chance that each other feature is known. Default: 0.5. */
   weight?: number;
+  /** For the Beta index. A larger first number favours small coalitions. Default: 4 and 1. */
+  beta?: readonly number[];
+  /**
+   * Unknown features come from each background row, from one typical row, or from a Gaussian given
+   * the known ones. Without a `background`, the rows are the table's own.
+   */
+  removal?: (typeof REMOVALS)[number];
+  /** For a method that calls the model: the most rows that it may score for each explained row. */
+  calls?: number;
+  /**
+   * Sampling stops once every standard error is this share of the values' range, and with 0 it uses
+   * all `calls`. Default: 0.01, and 0.02 for losses.
+   */
+  tolerance?: number;
   /** The level of bands. Default: 0.95. */
   level?: number;
 }
@@ -54,8 +83,23 @@ export interface RefitOptions {
   refits?: readonly Model[];
 }
 
-export interface ExplainOptions extends GameOptions, RefitOptions {
-  method?: (typeof EXPLAIN_METHODS)[number];
+export interface RobustnessOptions {
+  /** Asks how far the values can move when a row's numbers move by this distance. */
+  radius?: number;
+  /** The most that the model's output moves for each unit of distance. Default: it is sampled. */
+  lipschitz?: number;
+  /** Asks how far the values can move when this model takes the place of the other. */
+  rival?: Model;
+}
+
+export interface ExplainOptions extends GameOptions, RefitOptions, RobustnessOptions {
+  method?: ExplainMethod;
+  /** Samples until so many of each row's leading features are verified, or shows them tied. */
+  top?: number;
+  /** No more features than this interact at a time, which makes the method "star" exact. */
+  order?: number;
+  /** With the method "fourier": the file in which to keep the spectrum, for `loadModel`. */
+  saveSpectrum?: string;
   index?: (typeof VALUE_INDICES)[number];
   /** The megabytes that each thread may spend on the table method's tables. Default: 64. */
   tableMemory?: number;
@@ -68,7 +112,7 @@ export interface BatchOptions {
 }
 
 export interface InteractionsOptions extends GameOptions {
-  method?: "auto" | "quadrature";
+  method?: (typeof INTERACTION_METHODS)[number];
   /** How many features a term holds. Default: 2. */
   order?: number;
   /** Keeps only this many terms of each order, the strongest over the rows. */
@@ -123,8 +167,6 @@ export interface ImportanceOptions extends GameOptions, RefitOptions {
   byRow?: boolean;
   /** How many orders, bootstrap samples or pairs of subsets to draw at most. */
   draws?: number;
-  /** Sampling stops once every error is this share of the values' range. Default: 0.02. */
-  tolerance?: number;
   /** The columns to learn from. Default: the model's features, or else all but the target. */
   features?: readonly string[];
   /** Default: classification for text and for two values. */

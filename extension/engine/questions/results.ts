@@ -1,12 +1,18 @@
 // Results as plain data. Bulk numbers stay in flat typed arrays with rows innermost, the form that
 // kernels write, the protocol carries and plots read. `nested.ts` adds the JSON contract's view.
+import type { SpectrumFit } from "../models/scorer.js";
 import type { CORRECTIONS, IndexName, InstructionSet, Precision } from "./options.js";
 
 export const RESULT_FORMAT = "shaplens/1";
 
 export type TreeGameName = "path-dependent" | "interventional";
-/** The others draw unknown features each on its own, project a forest, or learn without them. */
-export type Game = TreeGameName | "independent" | "projected" | "refitted";
+/** docs/any-model.md describes the second line, and docs/importance.md the third. */
+export const GAMES = [
+  ...(["path-dependent", "interventional"] as const),
+  ...(["baseline", "conditional", "functional"] as const),
+  ...(["independent", "projected", "refitted"] as const),
+] as const;
+export type Game = (typeof GAMES)[number];
 
 export interface Method {
   readonly name: string;
@@ -15,6 +21,10 @@ export interface Method {
   readonly exact: boolean;
   /** Where the name and the game do not say it all: what was drawn or fitted, in words. */
   readonly details?: string;
+  /** Why `auto` chose it, where there was a choice. */
+  readonly reason?: string;
+  /** For a method that calls the model: how many rows it has scored in all. */
+  readonly calls?: number;
   readonly game: Game;
   /** With the interventional game. */
   readonly backgroundRows?: number;
@@ -22,7 +32,9 @@ export interface Method {
   readonly countedRows?: number;
   /** For a pipeline: all that its steps make of one column is one player. */
   readonly players?: "raw columns";
-  readonly index: IndexName | "sub-sage" | "leave-one-out";
+  readonly index: IndexName | "sub-sage" | "leave-one-out" | "lime";
+  /** With the Beta index. */
+  readonly beta?: readonly number[];
   /** With the Banzhaf index. */
   readonly weight?: number;
   /** Whether the values add up to the margin less the base value. For terms: those of all orders. */
@@ -72,12 +84,32 @@ export interface RowsResult {
   readonly warnings: readonly string[];
 }
 
-export interface ExplanationData extends RowsResult {
+/** How far each row's values can move when the row or the model changes. */
+export interface Robustness {
+  readonly change: "row" | "model";
+  /** False where `worth` was sampled, so that it may be too small. */
+  readonly isBound: boolean;
+  /** [row]: the most that a coalition's worth moves, that any one value does, and their vector. */
+  readonly worth: readonly number[];
+  readonly value: readonly number[];
+  readonly length: readonly number[];
+}
+
+/** What only some methods and options add to an explanation. */
+export interface ExplanationExtras {
+  /** With `top`, for each row: its leading features by magnitude, in the output that is largest there. */
+  readonly rankings?: readonly (VerifiedRanks & { readonly output: string })[];
+  /** For the method "fourier". */
+  readonly fit?: SpectrumFit;
+  readonly robustness?: readonly Robustness[];
+}
+
+export interface ExplanationData extends RowsResult, ExplanationExtras {
   readonly question: "explain";
   /** The margin when no feature is known, per output. */
   readonly base: readonly number[];
   readonly predictionScale: string;
-  /** Pointwise, with a background of two rows or more. */
+  /** Pointwise: for an estimate, and else with a background of two rows or more. */
   readonly band?: BandKind;
   readonly arrays: {
     /** [model's feature][row], as the model read them: NaN is missing and categories are codes. */

@@ -30,6 +30,7 @@ export function choose<T extends string>(name: string, given: unknown, choices: 
 const SHARED_OPTIONS: (keyof GameOptions | "method")[] = [
   ...(["rows", "target", "precision", "threads", "isa", "seed", "signal", "onProgress"] as const),
   ...(["method", "background", "backgroundRows", "groups", "index", "weight", "level"] as const),
+  ...(["beta", "removal", "calls", "tolerance"] as const),
 ];
 
 /** Ignoring a misspelt option would answer a different question from the one that was meant. */

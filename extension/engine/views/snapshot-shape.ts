@@ -1,6 +1,7 @@
 // Whether a snapshot's parts fit each other. Views would draw a short array as missing values.
 import * as v from "valibot";
-import { CORRECTIONS, INTERACTION_INDICES, TAIL_METHODS } from "../questions/options.js";
+import { CORRECTIONS, INDICES, TAIL_METHODS } from "../questions/options.js";
+import { GAMES } from "../questions/results.js";
 import type { Explained, Snapshot } from "./data.js";
 
 const whole = v.pipe(v.number(), v.integer(), v.minValue(0));
@@ -16,8 +17,8 @@ const summary = {
   method: v.object({
     exact: v.boolean(),
     additive: v.boolean(),
-    game: v.picklist(["path-dependent", "interventional", "independent", "projected", "refitted"]),
-    index: v.picklist([...INTERACTION_INDICES, "sub-sage", "leave-one-out"]),
+    game: v.picklist(GAMES),
+    index: v.picklist([...INDICES, "sub-sage", "leave-one-out", "lime"]),
     threads: whole,
   }),
   sample: v.object({ count: whole, of: whole, seed: whole }),

@@ -30,3 +30,10 @@ export async function openExplanation(
   const stream = await StudyStream.open(model, table, { ...options, batchRows }, wish);
   return (work) => stream.map(work, (study, part) => explainStudy(model, study, part));
 }
+
+/** These options say something of all rows together, or would read the table for each model. */
+const OF_WHOLE_TABLE = ["refits", "top", "radius", "lipschitz", "rival", "saveSpectrum"] as const;
+
+export function needsWholeTable(options: ExplainOptions): boolean {
+  return OF_WHOLE_TABLE.some((name) => options[name] !== undefined);
+}

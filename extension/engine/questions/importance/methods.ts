@@ -20,6 +20,7 @@ import {
   seedOf,
   wholeNumber,
 } from "../settings.js";
+import { affordableRows } from "../study-size.js";
 import { ensemble } from "./ensemble.js";
 import { meanAbsolute } from "./importance.js";
 import { importanceInData } from "./in-data.js";
@@ -36,15 +37,16 @@ interface Way {
   affordable?(model: Model): number;
 }
 
-const OF_VALUES = ["background", "backgroundRows", "index", "weight", "precision"] as const;
-const OF_CHAINS = ["background", "backgroundRows", "class", "draws", "tolerance", "byRow"] as const;
+const OF_GAMES = ["background", "backgroundRows", "removal", "tolerance"] as const;
+const OF_VALUES = [...OF_GAMES, "index", "weight", "beta", "precision", "calls"] as const;
+const OF_CHAINS = [...OF_GAMES, "class", "draws", "byRow"] as const;
 const OF_DATA = ["features", "task", "class"] as const;
 const OF_FOREST = ["trees", "leafRows"] as const;
 const OF_REFITTING = ["learner", "folds", "measure"] as const;
 const CORE_SECONDS = 30;
 
 const WAYS: Record<ImportanceMethod, Way> = {
-  "mean-abs": { takes: OF_VALUES, run: meanAbsolute },
+  "mean-abs": { takes: OF_VALUES, run: meanAbsolute, affordable: affordableRows },
   r2: {
     takes: ["class", "byRow"],
     run: sharesOfR2,
