@@ -45,7 +45,8 @@ export class ExplanationPanel {
     if (known) {
       known.#focus = focus;
       known.panel.reveal();
-      known.#change(known.inputs.afresh());
+      // The id of files leaves out their sheet and header, which the caller may have chosen anew.
+      known.#change(inputs.areFiles ? inputs : known.inputs.afresh());
       return;
     }
     const panel = vscode.window.createWebviewPanel(PANEL_TYPE, "", columnBeside(beside));

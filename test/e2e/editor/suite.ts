@@ -80,6 +80,22 @@ const CASES: Record<string, (probe: Probe, answers: Answers) => Promise<void>> =
     assert.equal((await change("rowLimit", 50)).rows.explained.rows.length, 50);
   },
 
+  async "an open panel takes the layout that a link asks for"(probe, answers) {
+    const table = file("penguins.csv");
+    const show = (header: boolean) =>
+      shownAfter(probe, () =>
+        vscode.commands.executeCommand("shaplens.showInPanel", {
+          beside: String(table),
+          model: file("model.json").fsPath,
+          table: table.fsPath,
+          layout: { header },
+        }),
+      );
+    await show(true);
+    await assert.rejects(show(false), /no header/);
+    assertRow(await show(true), answers, 0);
+  },
+
   async "a panel follows its table when the file changes"(probe, answers) {
     await shownAfter(probe, () => explain("penguins.csv"));
     const { fsPath } = file("penguins.csv");
