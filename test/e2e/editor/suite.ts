@@ -1,7 +1,7 @@
 // Runs inside VS Code's extension host, on the desktop and in code-server alike. A real webview
 // makes the requests, and the suite checks what it is sent.
 import assert from "node:assert/strict";
-import { readFile, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rename, symlink, writeFile } from "node:fs/promises";
 import * as vscode from "vscode";
 import type { ViewAnswers } from "../../../extension/engine/protocol/panel.js";
 import { waterfallOf } from "../../../extension/engine/views/steps.js";
@@ -94,6 +94,39 @@ const CASES: Record<string, (probe: Probe, answers: Answers) => Promise<void>> =
     await show(true);
     await assert.rejects(show(false), /no header/);
     assertRow(await show(true), answers, 0);
+  },
+
+  async "a panel follows a symbolic link's target, also once the link is turned"(probe) {
+    // Making links takes a privilege there.
+    if (process.platform === "win32") return;
+    const lines = (await readFile(file("penguins.csv").fsPath, "utf8")).split("\n");
+    const outside = (path: string) => file(`../${path}`).fsPath;
+    const write = (run: string, rows: number) =>
+      writeFile(outside(`${run}/rows.csv`), lines.slice(0, rows + 1).join("\n"));
+    const turnTo = async (run: string) => {
+      await symlink(run, outside("next"));
+      await rename(outside("next"), outside("latest"));
+    };
+    const rowsAfter = async (act: () => Promise<void>) => {
+      // VS Code does not say when a watcher has started.
+      const acting = setInterval(act, 2000);
+      const seen = probe.onDidPost(() => clearInterval(acting));
+      const unnoticed = new Promise<never>((_, reject) => {
+        setTimeout(reject, 30_000, new Error("The change went unnoticed.")).unref();
+      });
+      const shown = await Promise.race([shownAfter(probe, act), unnoticed]).finally(() => {
+        clearInterval(acting);
+        seen.dispose();
+      });
+      return shown.subject.rowCount;
+    };
+    for (const run of ["first", "second"]) await mkdir(outside(run));
+    await Promise.all([write("first", 50), write("second", 30), turnTo("first")]);
+    await symlink("../latest/rows.csv", file("linked.csv").fsPath);
+    await shownAfter(probe, () => explain("linked.csv"));
+    assert.equal(await rowsAfter(() => write("first", 40)), 40);
+    assert.equal(await rowsAfter(() => turnTo("second")), 30);
+    assert.equal(await rowsAfter(() => write("second", 20)), 20);
   },
 
   async "a panel follows its table when the file changes"(probe, answers) {
