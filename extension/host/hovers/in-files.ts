@@ -26,11 +26,21 @@ interface TableFile {
 const tablesAmong = (named: readonly Named[]) =>
   named.flatMap(({ value }) => (value.kind === "table" ? [value] : []));
 
+/** A sheet that is not named may be any. */
 const isReadAs = (
   named: readonly Named[],
-  table: vscode.Uri,
+  { table, layout: { sheet } }: TableFile,
   is: (one: TableValue) => boolean | undefined,
-) => tablesAmong(named).some((one) => is(one) && basename(one.path) === basename(table.fsPath));
+) =>
+  tablesAmong(named).some(
+    (one) =>
+      is(one) &&
+      basename(one.path) === basename(table.fsPath) &&
+      (one.sheet === undefined || sheet === undefined || one.sheet === sheet),
+  );
+
+const nameWithSheet = (file: string, sheet: string | undefined) =>
+  sheet === undefined ? file : `${file}, sheet "${sheet}"`;
 
 async function fileOf({ pairings }: Services, code: Code, { path, header, sheet }: TableValue) {
   const table = await findFile(code, path);
@@ -47,11 +57,14 @@ export async function tableFor(
   named: readonly Named[],
   work: WorkOptions = {},
 ): Promise<TableFile | undefined> {
-  const distinct = [...new Map(tablesAmong(named).map((value) => [value.path, value])).values()];
-  const files = (await Promise.all(distinct.map((value) => fileOf(services, code, value)))).filter(
-    (file) => !!file,
-  );
-  const paths = files.map(({ table }) => table.fsPath);
+  const distinct = new Map<string, TableValue>();
+  for (const value of tablesAmong(named)) {
+    const key = JSON.stringify([value.path, value.sheet, value.header]);
+    if (!distinct.has(key)) distinct.set(key, value);
+  }
+  const found = Array.from(distinct.values(), (value) => fileOf(services, code, value));
+  const files = (await Promise.all(found)).filter((file) => !!file);
+  const paths = [...new Set(files.map(({ table }) => table.fsPath))];
   const fits =
     paths.length > 0
       ? await services.engine.request(
@@ -61,14 +74,27 @@ export async function tableFor(
         )
       : [];
   // Where only the count of columns fits, the code may have picked or reordered them.
-  const isFitting = ({ table }: TableFile) =>
+  const isFitting = (file: TableFile) =>
     fits.some(
       (fit) =>
-        fit.path === table.fsPath &&
+        fit.path === file.table.fsPath &&
         fit.missing.length === 0 &&
-        !(fit.isByPosition && isReadAs(named, table, (one) => one.isNarrowed)),
+        !(fit.isByPosition && isReadAs(named, file, (one) => one.isNarrowed)),
     );
-  return files.find(isFitting) ?? services.pairings.ofModel(model);
+  // A file fits if any of its sheets does, so only reading one tells whether it is among those.
+  const lacksColumns = (file: TableFile) =>
+    ask(services, subjectOf(code, model, file), { about: "row", row: 0 }, work).then(
+      () => false,
+      (error) => {
+        if (!(error instanceof InputError)) throw error;
+        return error.code === "missing-column";
+      },
+    );
+  for (const file of files.filter(isFitting)) {
+    const hasRival = files.some((one) => one !== file && one.table.fsPath === file.table.fsPath);
+    if (!hasRival || !(await lacksColumns(file))) return file;
+  }
+  return services.pairings.ofModel(model);
 }
 
 function subjectOf(code: Code, model: vscode.Uri, file: TableFile | undefined): Subject {
@@ -79,7 +105,7 @@ function subjectOf(code: Code, model: vscode.Uri, file: TableFile | undefined): 
     table: table === undefined ? undefined : { path: table, header, sheet },
     target,
     uris: file ? [model, file.table] : [model],
-    credit: `${model.fsPath}${table ? ` on ${table}` : ""}, as saved`,
+    credit: `${model.fsPath}${table ? ` on ${nameWithSheet(table, sheet)}` : ""}, as saved`,
     destination: { beside: code.uri.toString(), model: model.fsPath, table, layout: file?.layout },
   };
 }
@@ -140,7 +166,7 @@ export class InFiles {
   async #ask(model: vscode.Uri, question: Question, given?: TableFile) {
     const { services, code, work } = this;
     const file = given ?? (await tableFor(services, code, model, this.#around, work));
-    const isReworked = !given && file && isReadAs(this.#around, file.table, (one) => !one.isIntact);
+    const isReworked = !given && file && isReadAs(this.#around, file, (one) => !one.isIntact);
     const subject = { ...subjectOf(code, model, file), warnings: isReworked ? [REWORKED] : [] };
     try {
       return await ask(services, subject, question, work);

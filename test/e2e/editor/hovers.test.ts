@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { afterAll, afterEach, beforeAll, expect, test, vi } from "vitest";
 import { PATIENCE_MS, screenshot } from "../../support/browser.js";
 import { EXAMPLE_MODEL, EXAMPLE_TABLE, runCli } from "../../support/cli.js";
+import { zipOf } from "../../support/workbook-files.js";
 import { createScratch, type Scratch } from "../../support/workspace.js";
 import { type CodeServer, startCodeServer } from "./code-server.js";
 import { expectFigure } from "./figures.js";
@@ -24,6 +25,38 @@ X = X.sample(frac=1)
 shuffled = X.iloc[17]
 fresh = xgboost.XGBRegressor().fit(X, X.year)
 `;
+const SHEETS_SCRIPT = `import pandas as pd, xgboost
+
+spring = pd.read_excel("seasons.xlsx", sheet_name="Spring").dropna()
+autumn = pd.read_excel("seasons.xlsx", sheet_name="Autumn")
+notes = pd.read_excel("seasons.xlsx", sheet_name="Notes")
+model = xgboost.Booster(model_file="seasons.json")
+`;
+
+/** Each sheet is given as lines of CSV without quotes. */
+function workbookWith(sheets: Record<string, string[]>): Buffer {
+  const names = Object.keys(sheets);
+  const relation = (id: string, type: string, path: string) =>
+    `<Relationship Id="${id}" Type="x/${type}" Target="${path}"/>`;
+  const cell = (text: string) =>
+    Number.isNaN(Number(text))
+      ? `<c t="inlineStr"><is><t>${text}</t></is></c>`
+      : `<c>${text && `<v>${text}</v>`}</c>`;
+  const row = (line: string) => `<row>${line.split(",").map(cell).join("")}</row>`;
+  const listed = names.map((name) => `<sheet name="${name}" r:id="${name}"/>`);
+  const related = names.map((name) => relation(name, "worksheet", `${name}.xml`));
+  const parts = names.map((name) => [
+    `xl/${name}.xml`,
+    `<worksheet><sheetData>${sheets[name].map(row).join("")}</sheetData></worksheet>`,
+  ]);
+  return zipOf({
+    "_rels/.rels": `<Relationships>${relation("book", "officeDocument", "xl/workbook.xml")}</Relationships>`,
+    "xl/workbook.xml": `<workbook><sheets>${listed.join("")}</sheets></workbook>`,
+    "xl/_rels/workbook.xml.rels": `<Relationships>${related.join("")}</Relationships>`,
+    ...Object.fromEntries(parts),
+  });
+}
+
 const cellsFor = (folder: string) => ({
   fit: `import time, pandas as pd, xgboost
 X = pd.read_csv(${JSON.stringify(EXAMPLE_TABLE)}).filter(like="_")[100:]
@@ -104,6 +137,14 @@ beforeAll(async () => {
   await writeFile(pathOf("birds.csv"), birds);
   await writeFile(pathOf("model.json"), model);
   await writeFile(pathOf("predict.py"), SCRIPT);
+  const sheets = {
+    Spring: lines.slice(0, 60),
+    Autumn: [lines[0], ...lines.slice(120, 200)],
+    Notes: ["topic,unit", "mass,g"],
+  };
+  await writeFile(pathOf("seasons.xlsx"), workbookWith(sheets));
+  await writeFile(pathOf("seasons.json"), await readFile(EXAMPLE_MODEL));
+  await writeFile(pathOf("seasons.py"), SHEETS_SCRIPT);
   await writeNotebook(pathOf("mass.ipynb"), Object.values(cellsFor(scratch.scratch)));
   jupyter = await buildStandIn(scratch.scratch);
   server = await startCodeServer(scratch.scratch, scratch.folder);
@@ -268,6 +309,20 @@ test("a script's lens opens the panel on the table that the code reads", async (
   await openFile("predict.py");
   await lenses().first().click();
   await editor.panel.getByText("343 rows").first().waitFor();
+  await editor.closeEverything();
+});
+
+test("of a workbook's sheets, a model is explained on the nearest that fits", async () => {
+  await openFile("seasons.py");
+  await lenses().first().waitFor();
+  const text = await hovers.over("model_file", "model");
+  expect(text).toContain('seasons.json on seasons.xlsx, sheet "Autumn"');
+  expect(text, "only another sheet is changed").not.toContain("changes or splits");
+  const files = [pathOf("seasons.json"), pathOf("seasons.xlsx")];
+  const { features, values } = await byCli("importance", files, "--sheet=Autumn");
+  const lanes = Object.entries(await hovers.picture());
+  expect(lanes).toHaveLength(6);
+  for (const [name, figure] of lanes) expectFigure(figure, values[features.indexOf(name)]);
   await editor.closeEverything();
 });
 
