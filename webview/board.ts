@@ -4,6 +4,7 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import { plottableFeatures } from "../extension/engine/charts/figures/dependence.js";
 import type { Setting } from "../extension/engine/charts/figures/figure.js";
 import type { Share, Showing } from "../extension/engine/protocol/panel.js";
+import type { Drift } from "../extension/engine/questions/results.js";
 import { type Cohort, cohortOf } from "../extension/engine/views/brush.js";
 import type {
   Explained,
@@ -36,6 +37,7 @@ export interface Results {
   readonly measured?: Job<Partial<Found>>;
   readonly losses?: Job<Partial<Found>>;
   readonly confirmation?: Job<Partial<Found>>;
+  readonly drift?: Job<Drift>;
   /** The only rows that can be chosen, in ascending order. */
   readonly storedRows?: Int32Array;
 }

@@ -6,6 +6,7 @@ import { type Board, type CardContent, type Given, useBoard } from "./board.js";
 import { beeswarmCard } from "./cards/beeswarm.js";
 import { compareCard } from "./cards/compare.js";
 import { dependenceCard, termCard } from "./cards/dependence.js";
+import { distributionsCard, driftCard } from "./cards/drift.js";
 import { confirmCard, lossCard } from "./cards/findings.js";
 import { importanceCard, pairSharesCard } from "./cards/importance.js";
 import { rowCard } from "./cards/row.js";
@@ -28,6 +29,8 @@ const ALL: MakeCard[] = [
   lossCard,
   confirmCard,
   pairSharesCard,
+  driftCard,
+  distributionsCard,
   rowsCard,
 ];
 
@@ -40,9 +43,12 @@ function CompactCards({ board }: { board: Board }) {
   const first = hasShape
     ? [beeswarmCard, importanceCard, dependenceCard]
     : [importanceCard, beeswarmCard];
-  const summaries = made([...first, termsCard, heatmapCard, pairSharesCard, confirmCard], board);
+  const summaries = made(
+    [...first, termsCard, heatmapCard, pairSharesCard, confirmCard, driftCard],
+    board,
+  );
   const front = summaries.find(({ id }) => id === selection.tab) ?? summaries[0];
-  const row = rowCard(board) ?? lossCard(board);
+  const row = rowCard(board) ?? lossCard(board) ?? distributionsCard(board);
   const tabs = summaries.length > 1 && (
     <Tabs cards={summaries} front={front.id} onFront={(tab) => select({ tab })} />
   );

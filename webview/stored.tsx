@@ -5,6 +5,7 @@ import { firstPlace } from "../extension/engine/charts/figures/first.js";
 import { cautionsAbout } from "../extension/engine/format.js";
 import type { StoredSnapshot } from "../extension/engine/protocol/panel.js";
 import type { Snapshot } from "../extension/engine/views/data.js";
+import { DRIFT_CAUTION } from "../extension/engine/views/drift-words.js";
 import { sampledPart } from "../extension/engine/views/join.js";
 import type { Results, Sharing } from "./board.js";
 import { Dashboard } from "./dashboard.js";
@@ -27,10 +28,11 @@ interface Props extends Remembered {
   sharing?: Sharing;
 }
 
-function resultsOf({ explained, ranking, terms, losses, confirmation }: Snapshot): Results {
+function resultsOf({ explained, ranking, terms, losses, confirmation, drift }: Snapshot): Results {
   return {
     losses: losses && finished({ losses }),
     confirmation: confirmation && finished({ confirmation }),
+    drift: drift && finished(drift),
     row: explained && finished(explained),
     rows: ranking && finished({ explained: explained && sampledPart(explained), ranking }),
     otherRow: explained && explained.rows.length > 1 ? finished(explained) : undefined,
@@ -50,7 +52,7 @@ function Opened({
   onSelect,
   focus,
 }: Props & { snapshot: Snapshot }) {
-  const { heading, explained, ranking, terms, output, top } = snapshot;
+  const { heading, explained, ranking, terms, drift, output, top } = snapshot;
   const results = useMemo(() => resultsOf(snapshot), [snapshot]);
   const row = explained?.rows[firstPlace(explained.rows)] ?? 0;
   const [chosen, select] = useSelection(heading, {
@@ -59,7 +61,7 @@ function Opened({
     focus,
   });
   const selection = explained?.rows.includes(chosen.row) ? chosen : { ...chosen, row };
-  const method = (explained ?? ranking ?? terms)?.method;
+  const method = (explained ?? ranking ?? terms ?? drift)?.method;
   return (
     <>
       <Header heading={heading} model={names.model} table={names.table} isPart={isCompact}>
@@ -68,7 +70,7 @@ function Opened({
       </Header>
       <Warnings warnings={[...(method ? cautionsAbout(method) : []), ...heading.warnings]} />
       <Dashboard {...{ heading, results, selection, select, top, isCompact, sharing }} />
-      <Footer method={method} />
+      <Footer method={method} caution={drift && DRIFT_CAUTION} />
     </>
   );
 }

@@ -1,12 +1,18 @@
-// Delivers a result of `importance` or `confirm`, which is small and whole.
-import type { Confirmation, Importance } from "../engine/questions/results.js";
+// Delivers a result of `importance`, `confirm` or `drift`, which is small and whole.
+import type { Confirmation, Drift, Importance } from "../engine/questions/results.js";
 import { findingRecords } from "../engine/writers/findings.js";
 import { jsonChunks } from "../engine/writers/json.js";
-import type { Job } from "./job.js";
+import type { Destination } from "./destination.js";
 import type { ViewOptions } from "./views/page.js";
 
-export async function deliver<Result extends Importance | Confirmation>(
-  { destination, view, warn }: Pick<Job<unknown>, "destination" | "view" | "warn">,
+interface Delivery<Result> {
+  readonly destination: Destination;
+  readonly view: ViewOptions;
+  warn(result: Result): void;
+}
+
+export async function deliver<Result extends Importance | Confirmation | Drift>(
+  { destination, view, warn }: Delivery<NoInfer<Result>>,
   result: Result,
   draw: (result: Result, view: ViewOptions) => string,
 ): Promise<Result> {

@@ -11,6 +11,7 @@ import {
   VALUE_INDICES,
 } from "../engine/questions/options.js";
 import { MEASURED } from "../engine/views/importance-words.js";
+import { addPairOptions } from "./drift.js";
 import { deliver } from "./findings.js";
 import { addColumns } from "./groups.js";
 import { type Flags, type Job, runnerOf, snapshotBy } from "./job.js";
@@ -110,6 +111,7 @@ export function addImportance(program: Command, signal: AbortSignal): void {
       "--measure <name>",
       `spvim: ${MEASURES.join(", ")} (default: r2, or deviance for classes)`,
     );
+  addPairOptions(command, "hsic: ");
   addRefits(command, "for --method ensemble").action((first, second, flags) =>
     runImportance(first, second, flags, signal),
   );

@@ -7,13 +7,14 @@ import { PAGE_FORMATS } from "../engine/writers/formats.js";
 import { runInspect, runInteractions } from "./commands.js";
 import { addConfirm } from "./confirm.js";
 import { DATA_FORMATS } from "./destination.js";
+import { addDrift } from "./drift.js";
 import { addExplain } from "./explain.js";
 import { addImportance } from "./importance.js";
 import { addOutputOptions, addQuestion, addRefits, addVerb, parseCount } from "./options.js";
 import { runReport } from "./report.js";
 import { printable } from "./views/text.js";
 
-const PLANNED_VERBS = ["drift", "rules", "select"];
+const PLANNED_VERBS = ["rules", "select"];
 
 const EPILOGUE = `
 Examples:
@@ -27,6 +28,7 @@ Examples:
   shaplens importance model.json test.csv --method sage --target price
   shaplens importance data.csv --method sobol-mda --target price
   shaplens confirm test.csv --target sold --model model.json
+  shaplens drift train.csv today.csv
   shaplens report model.json data.csv --output report.html
 
 Exit status: 0 done, 2 bad input, 1 a fault in ShapLens, 130 cancelled.`;
@@ -58,6 +60,7 @@ export function createProgram(signal: AbortSignal): Command {
 
   addImportance(program, signal);
   addConfirm(program, signal);
+  addDrift(program, signal);
 
   const report = addQuestion(
     program,
@@ -88,7 +91,10 @@ export function createProgram(signal: AbortSignal): Command {
       .allowUnknownOption()
       .allowExcessArguments()
       .action(() =>
-        refuse(`"${verb}"`, "Use explain, interactions, importance, confirm, report or inspect."),
+        refuse(
+          `"${verb}"`,
+          "Use explain, interactions, importance, confirm, drift, report or inspect.",
+        ),
       );
   }
   return program;

@@ -7,6 +7,7 @@ export { type LoadModelOptions, loadModel, readModel } from "./models/load.js";
 export type { Feature, Model, ModelOrigin } from "./models/model.js";
 export { inspect, type ModelSummary } from "./models/summary.js";
 export { confirm } from "./questions/confirm/confirm.js";
+export { drift } from "./questions/drift/drift.js";
 export { explainBatches } from "./questions/explain/batches.js";
 export { explain } from "./questions/explain/explain.js";
 export { importanceOfBatches } from "./questions/importance/batches.js";
@@ -19,6 +20,8 @@ export type {
   Band,
   BandKind,
   Confirmation,
+  Distribution,
+  Drift,
   Group,
   Importance,
   Method,

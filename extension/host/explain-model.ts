@@ -9,7 +9,7 @@ import { pickModel, pickTable } from "./pickers.js";
 import type { Services } from "./services.js";
 import { hasTableExtension } from "./workspace/paths.js";
 
-const isUri = (value: unknown): value is vscode.Uri => value instanceof vscode.Uri;
+export const isUri = (value: unknown): value is vscode.Uri => value instanceof vscode.Uri;
 
 export function requireOnDisk({ scheme, path }: vscode.Uri): void {
   if (scheme === "file") return;

@@ -3,6 +3,7 @@
 import * as vscode from "vscode";
 import { EngineClient } from "../engine/protocol/client.js";
 import type { ToView } from "../engine/protocol/panel.js";
+import { compareTables } from "./compare-tables.js";
 import { explainModel } from "./explain-model.js";
 import { explainVariables } from "./explain-variables.js";
 import { registerHovers } from "./hovers/register.js";
@@ -54,6 +55,9 @@ export function activate(context: vscode.ExtensionContext): Probe | undefined {
     ),
     vscode.commands.registerCommand("shaplens.explainModel", (model, others) =>
       explainModel(services, model, others),
+    ),
+    vscode.commands.registerCommand("shaplens.compareTables", (table, others) =>
+      compareTables(services, table, others),
     ),
     vscode.commands.registerCommand("shaplens.showLog", () => log.show()),
     vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, {

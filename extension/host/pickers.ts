@@ -172,6 +172,29 @@ export async function pickAnyTable(services: Services): Promise<vscode.Uri | und
   return choose(finder, "ShapLens: Table", search, { filters: TABLE_FILTERS, openLabel: "Pair" });
 }
 
+/** The first of two tables, or with `first` the second. */
+export function pickComparedTable(services: Services, first?: vscode.Uri) {
+  const finder = Finder.of(services);
+  async function search(work: WorkOptions) {
+    const found = await finder.find("table", first, work);
+    const tables = found.filter(({ path }) => path !== first?.fsPath);
+    const asking = first
+      ? "Choose the table that may have moved"
+      : "Choose the first table, such as the training rows";
+    const none = `No ${first ? "other " : ""}table was found in the workspace`;
+    return {
+      choices: tables.map(({ path }) => choiceOf(path, TABLE_ICON)),
+      placeholder: withLimit(tables.length ? asking : none, finder.limit),
+    };
+  }
+  const title = `ShapLens: Compare ${first ? `${basename(first.fsPath)} with` : "Tables"}`;
+  return choose(finder, title, search, {
+    defaultUri: first && vscode.Uri.joinPath(first, ".."),
+    filters: TABLE_FILTERS,
+    openLabel: "Compare",
+  });
+}
+
 export function pickModelFor(services: Services, table: vscode.Uri) {
   const finder = Finder.of(services);
   async function match(path: string, work: WorkOptions): Promise<Proposal> {

@@ -7,6 +7,7 @@ import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/shell.mjs";
 import { pastLimits } from "../support/past-limits/sample.js";
 import { costOfCli } from "./cli-cost.js";
+import { drift } from "./drift.js";
 import { editor } from "./editor.js";
 import { importance } from "./importance.js";
 import { python } from "./python-call.js";
@@ -110,5 +111,5 @@ async function limits({ scratch }: Conditions): Promise<Report> {
   };
 }
 
-export const FILE_JOBS = { opening, streaming, limits, python, spark, editor, importance };
+export const FILE_JOBS = { opening, streaming, limits, python, spark, editor, importance, drift };
 export type FileJob = keyof typeof FILE_JOBS;

@@ -19,7 +19,7 @@ const ROUNDING = 1e-9;
 const FOREST = { trees: 10, tried: 2, leafRows: 5, depth: 5 };
 const target = "y";
 
-interface Drawn {
+export interface Drawn {
   readonly band: Pick<Band, "low" | "high" | "source" | "approximate">;
   readonly warnings: readonly string[];
 }
@@ -33,7 +33,7 @@ export interface Coverage {
 }
 
 /** A value that is zero for the whole population would always be covered, so it does not count. */
-function coverageOf(truth: readonly number[], drawn: readonly Drawn[]): Coverage {
+export function coverageOf(truth: readonly number[], drawn: readonly Drawn[]): Coverage {
   const shares = [...truth.keys()]
     .filter((at) => truth[at] !== 0)
     .map((at) =>
@@ -191,7 +191,10 @@ export async function overPopulations(
   return { ...coverageOf(truth, results as Drawn[]), results };
 }
 
-function finding(what: string, { source, overall, least, isApproximate }: Coverage): Finding {
+export function finding(
+  what: string,
+  { source, overall, least, isApproximate }: Coverage,
+): Finding {
   const cells = [
     `\`${source}\``,
     what,

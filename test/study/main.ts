@@ -2,6 +2,7 @@
 import { Argument, Command } from "commander";
 import { parseCount } from "../../extension/cli/options.js";
 import { coverage } from "./coverage.js";
+import { driftCoverage, driftTest } from "./drift.js";
 import { ranks, saddlepoint, spvimTest } from "./errors.js";
 import { papers } from "./papers.js";
 import { asClasses, draw, sobolPaper } from "./simulations.js";
@@ -25,6 +26,8 @@ const STUDIES = {
   "spvim-test": spvimTest,
   saddlepoint,
   papers,
+  "drift-coverage": driftCoverage,
+  "drift-test": driftTest,
 };
 const printRow = (cells: readonly string[]) => console.log(`| ${cells.join(" | ")} |`);
 

@@ -2,10 +2,18 @@ import type { ComponentChildren } from "preact";
 import { describeMethod } from "../../extension/engine/format.js";
 import type { Method } from "../../extension/engine/questions/results.js";
 
-export function Footer({ method, children }: { method?: Method; children?: ComponentChildren }) {
+const OF_MODELS = "These values describe what the model does, not what causes the outcome.";
+
+interface Props {
+  method?: Method;
+  caution?: string;
+  children?: ComponentChildren;
+}
+
+export function Footer({ method, caution = OF_MODELS, children }: Props) {
   return (
     <footer>
-      These values describe what the model does, not what causes the outcome.
+      {caution}
       {method && ` Method: ${describeMethod(method)}.`} {children}
     </footer>
   );

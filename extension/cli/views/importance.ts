@@ -2,8 +2,9 @@ import { describeBand, formatCount, formatP, INDEX_NAMES } from "../../engine/fo
 import { PREVIEW_ROWS } from "../../engine/questions/explain/preview.js";
 import type { Importance } from "../../engine/questions/results.js";
 import {
-  ABOUT_NEGATIVE,
   ABOUT_P,
+  aboutNegative,
+  describeHeld,
   describeRowsOf,
   describeTotal,
   measuredBy,
@@ -50,7 +51,7 @@ export function importanceSection(result: Importance, view: ViewOptions): string
     band,
     remark: `${tiesPrevious ? TIE : " "}${p === undefined ? "" : ` p ${formatP(p)}`}`.trimEnd(),
   }));
-  const held = result.method.game === "interventional" ? ", for this one background" : "";
+  const held = describeHeld(result.method);
   const hidden = ranks.length - lines.length;
   const ties = shown.some(({ tiesPrevious }) => tiesPrevious)
     ? ` ${TIE} cannot be told from the one above.`
@@ -60,7 +61,7 @@ export function importanceSection(result: Importance, view: ViewOptions): string
     hidden > 0 && `${formatCount(hidden, "more feature")}: --top ${ranks.length} shows all.`,
     verdict && verdict + ties,
     describeTotal(result),
-    shown.some(({ value }) => value < 0) && ABOUT_NEGATIVE,
+    shown.some(({ value }) => value < 0) && aboutNegative(result.method),
     result.pValues && ABOUT_P,
     band ? `${describeBand(band)}${held}.` : "One row gives no band.",
   ];

@@ -18,7 +18,7 @@ export interface PairedBars {
   spell(value: number | undefined): string;
 }
 
-const SECOND = "#12a88a";
+export const SECOND = "#12a88a";
 const LANE = 36;
 const BAR = 12;
 

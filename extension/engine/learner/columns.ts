@@ -8,12 +8,12 @@ import { bindTable } from "../tables/bind.js";
 import { parseCell, spellsMissing, tidy } from "../tables/cells.js";
 import { findColumn } from "../tables/match.js";
 import { isIndexName } from "../tables/match-position.js";
-import { quote, quoteSome } from "../tables/messages.js";
+import { badCell, quote, quoteSome } from "../tables/messages.js";
 import { numbersOf } from "../tables/outcome.js";
 import type { Column, Matrix, Table, TextColumn } from "../tables/table.js";
 
 /** Beyond so many labels, text that is mostly numbers or hardly ever repeats is no category. */
-const FEW_LABELS = 20;
+export const FEW_LABELS = 20;
 
 export interface Columns {
   /** Without trees. It gives the features, so that all that takes a model can take these. */
@@ -62,9 +62,12 @@ function doubtsAbout({ name, labels }: Feature, { file }: Table): string[] {
   return [];
 }
 
+export function isRowIndex(table: Table, column: Column, position: number): boolean {
+  return column.role === "index" || (table.hasHeader && position === 0 && isIndexName(column.name));
+}
+
 function namesRows(table: Table, column: Column, position: number): boolean {
-  if (column.role === "index" || (table.hasHeader && position === 0 && isIndexName(column.name)))
-    return true;
+  if (isRowIndex(table, column, position)) return true;
   const count = featureOf(column).labels?.length ?? 0;
   return count > FEW_LABELS && count > table.rowCount / 2;
 }
@@ -143,6 +146,19 @@ export function readColumns(
   );
   const warnings = [...matrix.warnings, ...features.flatMap((one) => doubtsAbout(one, table))];
   return { model, matrix: { ...matrix, warnings }, positions };
+}
+
+/** For methods that take distances between cells, which must be finite too. */
+export function requireFinite(
+  table: Table,
+  column: Column,
+  cells: Float64Array,
+  rows: readonly number[],
+): void {
+  const at = cells.findIndex((cell) => Math.abs(cell) > 1e300);
+  if (at < 0) return;
+  const problem = `${cells[at]} is too large to measure a distance from. Correct the cell, or leave it empty.`;
+  throw badCell(table, column, rows[at], problem);
 }
 
 /** Renumbers categories in place from the most frequent, and merges those past `most`. @returns The old codes kept apart. */

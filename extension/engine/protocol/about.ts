@@ -58,7 +58,10 @@ export const ofExplain = {
   saveSpectrum: v.optional(path),
 };
 
+const ofPairs = { gamma: number, rowPairs: number };
+
 export const ofImportance = {
+  ...ofPairs,
   outcome,
   refits,
   sample: v.optional(v.union([v.number(), v.literal("auto")])),
@@ -92,6 +95,14 @@ export const ofConfirm = {
   class: word,
   task: word,
   correction: word,
+};
+
+export const ofDrift = {
+  ...v.omit(v.object(common), ["precision"]).entries,
+  ...v.pick(v.object(question), ["rows", "groups", "level"]).entries,
+  ...ofPairs,
+  features: columns,
+  permutations: number,
 };
 
 export function about<Options extends v.ObjectEntries>(options: Options) {

@@ -39,7 +39,7 @@ function byKeysAlone<Given extends object>(params: Given): Given {
   if ("key" in params && params.key !== undefined) return { ...params, content: undefined };
   const parts = Object.entries(params).map(([name, part]) => {
     if (name === "refits" && part) return [name, part.map(byKeysAlone)];
-    const mayBeSent = ["model", "table", "options", "background"].includes(name) && part;
+    const mayBeSent = ["model", "table", "other", "options", "background"].includes(name) && part;
     return [name, mayBeSent ? byKeysAlone(part) : part];
   });
   return Object.fromEntries(parts);

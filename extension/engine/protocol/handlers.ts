@@ -1,19 +1,20 @@
 // What the engine does for each request.
 import { ResponseError } from "vscode-jsonrpc/node";
 import { InputError } from "../errors.js";
-import { confirm, explain, importance, interactions } from "../index.js";
+import { confirm, drift, explain, importance, interactions } from "../index.js";
 import { inspect } from "../models/summary.js";
 import type { Learner, QuestionOptions } from "../questions/options.js";
 import type { Part } from "../questions/parts/part-study.js";
 import { explainPart, GATHERERS, importanceOfParts, planParts } from "../questions/parts/parts.js";
 import { mergeSummaries } from "../questions/parts/summary.js";
-import type { Confirmation, Importance } from "../questions/results.js";
+import type { Confirmation, Drift, Importance } from "../questions/results.js";
 import { storedBase } from "../questions/stored-base.js";
 import type { Table } from "../tables/table.js";
-import { type Answer, keep } from "../views/kept.js";
+import { type Answer, keep, keepDrift } from "../views/kept.js";
 import type { WorkOptions } from "../work.js";
 import { displayOf } from "../writers/display.js";
 import { saveKept } from "../writers/kept.js";
+import { savedOfKept } from "../writers/pages.js";
 import { fileHandlers } from "./file-handlers.js";
 import { hoverHandlers } from "./hover-handlers.js";
 import { ErrorCode, PROTOCOL_VERSION, REFIT, type RefitParams } from "./messages.js";
@@ -69,6 +70,12 @@ export function createHandlers(): Handlers {
     return keep(await confirm(table, { ...options, model }), model, table);
   };
 
+  const askDrift: Handlers["result/drift"] = async (params, work) => {
+    const table = (await shelf.table(params.table)).value;
+    const other = (await shelf.table(params.other)).value;
+    return keepDrift(await drift(table, other, { ...params.options, ...work }), table, other);
+  };
+
   async function askOfPart<Result>(
     { firstRow, whole, ...params }: About & Pick<Part, "whole"> & Pick<Table, "firstRow">,
     work: WorkOptions,
@@ -94,10 +101,13 @@ export function createHandlers(): Handlers {
     importance: async (params, work, callBack) =>
       (await askImportance(params, work, callBack)).result as Importance,
     confirm: async (params, work) => (await askConfirm(params, work)).result as Confirmation,
+    drift: async (params, work) => (await askDrift(params, work)).result as Drift,
     "result/explain": (params, work) => askToKeep(params, work, explain),
     "result/interactions": (params, work) => askToKeep(params, work, interactions),
     "result/importance": askImportance,
     "result/confirm": askConfirm,
+    "result/drift": askDrift,
+    "result/snapshot": async ({ kept }) => savedOfKept(kept),
     "result/display": ({ kept, ...options }) => displayOf(kept, options),
     "result/save": ({ kept, ...destination }, work) => saveKept(kept, destination, work),
     "parts/plan": (params, work) =>

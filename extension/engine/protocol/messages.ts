@@ -7,12 +7,14 @@ import type { PartExplanation, PartsPlan } from "../questions/parts/parts.js";
 import type { Summary } from "../questions/parts/summary.js";
 import type {
   Confirmation,
+  Drift,
   ExplanationData,
   Importance,
   InteractionsData,
 } from "../questions/results.js";
 import type { Display, KeptResult } from "../views/kept.js";
-import { about, number, ofConfirm, ofExplain, ofImportance, question } from "./about.js";
+import type { SavedExplanation } from "../views/stored.js";
+import { about, number, ofConfirm, ofDrift, ofExplain, ofImportance, question } from "./about.js";
 import { FILE_PARAMS, type FileResults } from "./file-requests.js";
 import { HOVER_PARAMS, type HoverResults } from "./hover-requests.js";
 import { summary } from "./parts.js";
@@ -34,6 +36,7 @@ const confirm = v.strictObject({
   table,
   options: v.optional(v.strictObject(ofConfirm)),
 });
+const drift = v.strictObject({ table, other: table, options: v.optional(v.strictObject(ofDrift)) });
 const { rows: _, ...ofEveryRow } = question;
 /** Some rows of a table that no one engine sees whole. */
 const part = {
@@ -54,10 +57,14 @@ export const PARAMS = {
   interactions,
   importance,
   confirm,
+  drift,
   "result/explain": explain,
   "result/interactions": interactions,
   "result/importance": importance,
   "result/confirm": confirm,
+  "result/drift": drift,
+  /** As a `.shaplens` file holds it, and a panel shows it. */
+  "result/snapshot": v.strictObject({ kept }),
   "result/display": v.strictObject({
     kept,
     /** How many features or terms to draw. */
@@ -94,10 +101,13 @@ export interface Results extends FileResults, HoverResults, ShareResults, ViewRe
   interactions: InteractionsData;
   importance: Importance;
   confirm: Confirmation;
+  drift: Drift;
   "result/explain": KeptResult;
   "result/interactions": KeptResult;
   "result/importance": KeptResult;
   "result/confirm": KeptResult;
+  "result/drift": KeptResult;
+  "result/snapshot": SavedExplanation;
   "result/display": Display;
   "result/save": null;
   "parts/plan": PartsPlan;

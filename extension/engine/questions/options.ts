@@ -128,7 +128,7 @@ export const MODEL_IMPORTANCES = [
   "ensemble",
 ] as const;
 /** These learn from the table, and need no model. */
-export const DATA_IMPORTANCES = ["shaff", "sobol-mda", "spvim"] as const;
+export const DATA_IMPORTANCES = ["shaff", "sobol-mda", "spvim", "hsic"] as const;
 export const IMPORTANCE_METHODS = [...MODEL_IMPORTANCES, ...DATA_IMPORTANCES] as const;
 export type ImportanceMethod = (typeof IMPORTANCE_METHODS)[number];
 
@@ -154,8 +154,16 @@ export interface RefitRequest {
  */
 export type Learner = (request: RefitRequest, work: WorkOptions) => Promise<Float64Array>;
 
+/** For the statistics that are sums over pairs of rows: MMD and HSIC. */
+export interface PairOptions {
+  /** The kernel is exp(-gamma × squared distance). Default: 1 over the median squared distance. */
+  gamma?: number;
+  /** Beyond about so many pairs of rows, only those within random blocks count. Default: 64 million. */
+  rowPairs?: number;
+}
+
 /** docs/importance.md says which method takes which. */
-export interface ImportanceOptions extends GameOptions, RefitOptions {
+export interface ImportanceOptions extends GameOptions, RefitOptions, PairOptions {
   /**
    * Only a random sample of so many of the rows. "auto" takes as many as the method gets through in
    * about a quarter of a minute, judged by the model and not by the clock.
@@ -208,4 +216,22 @@ export interface ConfirmOptions extends WorkOptions, Pick<ImportanceOptions, "ro
   /** For screening. */
   seed?: number;
   threads?: number;
+}
+
+export interface DriftOptions
+  extends WorkOptions,
+    PairOptions,
+    Pick<GameOptions, "groups" | "threads" | "isa"> {
+  /** The columns to compare. Default: those that both tables have, but for any that name the rows. */
+  features?: readonly string[];
+  /** A column to leave out, which only one of the tables need have. */
+  target?: string;
+  /** Of each table. Default: all. */
+  rows?: RowSelection;
+  /** For the test. Default: 199, or as many as `level` needs. */
+  permutations?: number;
+  /** Of the bands, and one less the test's error rate. Default: 0.95. */
+  level?: number;
+  /** Seeds the permutations and the blocks. Default: 0. */
+  seed?: number;
 }

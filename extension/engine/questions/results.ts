@@ -219,6 +219,45 @@ export interface Importance extends Omit<RowsResult, "rows">, Estimates {
   /** For an ensemble: the strongest pairs' relative contributions. */
   readonly pairs?: readonly { readonly features: readonly string[]; readonly value: number }[];
   readonly byRow?: RowLosses;
+  /** For HSIC: of the features' kernel. */
+  readonly gamma?: number;
+}
+
+/** One column in two tables. It has either `edges` or `labels`. */
+export interface Distribution {
+  readonly feature: string;
+  /** Of the bins, each of which holds its lower one. The outer bins also take all beyond them. */
+  readonly edges?: readonly number[];
+  /** Categories, or a few distinct numbers. */
+  readonly labels?: readonly string[];
+  /** So many further categories have the last of `shares` together. */
+  readonly otherLabels?: number;
+  /** [table][bin or label]: of the table's rows. With `missing` they add up to 1. */
+  readonly shares: readonly (readonly number[])[];
+  /** [table] */
+  readonly missing: readonly number[];
+  /** [table], with `edges`. Null where every cell is missing. */
+  readonly medians?: readonly (number | null)[];
+}
+
+export interface Drift extends Omit<RowsResult, "rows" | "outputs">, Estimates {
+  readonly question: "drift";
+  /** Their names, without folders. */
+  readonly tables: readonly [string, string];
+  readonly rowCounts: readonly [number, number];
+  /** The unbiased squared MMD, which the values add up to. By chance it can be below 0. */
+  readonly total: number;
+  readonly gamma: number;
+  /** Of the test that both tables are samples of one population. */
+  readonly pValue: number;
+  readonly permutations: number;
+  /** `rowCounts`, unless the test took a random sample of a far longer table. */
+  readonly testedRows: readonly [number, number];
+  readonly level: number;
+  /** Whether `pValue` is at most one less `level`. */
+  readonly drifted: boolean;
+  /** Of the leading features' columns, from the first down. */
+  readonly distributions: readonly Distribution[];
 }
 
 export interface ScoreTest {

@@ -5,6 +5,7 @@ import type { ImportanceMethod } from "../questions/options.js";
 import type {
   BandKind,
   Confirmation,
+  Drift,
   ExplanationData,
   Method,
   TreeGameName,
@@ -249,6 +250,7 @@ export interface Snapshot {
   readonly terms?: Terms;
   readonly losses?: Losses;
   readonly confirmation?: Confirmation;
+  readonly drift?: Drift;
   /** The output to show first. */
   readonly output: number;
   /** How many features or terms to draw. */

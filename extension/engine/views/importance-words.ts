@@ -1,7 +1,7 @@
 // Each way of measuring importance as a plain question, and what must be said of its answer.
 import { formatCount, formatNumber } from "../format.js";
 import type { ImportanceMethod } from "../questions/options.js";
-import type { Importance } from "../questions/results.js";
+import type { Importance, Method } from "../questions/results.js";
 
 export interface Measured {
   readonly question: string;
@@ -59,6 +59,12 @@ export const MEASURED: Record<ImportanceMethod, Measured> = {
     meaning:
       "each feature's fair share of what models refitted to subsets of the features achieve. Features that can stand in for each other share theirs",
   },
+  hsic: {
+    question: "What does the outcome depend on, in any way?",
+    name: "HSIC shares",
+    meaning:
+      "each feature's fair share of a kernel measure of dependence, for which no model is fitted",
+  },
 };
 
 /** What an importance result has beyond its values, unless those are mean absolute values. */
@@ -101,5 +107,14 @@ export function describeRowsOf({ rowCount, sampledFrom }: Importance): string {
 
 export const ABOUT_P =
   "p tests whether the feature has no importance, and is not corrected for the number of features.";
-export const ABOUT_NEGATIVE =
-  "A negative value means that the feature does more harm than good on these rows.";
+
+export const aboutNegative = ({ name }: { name: string }): string =>
+  name === "hsic"
+    ? "A negative value means that the feature blurs the dependence that the others show."
+    : "A negative value means that the feature does more harm than good on these rows.";
+
+/** What a band over rows takes as given. */
+export function describeHeld({ name, game }: Pick<Method, "name" | "game">): string {
+  if (name === "hsic" || name === "mmd") return ", for this one kernel";
+  return game === "interventional" ? ", for this one background" : "";
+}

@@ -5,6 +5,7 @@ import type { Model } from "../models/model.js";
 import { needsNoModel } from "../questions/importance/methods.js";
 import type {
   Confirmation,
+  Drift,
   ExplanationData,
   Importance,
   InteractionsData,
@@ -16,7 +17,7 @@ import { labelledFeatures } from "./labels.js";
 import { borrowedNames } from "./subject.js";
 import { withoutGaps } from "./swarm.js";
 
-export type Answer = ExplanationData | InteractionsData | Importance | Confirmation;
+export type Answer = ExplanationData | InteractionsData | Importance | Confirmation | Drift;
 
 /** A list of a million row numbers takes longer to send as JSON than their values do as bytes. */
 type Packed<Result> = Omit<Result, "rows"> & { readonly rows: Int32Array };
@@ -25,6 +26,8 @@ export interface Context
   extends Pick<Subject, "origin" | "treeCount" | "columns" | "predictionScale" | "rowCount"> {
   /** What messages call the table. */
   readonly table: string;
+  /** For drift: the same of the second table. */
+  readonly other?: string;
   /** The model's own features, with the labels of the codes in an explanation's `inputs`. */
   readonly inputs: readonly ShownFeature[];
   readonly hasFeatureNames: boolean;
@@ -35,7 +38,12 @@ export interface Context
 }
 
 export interface KeptResult {
-  readonly result: Packed<ExplanationData> | Packed<InteractionsData> | Importance | Confirmation;
+  readonly result:
+    | Packed<ExplanationData>
+    | Packed<InteractionsData>
+    | Importance
+    | Confirmation
+    | Drift;
   readonly context: Context;
 }
 
@@ -67,13 +75,19 @@ function contextOfTable({ features }: Answer, { file, rowCount }: Table): Contex
   };
 }
 
+export function keepDrift(result: Drift, table: Table, other: Table): KeptResult {
+  const rowCount = result.rowCounts[0] + result.rowCounts[1];
+  return { result, context: { ...contextOfTable(result, table), rowCount, other: other.file } };
+}
+
 export function keep(
   result: Answer,
   model: Model | undefined,
   table: Table,
   target?: string,
 ): KeptResult {
-  if (result.question === "confirm" || !model || needsNoModel(result.method.name)) {
+  const isOfTable = result.question === "confirm" || result.question === "drift";
+  if (isOfTable || !model || needsNoModel(result.method.name)) {
     return { result: result as Importance | Confirmation, context: contextOfTable(result, table) };
   }
   const features =

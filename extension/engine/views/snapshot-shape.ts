@@ -1,11 +1,13 @@
 // Whether a snapshot's parts fit each other. Views would draw a short array as missing values.
 import * as v from "valibot";
 import { CORRECTIONS, INDICES, TAIL_METHODS } from "../questions/options.js";
-import { GAMES } from "../questions/results.js";
+import { type Drift, GAMES } from "../questions/results.js";
 import type { Explained, Snapshot } from "./data.js";
 
 const whole = v.pipe(v.number(), v.integer(), v.minValue(0));
 const names = v.array(v.string());
+const numbers = v.array(v.number());
+const twoCounts = v.strictTuple([whole, whole]);
 const floats = v.instance(Float64Array);
 const integers = v.instance(Int32Array);
 
@@ -101,6 +103,33 @@ const SNAPSHOT = v.object({
       tests: v.array(v.object({ features: names, confirmed: v.boolean() })),
     }),
   ),
+  drift: v.optional(
+    v.object({
+      method: summary.method,
+      features: names,
+      tables: v.strictTuple([v.string(), v.string()]),
+      rowCounts: twoCounts,
+      testedRows: twoCounts,
+      values: numbers,
+      band: v.optional(v.object({ level: v.number(), source, low: numbers, high: numbers })),
+      ranking: v.optional(
+        v.object({ verified: whole, tied: names, tiesPrevious: v.array(v.boolean()) }),
+      ),
+      ...v.entriesFromList(["total", "gamma", "pValue", "permutations", "level"], v.number()),
+      drifted: v.boolean(),
+      distributions: v.array(
+        v.object({
+          feature: v.string(),
+          edges: v.optional(numbers),
+          labels: v.optional(names),
+          otherLabels: v.optional(whole),
+          shares: v.strictTuple([numbers, numbers]),
+          missing: v.strictTuple([v.number(), v.number()]),
+          medians: v.optional(v.pipe(v.array(v.nullable(v.number())), v.length(2))),
+        }),
+      ),
+    }),
+  ),
   output: whole,
   top: v.optional(whole),
 });
@@ -119,12 +148,24 @@ function arraysFit({ features, rows, base, basePrediction, arrays }: Explained):
   );
 }
 
+function driftFits({ features, values, band, distributions }: Drift): boolean {
+  const byFeature = [values, band?.low ?? values, band?.high ?? values];
+  return (
+    byFeature.every(({ length }) => length === features.length) &&
+    distributions.every(({ edges, labels = [], otherLabels, shares }) => {
+      const count = edges ? edges.length - 1 : labels.length + (otherLabels ? 1 : 0);
+      return shares.every(({ length }) => length === count);
+    })
+  );
+}
+
 export function isWellFormed(snapshot: Snapshot): boolean {
   if (!v.safeParse(SNAPSHOT, snapshot, { abortEarly: true }).success) return false;
-  const { heading, explained, ranking, terms, confirmation } = snapshot;
+  const { heading, explained, ranking, terms, confirmation, drift } = snapshot;
   const byOutput = [explained?.base, ranking?.byOutput, terms?.byOutput].filter((part) => !!part);
   return (
-    (byOutput.length > 0 || confirmation !== undefined) &&
+    (byOutput.length > 0 || confirmation !== undefined || drift !== undefined) &&
+    (!drift || driftFits(drift)) &&
     byOutput.every(({ length }) => length === heading.outputs.length) &&
     (!explained || arraysFit(explained))
   );

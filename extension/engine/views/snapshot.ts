@@ -56,10 +56,14 @@ export function firstOutput(result: Answer): number {
   return prediction.indexOf(prediction.reduce((most, one) => Math.max(most, one)));
 }
 
+function unitsOf(result: Answer): Pick<Heading, "outputs" | "scale"> {
+  if (result.question === "confirm") return { outputs: [result.target], scale: "" };
+  return result.question === "drift" ? { outputs: ["drift"], scale: result.scale } : result;
+}
+
 export function headingOf(result: Answer, context: Context): Heading {
   const { origin, treeCount, predictionScale, rowCount, inputs } = context;
-  const { outputs, scale } =
-    result.question === "confirm" ? { outputs: [result.target], scale: "" } : result;
+  const { outputs, scale } = unitsOf(result);
   const notes = [...result.warnings, ...describeGroups(result)];
   return {
     origin,
@@ -93,6 +97,7 @@ export function snapshotsOf(
   if (result.question === "confirm") {
     return () => ({ ...common, confirmation: result });
   }
+  if (result.question === "drift") return () => ({ ...common, drift: result });
   const of = "rows" in result ? result.rows.length : result.rowCount;
   const all = { count: of, of, seed };
   if (result.question === "interactions") {

@@ -1,5 +1,4 @@
 // A result as a notebook's output. Each program that shows notebooks picks the richest form it knows.
-import { basename } from "node:path";
 import type { Figure } from "../charts/figures/figure.js";
 import { firstFigure } from "../charts/figures/first.js";
 import { guessedLook, LIGHT } from "../charts/look.js";
@@ -11,7 +10,7 @@ import type { StoredSnapshot } from "../protocol/panel.js";
 import { type Display, type KeptResult, unpack } from "../views/kept.js";
 import { type Extent, type Focus, headingOf, snapshotsOf } from "../views/snapshot.js";
 import { SNAPSHOT_MIME } from "../views/stored.js";
-import { escapeHtml, readViews, storeSnapshot, withoutFolders } from "./snapshot.js";
+import { escapeHtml, namesIn, readViews, storeSnapshot, withoutFolders } from "./snapshot.js";
 
 /** Under a megabyte, with room for the way that a notebook's file spells an output. */
 const MOST_BYTES = 950_000;
@@ -59,10 +58,12 @@ function asHtml(stored: StoredSnapshot, { svg, width, summary }: Picture, script
 
 export async function displayOf(
   kept: KeptResult,
-  { variables, ...focus }: Focus & Pick<StoredSnapshot, "variables">,
+  { variables: given, ...focus }: Focus & Pick<StoredSnapshot, "variables">,
 ): Promise<Display> {
   const { context } = kept;
   const result = unpack(kept);
+  // Two tables are no model and table that a panel could explain.
+  const variables = result.question === "drift" ? undefined : given;
   const { outputs } = headingOf(result, context);
   if ((focus.output ?? 0) >= outputs.length) {
     throw new InputError(
@@ -72,14 +73,11 @@ export async function displayOf(
   }
   const top = focus.top && Math.min(focus.top, MOST_DRAWN);
   const snapshotAt = snapshotsOf(result, context, { ...focus, top });
-  const names = variables ?? {
-    model: basename(context.origin.file),
-    table: basename(context.table),
-  };
   const script = await readViews("output.js");
 
   for (let extent = FIRST_EXTENT; ; ) {
-    const snapshot = withoutFolders(snapshotAt(extent), [context.table]);
+    const snapshot = withoutFolders(snapshotAt(extent), [context.table, context.other ?? ""]);
+    const names = variables ?? namesIn(snapshot, context.table);
     const figure = firstFigure(snapshot);
     const cautions = result.question === "confirm" ? [] : cautionsAbout(result.method);
     const notes = [...cautions, ...snapshot.heading.warnings].map((note) =>

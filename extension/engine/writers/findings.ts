@@ -1,5 +1,5 @@
-// Importance and confirmation as tables.
-import type { Confirmation, Importance, RowLosses } from "../questions/results.js";
+// Importance, confirmation and drift as tables.
+import type { Confirmation, Drift, Importance, RowLosses } from "../questions/results.js";
 import {
   BAND_FIELDS,
   double,
@@ -10,7 +10,12 @@ import {
   text,
 } from "./records.js";
 
-export function importanceRecords({ features, values, band, pValues }: Importance): Records {
+export function importanceRecords({
+  features,
+  values,
+  band,
+  pValues,
+}: Pick<Importance, "features" | "values" | "band" | "pValues">): Records {
   return {
     fields: [text("feature"), double("value"), ...BAND_FIELDS, ...(pValues ? [double("p")] : [])],
     count: features.length,
@@ -74,10 +79,10 @@ function testRecords({ tests }: Confirmation): Records {
 }
 
 /** The records, and the result's other fields. With `byRow`, a record is a row and not a feature. */
-export function findingRecords(result: Importance | Confirmation): [Records[], object] {
+export function findingRecords(result: Importance | Confirmation | Drift): [Records[], object] {
   if (result.question === "confirm")
     return [[testRecords(result)], { ...result, tests: undefined }];
-  if (result.byRow)
+  if (result.question === "importance" && result.byRow)
     return [[lossRecords(result.features, result.byRow)], { ...result, byRow: undefined }];
   return [[importanceRecords(result)], { ...result, values: undefined, band: undefined }];
 }

@@ -4,7 +4,6 @@ import type { SpooledInteractions } from "../questions/interactions/batches.js";
 import type { InteractionsData, TermArrays } from "../questions/results.js";
 import { type Answer, type KeptResult, unpack } from "../views/kept.js";
 import { seriesAt } from "../views/series.js";
-import { fileSnapshotOf } from "../views/snapshot.js";
 import type { WorkOptions } from "../work.js";
 import { csvChunks } from "./csv.js";
 import { checkWritable, writeAtomically } from "./file.js";
@@ -12,7 +11,7 @@ import { findingRecords } from "./findings.js";
 import { chooseFormat, isPageFormat, PAGE_FORMATS } from "./formats.js";
 import { jsonChunks } from "./json.js";
 import { explanationJson, interactionsJson } from "./json-results.js";
-import { pageChunks, savedOf } from "./pages.js";
+import { pageChunks, savedOfKept } from "./pages.js";
 import { parquetChunks } from "./parquet.js";
 import {
   explanationRecords,
@@ -73,7 +72,7 @@ async function* asJson(
 /** The records, and the result's other fields. */
 function asRecords(result: Answer | ModelSummary, work: WorkOptions): [RecordRuns, object] {
   if (result.question === "inspect") return [[summaryRecords(result)], result];
-  if (result.question === "importance" || result.question === "confirm")
+  if (result.question !== "explain" && result.question !== "interactions")
     return findingRecords(result);
   const { rows, arrays: _arrays, ...fields } = result;
   const records =
@@ -94,11 +93,8 @@ export async function saveKept(
   if (!kept) return null;
   const result = "context" in kept ? unpack(kept) : kept.result;
   let chunks: Chunks;
-  if (isPageFormat(format)) {
-    const { context } = kept as KeptResult;
-    const snapshot = fileSnapshotOf(result as Answer, context);
-    chunks = pageChunks(format, savedOf(snapshot, [context.table, ...inputs]));
-  } else if (format === "json") chunks = asJson(result, work);
+  if (isPageFormat(format)) chunks = pageChunks(format, savedOfKept(kept as KeptResult, inputs));
+  else if (format === "json") chunks = asJson(result, work);
   else {
     const [records, about] = asRecords(result, work);
     chunks = format === "csv" ? csvChunks(records) : parquetChunks(records, () => about);

@@ -1,11 +1,12 @@
 // The files that hold a snapshot: a saved explanation and a report.
-import { basename } from "node:path";
 import type { Focus } from "../protocol/panel.js";
 import type { Snapshot } from "../views/data.js";
+import { type KeptResult, unpack } from "../views/kept.js";
+import { fileSnapshotOf } from "../views/snapshot.js";
 import type { SavedExplanation } from "../views/stored.js";
 import type { PageFormat } from "./formats.js";
 import { reportOf } from "./report.js";
-import { storeSnapshot, withoutFolders } from "./snapshot.js";
+import { namesIn, storeSnapshot, withoutFolders } from "./snapshot.js";
 
 /** @param files The table's, and any others that warnings may name. */
 export function savedOf(
@@ -13,9 +14,15 @@ export function savedOf(
   files: readonly [table: string, ...others: string[]],
   focus?: Focus,
 ): SavedExplanation {
-  const names = { model: basename(snapshot.heading.origin.file), table: basename(files[0]) };
+  const names = namesIn(snapshot, files[0]);
   const { data, ...about } = storeSnapshot(withoutFolders(snapshot, files), { names });
   return { ...about, focus, data };
+}
+
+/** @param inputs Files that warnings may name, beside the tables. */
+export function savedOfKept(kept: KeptResult, inputs: readonly string[] = [], top?: number) {
+  const { table, other = table } = kept.context;
+  return savedOf(fileSnapshotOf(unpack(kept), kept.context, { top }), [table, other, ...inputs]);
 }
 
 export async function* pageChunks(

@@ -4,6 +4,7 @@ import { renderToString } from "preact-render-to-string";
 import { describeSubject } from "../charts/captions.js";
 import { beeswarmFigure } from "../charts/figures/beeswarm.js";
 import { confirmFigure } from "../charts/figures/confirm.js";
+import { distributionsFigure, driftFigure } from "../charts/figures/drift.js";
 import type { Figure } from "../charts/figures/figure.js";
 import { firstPlace } from "../charts/figures/first.js";
 import { importanceFigure, pairSharesFigure } from "../charts/figures/importance.js";
@@ -23,7 +24,7 @@ const PICTURE_WIDTH = 640;
 const TABLE_LINES = 25;
 
 function figuresOf(
-  { explained, ranking, terms, losses, confirmation, ...rest }: Snapshot,
+  { explained, ranking, terms, losses, confirmation, drift, ...rest }: Snapshot,
   focus: Focus = {},
 ): Figure[] {
   const setting = { ...rest, output: focus.output ?? rest.output };
@@ -36,6 +37,8 @@ function figuresOf(
     ranking && pairSharesFigure(ranking, setting.top),
     losses && lossFigure(losses, 0, setting.top),
     confirmation && confirmFigure(confirmation, setting.top),
+    drift && driftFigure(drift, setting.top),
+    drift && distributionsFigure(drift, setting.top),
   ].filter((figure) => figure !== undefined);
 }
 
@@ -86,8 +89,8 @@ function Numbers({ figure }: { figure: Figure }) {
 
 /** Stays wherever the script is not run, as in a mail program's preview. */
 function Still({ saved, snapshot }: { saved: SavedExplanation; snapshot: Snapshot }) {
-  const { heading, explained, ranking, terms } = snapshot;
-  const method = (explained ?? ranking ?? terms)?.method;
+  const { heading, explained, ranking, terms, drift } = snapshot;
+  const method = (explained ?? ranking ?? terms ?? drift)?.method;
   const warnings = [...(method ? cautionsAbout(method) : []), ...heading.warnings];
   return (
     <main class="shaplens still">
@@ -120,7 +123,8 @@ function Still({ saved, snapshot }: { saved: SavedExplanation; snapshot: Snapsho
       ))}
       <footer>
         {method && `Computed by ShapLens: ${describeMethod(method)}. `}
-        Open this file in a browser that runs its script to choose other rows and features.
+        {!drift &&
+          "Open this file in a browser that runs its script to choose other rows and features."}
       </footer>
     </main>
   );

@@ -4,6 +4,7 @@ import { deflateSync } from "node:zlib";
 import { encodeBody } from "../protocol/body.js";
 import type { StoredSnapshot } from "../protocol/panel.js";
 import type { Snapshot } from "../views/data.js";
+import { bothNames } from "../views/drift-words.js";
 import { SNAPSHOT_FORMAT } from "../views/stored.js";
 
 /** A stored result is passed on, and the folders that its files lay in are nobody else's business. */
@@ -18,7 +19,22 @@ export function withoutFolders(snapshot: Snapshot, files: readonly string[]): Sn
   const { heading } = snapshot;
   const shorten = shortenerOf([heading.origin.file, ...files]);
   const origin = { ...heading.origin, file: basename(heading.origin.file) };
-  return { ...snapshot, heading: { ...heading, origin, warnings: heading.warnings.map(shorten) } };
+  const { confirmation, drift } = snapshot;
+  return {
+    ...snapshot,
+    heading: { ...heading, origin, warnings: heading.warnings.map(shorten) },
+    ...(confirmation && {
+      confirmation: { ...confirmation, warnings: confirmation.warnings.map(shorten) },
+    }),
+    ...(drift && { drift: { ...drift, warnings: drift.warnings.map(shorten) } }),
+  };
+}
+
+export function namesIn({ heading, drift }: Snapshot, table: string): StoredSnapshot["names"] {
+  return {
+    model: basename(heading.origin.file),
+    table: drift ? bothNames(drift) : basename(table),
+  };
 }
 
 /** @param snapshot From `withoutFolders`. */

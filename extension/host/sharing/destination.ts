@@ -41,11 +41,9 @@ export function homeOf(inputs: Inputs): vscode.Uri | undefined {
 function suggestion(inputs: Inputs, share: Export): vscode.Uri {
   const opening = inputs.opening();
   const model = opening.kind === "open" ? opening.files.model.name : opening.snapshot.names.model;
+  const name = parse(model || (inputs.uris[0]?.path ?? "shaplens")).name;
   const { noun, extension } = KINDS[share.what];
-  const stem = `${parse(model).name}-${"card" in share ? share.card : noun}`.replace(
-    /[\\/:*?"<>|\p{C}]/gu,
-    "_",
-  );
+  const stem = `${name}-${"card" in share ? share.card : noun}`.replace(/[\\/:*?"<>|\p{C}]/gu, "_");
   const home = homeOf(inputs);
   const folder =
     home?.scheme === "file"

@@ -15,7 +15,7 @@ const QUIET_MS = 400;
 const CONFIRMATION_MS = 5000;
 
 /** @returns Whether it ran to its end, and was not cancelled. */
-async function followed(title: string, run: (work: WorkOptions) => Promise<unknown>) {
+export async function followed(title: string, run: (work: WorkOptions) => Promise<unknown>) {
   const controller = new AbortController();
   const { signal } = controller;
   let [done, report] = [0, () => {}];

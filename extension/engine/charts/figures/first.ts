@@ -1,6 +1,7 @@
 import type { Snapshot } from "../../views/data.js";
 import { beeswarmFigure } from "./beeswarm.js";
 import { confirmFigure } from "./confirm.js";
+import { driftFigure } from "./drift.js";
 import type { Figure } from "./figure.js";
 import { importanceFigure } from "./importance.js";
 import { lossFigure } from "./loss.js";
@@ -22,8 +23,10 @@ export function firstFigure({
   terms,
   losses,
   confirmation,
+  drift,
   ...setting
 }: Snapshot): Figure {
+  if (drift) return driftFigure(drift, setting.top);
   if (confirmation) return confirmFigure(confirmation, setting.top);
   if (losses?.rowCount === 1) return lossFigure(losses, 0, setting.top);
   if (explained && ranking && explained.rows.length >= FEWEST_DOTS) {

@@ -2,9 +2,10 @@ import { formatCount, formatNumber, formatP } from "../../format.js";
 import type { Cohort } from "../../views/brush.js";
 import type { Ranking } from "../../views/data.js";
 import {
-  ABOUT_NEGATIVE,
   ABOUT_P,
+  aboutNegative,
   capitalised,
+  describeHeld,
   describeTotal,
   type Findings,
   measuredBy,
@@ -39,7 +40,7 @@ export function importanceFigure(
   const bars = ranks.slice(0, top).map((rank) => ({ ...rank, features: [rank.name] }));
   const title = "Features by importance";
   const axisTitle = findings ? capitalised(findings.scale) : valueTitle(method, heading, true);
-  const held = method.game === "interventional" ? ", for this one background" : "";
+  const held = describeHeld(method);
   const part = among ? `the ${formatCount(among.count, "selected row")} of ` : "";
   const rows = part + describeSample(sample, heading);
   const hasTests = ranks[0]?.p !== undefined;
@@ -55,7 +56,7 @@ export function importanceFigure(
         ? describeFindings(ranking, findings, rows)
         : `${describeValues("values", method, heading, isSum ? undefined : place)} over ${rows}.`,
       findings && describeTotal(findings),
-      bars.some(({ value }) => value < 0) && ABOUT_NEGATIVE,
+      bars.some(({ value }) => value < 0) && aboutNegative(method),
       band && `${describeBandOver((among ?? sample).count, band, heading)}${held}.`,
       bars.some(isTied) && `${TIE} marks a value that cannot be told from the one above.`,
       hasTests && ABOUT_P,

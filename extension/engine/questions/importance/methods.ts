@@ -22,6 +22,7 @@ import {
 } from "../settings.js";
 import { affordableRows } from "../study-size.js";
 import { ensemble } from "./ensemble.js";
+import { hsic } from "./hsic.js";
 import { meanAbsolute } from "./importance.js";
 import { importanceInData } from "./in-data.js";
 import { secondsPerRow as r2Seconds, sharesOfR2 } from "./r2.js";
@@ -75,6 +76,7 @@ const WAYS: Record<ImportanceMethod, Way> = {
     run: importanceInData,
     affordable: () => 3000,
   },
+  hsic: { takes: [...OF_DATA, "gamma", "rowPairs"], run: hsic, affordable: () => 5000 },
 };
 
 const OWN = [...new Set(Object.values(WAYS).flatMap(({ takes }) => takes))];
