@@ -155,6 +155,96 @@ describe("a row", () => {
   });
 });
 
+describe("an object with several names", () => {
+  const READ = 'df = pd.read_csv("t.csv")\nT = pd.read_csv("u.csv")\nX = df\n';
+  const CLEAN = 'def clean(d, other=None):\n    d["age"] = 0\n';
+  const isIntactAfter = (code: string) => {
+    const value = valueAt(READ + code + (code.includes("^") ? "" : "\n^X.iloc[0]"));
+    expect(value).toMatchObject({ path: "t.csv" });
+    return value?.kind === "table" && value.isIntact;
+  };
+
+  test.for([
+    'df.sort_values("a", inplace=True)',
+    "df.loc[0, 'a'] = 3",
+    "df *= 2",
+    'df[["a"]] += 1',
+    "A = B = df\nC = B\nC.a = 0",
+    "A = df.values\nnp.random.shuffle(A)",
+    "A = np.asarray(df)\nA[0] = 0",
+    "df.values.sort()",
+    'A = df.copy(deep=False)\nA["a"] = 0',
+    'column = df["a"]\ncolumn.fillna(0, inplace=True)',
+    'A = T if test else df\nA["a"] = 0',
+    'A = df\nif test:\n    A = T\nA["a"] = 0',
+    '(A := df)\nA["a"] = 0',
+    'df["a"] = 0\nX = X.copy()',
+    'for d in (X, T): d["age"] = 0',
+    'for d in T, X: d["age"] = 0',
+    "both = [X] + [T]\nfor at, d in enumerate(both):\n    d.dropna(inplace=True)",
+    'both = []\nboth.append(X)\nfor d in both: d["age"] = 0',
+    'for name, d in {"x": X}.items(): d["age"] = 0',
+    'both = {}\nboth["x"] = X\nboth["x"]["age"] = 0',
+    'both = X, T\nA, B = both\nA["age"] = 0',
+    "[d.dropna(inplace=True) for d in (X, T)]",
+    'while go:\n    ^X.iloc[0]\n    df["a"] = 0',
+    'def f():\n    ^X.iloc[0]\ndf["a"] = 0',
+    'def f():\n    df["a"] = 0',
+  ])("is changed for all of them by %j", (code) => expect(isIntactAfter(code)).toBe(false));
+
+  test.for([
+    `${CLEAN}clean(X)`,
+    `${CLEAN}print(clean(other=T, d=df))`,
+    `${CLEAN}clean(*[X])`,
+    `${CLEAN}X.pipe(clean)`,
+    `${CLEAN}list(map(clean, [X, T]))`,
+    `${CLEAN}for d in (X, T): clean(d)`,
+    `${CLEAN}for step in [clean]: step(X)`,
+    `def prepare(rows):\n    clean(rows)\n${CLEAN}prepare(X)`,
+    "def f(d):\n    e = d\n    e.dropna(inplace=True)\nf(X)",
+    'def f(*all):\n    for d in all: d["a"] = 0\nf(T, X)',
+    'def f(d=X):\n    d["a"] = 0\nf()',
+    'def f(d):\n    if test:\n        d = d.copy()\n    d["a"] = 0\nf(X)',
+    'def same(d):\n    return d\nA = same(X)\nA["a"] = 0',
+    "f = lambda d: d.dropna(inplace=True)\nf(X)",
+    'class P:\n    def clean(self, d):\n        d["a"] = 0\nP().clean(X)',
+    'class P:\n    def __init__(self, d):\n        self.d = d\n    def go(self):\n        self.d["a"] = 0\np = P(X)\np.go()',
+  ])("is changed by the function in %j", (code) => expect(isIntactAfter(code)).toBe(false));
+
+  test.for([
+    'T["a"] = 0',
+    '^X.iloc[0]\ndf["a"] = 0',
+    'X = df.copy()\ndf["a"] = 0',
+    'names = ["a"]\nX = df[names]\ndf["a"] = 0',
+    'df = df.dropna()\ndf["a"] = 0',
+    'df = T\ndf["a"] = 0',
+    "count = X.shape[0]\ncount += 1",
+    "X.values.copy().sort()",
+    'both = [X]\nboth.append(T)\nT["a"] = 0',
+    "for d in (X, T): print(d)",
+    'for d in (X, T):\n    d = d.copy()\n    d["a"] = 0',
+    'for d in (X, T): d["a"] = d["a"].astype("category")',
+    `${CLEAN}clean(T, X)`,
+    `${CLEAN}clean(X.copy())`,
+    `${CLEAN}^X.iloc[0]\nclean(X)`,
+    'def f(X):\n    X = X.copy()\n    X["a"] = 0\nf(X)',
+    "def f(m, d):\n    m.fit(d)\n    return f(m, d)\nf(model, X)",
+  ])("is left alone by %j", (code) => expect(isIntactAfter(code)).toBe(true));
+
+  test("is in doubt where the code is too tangled to follow", () => {
+    expect(isIntactAfter("if a: A = f(A)\nB = A\n".repeat(3000))).toBe(false);
+    expect(isIntactAfter(`${"list(".repeat(50)}X${")".repeat(50)}`)).toBe(true);
+  });
+
+  test.for([
+    "n = m\nn.fit(X, y)",
+    "for n in (m, other): n.fit(X, y)",
+    "def train(n):\n    n.fit(X, y)\ntrain(m)",
+  ])("is no longer its file's model after %j", (code) => {
+    expect(valueAt(`m = joblib.load("a/m")\n${code}\n^m`)).toEqual({ kind: "model" });
+  });
+});
+
 test("a feature is named by a string or an attribute, and a function's variable is no kernel's", () => {
   expect(pointAt(String.raw`X['gr^\u00f6\'e']`)).toMatchObject({ kind: "string", text: "grö'e" });
   expect(pointAt("X.^age.mean()")).toMatchObject({
@@ -192,7 +282,7 @@ def load():
 
 test("half-typed code is never an error", () => {
   const piece = fc.constantFrom(
-    ...`X m = += := . , : ; ( ) [ ] { } " ''' \\ 1 "a" * / # % for in def with as del if lambda import from global return`.split(
+    ...`X m = += := . , : ; ( ) [ ] { } " ''' \\ 1 "a" * / # % for in def with as del if lambda import from global return class`.split(
       " ",
     ),
     ...[

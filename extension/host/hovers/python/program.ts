@@ -1,6 +1,8 @@
 // Which models and tables a file's or a notebook's variables hold at each statement. Where branches,
 // loops or functions leave that open, a variable keeps only what is true either way.
 import { type Effect, effectsOf, namesIn } from "./effects.js";
+import { isCertain, type Scope, scopesOf, startsWith } from "./scopes.js";
+import { Sharing } from "./sharing.js";
 import {
   chainsIn,
   isGroup,
@@ -13,9 +15,6 @@ import {
   statementsOf,
 } from "./statements.js";
 import { blurred, evaluate, type ModelValue, type Names, type Value } from "./values.js";
-
-/** A function's or a class's header. Undefined is the module. */
-type Scope = Statement | undefined;
 
 interface Event extends Effect {
   readonly statement: Statement;
@@ -44,16 +43,6 @@ export interface Site {
   readonly target?: Node;
   readonly model: ModelValue;
 }
-
-const startsWith = ({ nodes }: Statement, words: RegExp) => words.test(nodes[0]?.text ?? "");
-const scopesOf = ({ blocks }: Statement): Scope[] => [
-  ...blocks.filter((header) => startsWith(header, /^(def|class)$/)).reverse(),
-  undefined,
-];
-
-/** Such a block runs once, whatever the data. */
-const isCertain = (header: Statement) =>
-  startsWith(header, /^with$/) || spelled(header.nodes) === 'if__name__=="__main__"';
 
 function importsOf(statements: readonly Statement[]): Map<string, string> {
   const imports = new Map<string, string>();
@@ -96,6 +85,7 @@ export class Program {
   readonly #events: Event[][];
   readonly #ownNames: string[][];
   readonly #imports: Map<string, string>;
+  readonly #sharing: Sharing;
 
   /** @param file What `__file__` is. */
   constructor(
@@ -106,17 +96,21 @@ export class Program {
     this.changesFolder = sources.some((source) => /\bchdir\(|^%cd\b/m.test(source));
     this.#imports = importsOf(this.statements);
     this.#ownNames = this.statements.map(({ nodes }) => ownNames(nodes));
+    const effects = this.statements.map(({ nodes }) => effectsOf(nodes));
+    this.#sharing = new Sharing(this.statements, effects);
     this.#events = this.statements.map((statement) =>
-      effectsOf(statement.nodes).map((effect) => {
-        const { target, binds, isInner, after } = effect;
-        return {
-          target,
-          binds,
-          after,
-          statement,
-          scope: isInner ? statement : scopesOf(statement)[0],
-        };
-      }),
+      effects[statement.order]
+        .filter(({ isIndirect }) => !isIndirect)
+        .map((effect) => {
+          const { target, binds, isInner, after } = effect;
+          return {
+            target,
+            binds,
+            after,
+            statement,
+            scope: isInner ? statement : scopesOf(statement)[0],
+          };
+        }),
     );
     this.#declare(this.#events.flat());
     for (const statement of this.statements) this.#follow(statement);
@@ -129,13 +123,14 @@ export class Program {
     if (!variable || this.#ownNames[statement.order].includes(name)) return undefined;
     const { events, scope, isShared } = variable;
     if (scope !== scopesOf(statement)[0]) {
-      const { value } = events.at(-1) ?? {};
+      const value = this.#valueSince(events.at(-1), statement);
       const isSettled = events.filter(({ binds }) => binds).length === 1 && !isShared;
       return isSettled ? value : blurred(value);
     }
     const at = events.findLastIndex((event) => event.statement.order < statement.order);
     if (at < 0) return undefined;
-    const { statement: last, value } = events[at];
+    const last = events[at].statement;
+    const value = this.#valueSince(events[at], statement);
     const mayBeSkipped = last.blocks.some(
       (header) => !isCertain(header) && !statement.blocks.includes(header),
     );
@@ -187,6 +182,15 @@ export class Program {
       if (value) found.set(name, value);
     }
     return Array.from(found, ([name, value]) => ({ name, value }));
+  }
+
+  /** The event's value, unless its object may have been changed under another name. */
+  #valueSince(event: Event | undefined, statement: Statement): Value | undefined {
+    const { value } = event ?? {};
+    if (!event || !value || value.kind === "text" || value.kind === "file") return value;
+    if (value.kind === "table" && !value.isIntact) return value;
+    const isStale = this.#sharing.mayHaveChanged(event.target.text, event.statement, statement);
+    return isStale ? blurred(value) : value;
   }
 
   #variableOf(name: string, statement: Statement): Variable | undefined {
