@@ -68,3 +68,10 @@ export function hsicWeight(target: Cells, sample?: Cells): OfPair {
 
 export const shapleyValues = (game: Game): number[] =>
   Array.from({ length: playersOf(game) }, (_, player) => shapleyIndex(game, 1 << player));
+
+/** For cells that need no quotes. */
+export function asCsv(frame: Frame): string {
+  const columns = Object.values(frame);
+  const lines = columns[0].map((_, row) => columns.map((cells) => cells[row] ?? "").join());
+  return `${[Object.keys(frame).join(), ...lines].join("\n")}\n`;
+}

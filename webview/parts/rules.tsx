@@ -1,5 +1,4 @@
 import { formatCount, INDEX_NAMES } from "../../extension/engine/format.js";
-import type { IndexName } from "../../extension/engine/questions/options.js";
 import type { Subject } from "../../extension/engine/views/data.js";
 import type { Select, Selection } from "../selection.js";
 import { Picker } from "./picker.js";
@@ -8,7 +7,7 @@ type Rules = Selection["rules"];
 
 const GAME_NAMES = { "path-dependent": "Path-dependent", interventional: "Interventional" };
 
-function indicesOf({ treeCount }: Subject): IndexName[] {
+function indicesOf({ treeCount }: Subject): Required<Rules>["index"][] {
   return treeCount > 0 ? ["shapley", "banzhaf", "k-sii", "fsi"] : ["shapley", "banzhaf"];
 }
 

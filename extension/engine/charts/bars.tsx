@@ -14,6 +14,8 @@ export interface Bar {
   readonly overlapsPrevious?: boolean;
   readonly tiesPrevious?: boolean;
   readonly p?: number;
+  /** Drawn in grey, as it is no finding. */
+  readonly isMuted?: boolean;
 }
 
 /** Overlapping bands stand in where the gap has not been tested, as in a selection of rows. */
@@ -62,6 +64,10 @@ export function drawBars(
     width,
     look,
   );
+  const fillOf = ({ value, isMuted }: Bar) => {
+    if (isSigned) return value > 0 ? RAISES : LOWERS;
+    return isMuted ? look.palette.rule : look.palette.magnitude;
+  };
   const mark = ({ value, band }: Bar, place: number) => (
     <>
       <rect
@@ -70,7 +76,7 @@ export function drawBars(
         width={px(Math.abs(x(value) - x(0)))}
         height={thickness}
         rx="2"
-        fill={isSigned ? (value > 0 ? RAISES : LOWERS) : look.palette.magnitude}
+        fill={fillOf(bars[place])}
         fill-opacity={isSigned ? undefined : 0.72}
       />
       {band && whisker(x(band.low), x(band.high), middles[place], look)}

@@ -38,7 +38,7 @@ export function aboutDriftValues(result: Drift, shown: readonly { value: number 
     `Each feature's fair share of the squared maximum mean discrepancy (MMD) between ${one} and ${other}, ` +
       `which is ${formatNumber(total)}, over ${method.details}, with gamma ${formatNumber(gamma)}.`,
     shown.some(({ value }) => value < 0) &&
-      "A negative value means that the feature blurs the difference, as one that has not moved does.",
+      "A negative value means that the feature blurs the difference: it has not moved, or far less than others.",
     sampled >= 0 &&
       `The test took ${formatCount(testedRows[sampled], "random row")} of ${tables[sampled]}.`,
     band && `${describeBand(band)}${describeHeld(method)}.`,

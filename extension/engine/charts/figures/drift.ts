@@ -22,8 +22,12 @@ const PANELS = 6;
 export function driftFigure(result: Drift, top = MOST_LANES): Figure {
   const names = playerNames(result);
   const ranks = rankFeatures(result).map((rank) => ({ ...rank, name: names[rank.feature] }));
-  const bars = ranks.slice(0, top).map((rank) => ({ ...rank, features: [rank.name] }));
-  const [title, axisTitle] = ["Features by drift", "Share of the squared MMD"];
+  const bars = ranks.slice(0, top).map((rank) => ({
+    ...rank,
+    features: [rank.name],
+    isMuted: !result.drifted || rank.value < 0,
+  }));
+  const [title, axisTitle] = ["Features by drift", "Contribution to the squared MMD"];
   const hidden = ranks.length - bars.length;
   return {
     title: DRIFT_QUESTION,

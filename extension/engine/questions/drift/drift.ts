@@ -118,7 +118,11 @@ export async function drift(one: Table, other: Table, options: DriftOptions = {}
   const shorter = Math.min(split, rest);
   const copies = copiesIn(fingerprintsOf(points), split);
   const isSame = copies === split && copies === rest;
-  const { values, influence } = forEveryPlayer(shares, points, names.length);
+  const [values, headroom] = [shares.values, shares.headroom].map((found) =>
+    forEveryPlayer(found, 0, points, names.length),
+  );
+  const none = new Float64Array(points.rowCount);
+  const influence = forEveryPlayer(shares.influence, none, points, names.length);
   const hasBand = shorter >= ROWS_FOR_BAND.any && !isSame;
   const approximate =
     copies > 0
@@ -126,7 +130,7 @@ export async function drift(one: Table, other: Table, options: DriftOptions = {}
       : shorter < ROWS_FOR_BAND.sound && `a table has fewer than ${ROWS_FOR_BAND.sound} rows`;
   const estimates = hasBand
     ? estimatesOf(
-        { names, values, influence },
+        { names, values, influence, headroom },
         { level, source: "rows", ...(approximate && { approximate }) },
       )
     : { values };

@@ -1,4 +1,4 @@
-// The unbiased squared MMD of Gretton and others, "A Kernel Two-Sample Test", as Shapley values, and
+// The unheadroomed squared MMD of Gretton and others, "A Kernel Two-Sample Test", as Shapley values, and
 // its permutation test. The first table's rows come first. Where there are blocks, each table's rows
 // must be in a random order.
 import type { Machine } from "../../kernels/trees.js";
@@ -44,11 +44,17 @@ function planOf(sides: Sides, budget: number) {
   );
 }
 
-/** @returns `values` and `influence` for each of the points' varying players, and the pairs used. */
+/**
+ * @returns `values`, `influence` and `headroom` for each of the points' varying players, and the pairs
+ *   used. A value is about the square of a shift, so a sample that understates the shift understates
+ *   its error too. `headroom` is the square of that shift's own error: the centred kernel's trace over
+ *   the rows.
+ */
 export async function mmdShares(points: Points, sides: Sides, budget: number, run: Run) {
   const plan = planOf(sides, budget);
   const pairs = sumOf(plan.map((term) => term.pairs));
   const values = points.varying.map(() => 0);
+  const headroom = points.varying.map(() => 0);
   const influence = points.varying.map(() => new Float64Array(points.rowCount));
   // Blocks are unequal by a row. Seen from the shorter table, that weighs on the longer one's rows.
   const shorter = Number(sides[1].count < sides[0].count);
@@ -67,6 +73,7 @@ export async function mmdShares(points: Points, sides: Sides, budget: number, ru
       const found = await sumOverPartners(points, { rows, partners, weights }, true, work);
       for (const [player, means] of seriesIn(found.values, rows.count).entries()) {
         values[player] += (weight * sumOf(means)) / term.rows.count;
+        if (isWithin) headroom[player] -= sumOf(means) / term.rows.count ** 2;
         const own = influence[player].subarray(rows.first, rows.first + rows.count);
         addScaled(own, isWithin ? 2 : -2, means);
       }
@@ -82,7 +89,7 @@ export async function mmdShares(points: Points, sides: Sides, budget: number, ru
       own.set(own.map((part) => ((part - mean) * points.rowCount) / count));
     }
   }
-  return { values, influence, pairs };
+  return { values, influence, headroom, pairs };
 }
 
 /** Adds the block's MMD to each of `sums`: first as it is, where `few` rows lead, and then dealt anew. */

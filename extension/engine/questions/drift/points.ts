@@ -216,16 +216,14 @@ export function describePairs(used: number, all: number): string {
   return `the ${share}% of all pairs of rows that lie within random blocks`;
 }
 
-/** From the varying players to all `count` of them. */
-export function forEveryPlayer(
-  { values, influence }: { values: readonly number[]; influence: readonly Float64Array[] },
-  { varying, rowCount }: Points,
+/** From the varying players to all `count` of them. A constant one has `none`. */
+export function forEveryPlayer<Found>(
+  found: readonly Found[],
+  none: Found,
+  { varying }: Points,
   count: number,
-) {
-  const places = Array.from({ length: count }, (_, player) => varying.indexOf(player));
-  const none = new Float64Array(rowCount);
-  return {
-    values: places.map((at) => values[at] ?? 0),
-    influence: places.map((at) => influence[at] ?? none),
-  };
+): Found[] {
+  const all = new Array<Found>(count).fill(none);
+  for (const [at, player] of varying.entries()) all[player] = found[at];
+  return all;
 }

@@ -12,12 +12,14 @@ export interface Influenced {
   readonly influence: readonly Float64Array[];
   /** [feature][draw]: independent errors that come on top, and whose squares add up. */
   readonly noise?: readonly Float64Array[];
+  /** [feature]: a further standard error, by which only the upper end of a band rises. */
+  readonly headroom?: readonly number[];
   /** Values that cannot be negative have bands that are not. */
   readonly isNonNegative?: boolean;
 }
 
 export function estimatesOf(given: Influenced, band: BandKind): Estimates {
-  const { names, values, influence, noise, isNonNegative } = given;
+  const { names, values, influence, noise, headroom, isNonNegative } = given;
   const count = influence[0]?.length ?? 0;
   if (count < 2) return { values };
   const reach = tQuantile((1 + band.level) / 2, count - 1);
@@ -35,7 +37,8 @@ export function estimatesOf(given: Influenced, band: BandKind): Estimates {
     const further = noise ? reach * Math.sqrt(dot(noise[at], noise[at])) : 0;
     const lowest = value - Math.hypot(moments.mean - interval.low, further);
     low.push(isNonNegative ? Math.max(0, lowest) : lowest);
-    const highest = value + Math.hypot(interval.high - moments.mean, further);
+    const above = Math.hypot(interval.high - moments.mean, further);
+    const highest = value + above + reach * (headroom?.[at] ?? 0);
     // The best learner loses nothing by a feature, whatever this one does.
     high.push(band.source === "population" ? Math.max(0, highest) : highest);
   }

@@ -156,10 +156,14 @@ export async function hsic(
     ? factorOfClasses(outcome, data.classes.length)
     : await factorOfNumbers(outcome, options.signal);
   const shares = await hsicShares(points, factor, blocks, { ...machine, ...partOf(options, 0, 1) });
-  const { values, influence } = forEveryPlayer(shares, points, names.length);
+  const [values, bias] = [shares.values, shares.bias].map((found) =>
+    forEveryPlayer(found, 0, points, names.length),
+  );
+  const none = new Float64Array(points.rowCount);
+  const influence = forEveryPlayer(shares.influence, none, points, names.length);
   // The statistic is biased, and where nothing depends on the target its bias is all there is. So
   // that counts as a further error.
-  const noise = names.map((_, at) => Float64Array.of(shares.bias[points.varying.indexOf(at)] ?? 0));
+  const noise = bias.map((one) => Float64Array.of(one));
   const estimates = estimatesOf({ names, values, influence, noise }, { level, source: "rows" });
   const pairs = blocks > 1 ? describePairs(1, blocks) : "every pair of rows";
   return {
