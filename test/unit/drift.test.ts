@@ -273,7 +273,7 @@ describe("awkward tables", () => {
     expect(result.warnings).toEqual([
       'Left out what only a.csv has: "old".',
       'Left out what only b.csv has: "fresh".',
-      '"level" matched only by ignoring case.',
+      '"level" matched only by ignoring case and underscores.',
       'Left out the row index: "".',
       'Left out the target: "y".',
       'Left out what only names the rows: "id".',
@@ -340,6 +340,12 @@ describe("awkward tables", () => {
   test("a column whose scale one cell sets is pointed out", async () => {
     const { warnings } = await compare(one, { ...other, level: other.level.with(3, -99_999) });
     expect(warnings).toEqual([expect.stringContaining('extreme cells set the scale of "level"')]);
+  });
+
+  test("a category that the other table spells its own way is pointed out", async () => {
+    const kind = other.kind.map((cell) => cell.replace("a", "A"));
+    const { warnings } = await compare(one, { ...other, kind });
+    expect(warnings).toEqual([expect.stringContaining(`"a" and the second's "A" count as two`)]);
   });
 
   test("codes are categories where the other table adds a word to them", async () => {

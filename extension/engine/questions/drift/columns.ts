@@ -26,6 +26,8 @@ interface Match {
 const namesOf = (columns: readonly { name: string }[]) => columns.map(({ name }) => name);
 const isNamed = (name: string) => (column: { name: string }) => tidy(column.name) === tidy(name);
 
+const loosely = (text: string) => tidy(text).toLowerCase().replaceAll("_", " ");
+
 function leftOut(columns: readonly { name: string }[], why: string): string[] {
   const names = [...new Set(namesOf(columns))];
   return names.length > 0 ? [`Left out ${why}: ${quoteSome(names, 10)}.`] : [];
@@ -47,7 +49,7 @@ function requireDistinct({ file }: Table, columns: readonly Column[]): void {
 function matchByName(tables: readonly Table[], [ours, theirs]: readonly Column[][]) {
   const partnerOf = new Map<Column, Column>();
   const spare = new Set(theirs);
-  for (const key of [tidy, (name: string) => tidy(name).toLowerCase()]) {
+  for (const key of [tidy, loosely]) {
     const byKey = new Map([...spare].map((column) => [key(column.name), column]));
     for (const column of ours) {
       const partner = byKey.get(key(column.name));
@@ -57,7 +59,7 @@ function matchByName(tables: readonly Table[], [ours, theirs]: readonly Column[]
   }
   const matches = ours.flatMap((column) => {
     const partner = partnerOf.get(column);
-    return partner ? [{ name: column.name, columns: [column, partner] }] : [];
+    return partner ? [{ name: column.name.trim(), columns: [column, partner] }] : [];
   });
   const alone = [ours.filter((column) => !partnerOf.has(column)), [...spare]];
   // Two first rows of data share some cells by chance, which would pass for names.
@@ -85,7 +87,7 @@ function matchByName(tables: readonly Table[], [ours, theirs]: readonly Column[]
   const warnings = [
     ...tables.flatMap(({ file }, side) => leftOut(alone[side], `what only ${file} has`)),
     ...(recased.length > 0
-      ? [`${quoteSome(namesOf(recased))} matched only by ignoring case.`]
+      ? [`${quoteSome(namesOf(recased))} matched only by ignoring case and underscores.`]
       : []),
   ];
   return { matches, warnings };
@@ -211,6 +213,19 @@ function checkMixed(name: string, reads: readonly Read[], spellings: Map<number,
   );
 }
 
+/** Another export may spell a category its own way, which would pass for a great change. */
+function checkRespelled(name: string, spellings: Map<number, string>[]): string[] {
+  const [ours, theirs] = spellings.map((spelling) => new Set(spelling.values()));
+  const gone = new Map(
+    [...ours].filter((one) => !theirs.has(one)).map((one) => [loosely(one), one]),
+  );
+  const fresh = [...theirs].find((one) => !ours.has(one) && gone.has(loosely(one)));
+  if (fresh === undefined) return [];
+  return [
+    `In ${quote(name)}, the first table's ${quote(gone.get(loosely(fresh)) as string)} and the second's ${quote(fresh)} count as two categories.`,
+  ];
+}
+
 function pooled(name: string, reads: readonly Read[]) {
   const cells = new Float64Array(reads[0].cells.length + reads[1].cells.length);
   const place = (side: number, own: Float64Array) => cells.set(own, side * reads[0].cells.length);
@@ -219,7 +234,7 @@ function pooled(name: string, reads: readonly Read[]) {
     return { name, cells, warnings: [], namesRows: false };
   }
   const spellings = spellingsOf(reads);
-  const warnings = checkMixed(name, reads, spellings);
+  const warnings = [...checkMixed(name, reads, spellings), ...checkRespelled(name, spellings)];
   const labels = [...new Set(spellings.flatMap((spelling) => [...spelling.values()]))].sort();
   const codeOf = new Map<string | undefined, number>(labels.map((label, code) => [label, code]));
   for (const [side, read] of reads.entries()) {
