@@ -1,7 +1,8 @@
 // The verb `explain`.
 import type { Command } from "commander";
-import { explain, importanceOf } from "../engine/index.js";
+import { explain, importanceOf, type Model } from "../engine/index.js";
 import { needsWholeTable, openExplanation } from "../engine/questions/explain/batches.js";
+import { checkExplainOptions } from "../engine/questions/explain/explain.js";
 import { type ExplanationPreview, openPreview } from "../engine/questions/explain/preview.js";
 import {
   EXPLAIN_METHODS,
@@ -9,6 +10,7 @@ import {
   VALUE_INDICES,
 } from "../engine/questions/options.js";
 import type { ExplanationData } from "../engine/questions/results.js";
+import { playsOnTrees } from "../engine/questions/study-opening.js";
 import { labelledFeatures } from "../engine/views/labels.js";
 import { snapshotOfRows } from "../engine/views/table-snapshot.js";
 import { jsonChunks } from "../engine/writers/json.js";
@@ -35,7 +37,13 @@ async function explainWhole(job: Job<ExplainOptions>) {
   return { result, preview };
 }
 
-async function answerExplain(job: Job<ExplainOptions>) {
+/** Beyond trees, the features that are charted are also those whose ranks are verified. */
+function withTop(model: Model, options: ExplainOptions, top?: number): ExplainOptions {
+  return playsOnTrees(model, options, checkExplainOptions(options)) ? options : { ...options, top };
+}
+
+async function answerExplain(given: Job<ExplainOptions>) {
+  const job = { ...given, options: withTop(given.model, given.options, given.view.top) };
   const { model, table, destination } = job;
   const whole = needsWholeTable(job.options) ? await explainWhole(job) : undefined;
   if (destination.format === "table") {
@@ -81,7 +89,11 @@ async function answerExplain(job: Job<ExplainOptions>) {
   return { ...last, rowCount };
 }
 
-const run = runnerOf({ answer: answerExplain, snapshot: snapshotOfRows });
+const run = runnerOf({
+  answer: answerExplain,
+  snapshot: (model, table, options, focus) =>
+    snapshotOfRows(model, table, withTop(model, options, focus.top), focus),
+});
 
 export function addExplain(program: Command, signal: AbortSignal): void {
   const command = addQuestion(program, "explain", "Why this prediction?", {

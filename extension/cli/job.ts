@@ -1,7 +1,8 @@
 // What the verbs that take a table share: their files, their progress and what they say about it.
+import { resolve } from "node:path";
 import { describeSample } from "../engine/charts/captions.js";
 import { cautionsAbout } from "../engine/format.js";
-import { loadModel, type ReadOptions } from "../engine/index.js";
+import { InputError, loadModel, type ReadOptions } from "../engine/index.js";
 import type { Model } from "../engine/models/model.js";
 import { findOutput } from "../engine/models/outputs.js";
 import type { GameOptions } from "../engine/questions/options.js";
@@ -13,6 +14,7 @@ import type { Snapshot } from "../engine/views/data.js";
 import { keep, type Answer as Whole } from "../engine/views/kept.js";
 import { type Focus, fileSnapshotOf } from "../engine/views/snapshot.js";
 import type { WorkOptions } from "../engine/work.js";
+import { checkWritable } from "../engine/writers/file.js";
 import { isPageFormat, PAGE_FORMATS, type PageFormat } from "../engine/writers/formats.js";
 import { pageChunks, savedOf } from "../engine/writers/pages.js";
 import { chooseDestination, type Destination, type OutputFlags } from "./destination.js";
@@ -38,6 +40,8 @@ interface OwnFlags extends OutputFlags, TableFlags, ReadOptions {
   top?: number;
   group?: Groups;
   refits?: string[];
+  rival?: string;
+  saveSpectrum?: string;
 }
 
 export type Flags = OwnFlags & Omit<GameOptions, "background" | "groups">;
@@ -73,10 +77,11 @@ function remarkOnData(answer: Answer, flags: Flags): void {
   // For interactions, `--top` drops values from the result, and not only bars from the chart.
   const takesTop = question === "interactions";
   tell("note", ...cautionsAbout(method));
+  if (method.reason) tell("note", `The method is ${method.name}, since ${method.reason}.`);
   if (flags.class !== undefined) {
     tell("warning", "--class applies to charts only. Every output is written.");
   }
-  if (flags.top && !takesTop) {
+  if (flags.top && !takesTop && !("rankings" in answer)) {
     tell("warning", "--top applies to charts only. Every feature is written.");
   }
   if (flags.top && takesTop && method.additive) {
@@ -100,7 +105,7 @@ function warner(flags: Flags, { format }: Destination): (answer: Answer) => void
 
 function engineOptions(flags: Flags): GameOptions {
   const { output: _file, format: _format, class: _class, ...others } = splitTableFlags(flags).rest;
-  const { top: _top, rounds: _rounds, refits: _refits, group, ...rest } = others;
+  const { top: _top, rounds: _rounds, refits: _refits, rival: _rival, group, ...rest } = others;
   return { ...rest, groups: group };
 }
 
@@ -148,6 +153,16 @@ function remarkOnSnapshot({ heading, explained }: Snapshot): void {
   tell("note", `It holds the values of ${rows}. Its importance covers them all.`);
 }
 
+async function checkSpectrumFile(path: string, inputs: readonly string[], output?: string) {
+  if (output !== undefined && resolve(output) === resolve(path)) {
+    throw new InputError(
+      "bad-option",
+      `--save-spectrum and --output both name ${path}. Give each its own file.`,
+    );
+  }
+  await checkWritable(path, inputs);
+}
+
 /** @returns A runner. Its `asked` are options that have the name of a chart's flag, such as `class`. */
 export function runnerOf<Options extends WorkOptions, Given extends Model | undefined = Model>({
   answer,
@@ -161,13 +176,18 @@ export function runnerOf<Options extends WorkOptions, Given extends Model | unde
     asked: Partial<Options> = {},
   ): Promise<void> => {
     checkTableFlags(dataFile, flags);
-    const files = [modelFile, dataFile, flags.background, ...(flags.refits ?? [])].filter(
-      (file) => file !== undefined,
-    );
+    const files = [
+      modelFile,
+      dataFile,
+      flags.background,
+      flags.rival,
+      ...(flags.refits ?? []),
+    ].filter((file) => file !== undefined);
     const inputs = files.map((file) => (file === STANDARD_INPUT ? "/dev/stdin" : file));
     const formats = answer ? undefined : PAGE_FORMATS;
     const destination = await chooseDestination(flags, inputs, signal, formats);
     const { format, file, screen } = destination;
+    if (flags.saveSpectrum) await checkSpectrumFile(flags.saveSpectrum, inputs, file);
     const load = (path: string) => loadModel(path, { rounds: flags.rounds, signal });
     const model = (modelFile === undefined ? undefined : await load(modelFile)) as Given;
     const output =
@@ -184,6 +204,7 @@ export function runnerOf<Options extends WorkOptions, Given extends Model | unde
         ...engineOptions(flags),
         ...{ background },
         ...(flags.refits && { refits }),
+        ...(flags.rival && { rival: await load(flags.rival) }),
       };
       return { ...options, ...asked } as Options;
     };

@@ -141,6 +141,12 @@ export function addQuestion(program: Command, name: string, description: string,
       "with --index beta: a above b favours small coalitions (default: 4,1)",
       (text) => text.split(",").map(parseNumber),
     );
+    command.option(
+      "--tolerance <share>",
+      "the error at which sampling stops, as a share of the values' range (default: 0.01, and " +
+        "0.02 for losses)",
+      parseNumber,
+    );
   }
   command
     .option(
@@ -157,12 +163,6 @@ export function addQuestion(program: Command, name: string, description: string,
       "--calls <count>",
       "where the model is called: the most calls for each row (default: 131072)",
       parseCount,
-    )
-    .option(
-      "--tolerance <share>",
-      "the error at which sampling stops, as a share of the values' range (default: 0.01, and " +
-        "0.02 for losses)",
-      parseNumber,
     )
     .option("--level <share>", "the level of the bands (default: 0.95)", parseNumber)
     .option("--precision <name>", `${PRECISIONS.join(" or ")} (default: double)`)

@@ -191,7 +191,7 @@ describe("files that are more, or less, than a model", () => {
     ["unfitted-search", "not-a-model", /GridSearchCV is not fitted/],
     ["no-refit", "not-a-model", /refit=True/],
     ["subclass", "unsupported-model", /write_pickles\.OwnForest.*subclass.*only trees/],
-    ["unknown", "unsupported-model", /a pickled SVR.*only trees/],
+    ["unknown", "unsupported-model", /a pickled KNeighborsRegressor.*takes any model/],
     ["logistic-init", "unsupported-model", /init is this LogisticRegression.*default init/],
     ["function", "unsupported-model", /Python code.*never run/],
     ["class-by-value", "unsupported-model", /Python code of "Local".*never run/],

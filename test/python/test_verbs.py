@@ -13,7 +13,6 @@ import pytest
 import shaplens
 from shaplens._process import _find_node
 from sklearn.linear_model import Ridge
-from sklearn.svm import SVR
 from small_models import assert_close, fitted, numbers, outcome, unfitted
 
 pytestmark = pytest.mark.filterwarnings("ignore::shaplens.ShapLensWarning")
@@ -258,8 +257,8 @@ def test_bad_keywords(keywords, message):
         (X, "is data, not a model"),
         (unfitted("xgboost"), "not fitted"),
         (unfitted("catboost"), "not fitted"),
-        (lambda rows: rows, "is a function"),
-        (SVR().fit(X, outcome()), "SVR.*only trees"),
+        (Ridge().predict, "fails on the first rows of X: NotFittedError"),
+        (object(), "predicts nothing"),
     ],
 )
 def test_bad_models(model, message):

@@ -139,3 +139,27 @@ function solve(equations: number[][]): number[] {
   }
   return equations.map((equation, at) => equation.at(-1) / equation[at]);
 }
+
+/** The game in which any function scores the row mixed with each background row. */
+export function mixingGame(
+  score: (row: number[]) => number,
+  row: number[],
+  background: number[][],
+): Game {
+  return Float64Array.from({ length: 2 ** row.length }, (_, known) => {
+    const mixed = background.map((other) =>
+      row.map((cell, at) => (known & (1 << at) ? cell : other[at])),
+    );
+    return mixed.reduce((sum, one) => sum + score(one), 0) / background.length;
+  });
+}
+
+/** For whole numbers `a` and `b`. */
+export function betaValue(game: Game, player: number, a: number, b: number): number {
+  const beta = (x: number, y: number) =>
+    (factorial(x - 1) * factorial(y - 1)) / factorial(x + y - 1);
+  const others = playersOf(game) - 1;
+  return weightedDifferences(game, 1 << player, (size) =>
+    size > others ? 0 : beta(size + b, others - size + a) / beta(a, b),
+  );
+}

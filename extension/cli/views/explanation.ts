@@ -11,6 +11,7 @@ import { type ExplanationPreview, PREVIEW_ROWS } from "../../engine/questions/ex
 import type { ExplanationData } from "../../engine/questions/results.js";
 import { cellOf } from "../../engine/questions/values.js";
 import { featurePositions, playerNames } from "../../engine/views/players.js";
+import { remarksOnRow } from "../../engine/views/row-words.js";
 import { type ChartLine, drawChart } from "./chart.js";
 import { importanceSection } from "./importance.js";
 import {
@@ -112,6 +113,7 @@ function rowSections(
   const section = (output: number) => [
     ...heading(title + describeOutput(outputs, output), screen),
     ...rowChart(result, features, position, output, view),
+    ...remarksOnRow(result, position, outputs[output]).flatMap((remark) => note(remark, screen)),
   ];
   if (chosen !== undefined) return [section(chosen)];
   if (outputs.length === 1 || result.predictionScale !== "probability") {
@@ -143,7 +145,9 @@ export function drawExplanation(result: ExplanationPreview, view: ViewOptions): 
       .flatMap((warning) => note(warning, view.screen));
     sections.push([...importanceSection(summary, view), ...cautions], note(remedy, view.screen));
   }
+  const { name, reason } = result.method;
   const remarks = [
+    ...(reason ? [`The method is ${name}, since ${reason}.`] : []),
     ...(result.method.additive ? [describeBase(result.method)] : []),
     ...(result.band ? [`± gives ${describeBand(result.band)}.`] : []),
   ];

@@ -17,15 +17,17 @@ function definitions(entries: readonly (readonly [string, string])[], screen: Sc
   );
 }
 
-function describeFeature({ kind, labels, hashed, splits }: FeatureSummary, noun: string): string {
-  const use = splits === 0 ? "unused" : formatCount(splits, noun);
-  if (kind === "numeric") return `${use}; number`;
-  if (hashed) return `${use}; category: any label`;
-  return `${use}; category: ${labels ? listSome(labels) : "integer codes"}`;
+/** @param noun What uses of a feature are counted in, if they are. */
+function describeFeature({ kind, labels, hashed, splits }: FeatureSummary, noun?: string): string {
+  const use = noun ? `${splits === 0 ? "unused" : formatCount(splits, noun)}; ` : "";
+  if (kind === "numeric") return `${use}number`;
+  if (hashed) return `${use}category: any label`;
+  return `${use}category: ${labels ? listSome(labels) : "integer codes"}`;
 }
 
-function featuresSection({ featureDetails, hasFeatureNames, terms }: ModelSummary, screen: Screen) {
-  const noun = terms === undefined ? "split" : "term";
+function featuresSection(summary: ModelSummary, screen: Screen) {
+  const { featureDetails, hasFeatureNames, terms, structure } = summary;
+  const noun = structure ? undefined : terms === undefined ? "split" : "term";
   const isCut = featureDetails.length > MOST_FEATURES;
   const shown = isCut
     ? rankByMagnitude(featureDetails.map(({ splits }) => splits))
@@ -34,7 +36,7 @@ function featuresSection({ featureDetails, hasFeatureNames, terms }: ModelSummar
     : featureDetails;
   const matching = hasFeatureNames ? "name" : "position, since the model stores no names";
   const title = `${formatCount(featureDetails.length, "feature")}, matched to columns by ${matching}`;
-  const remedy = `These are the ${MOST_FEATURES} most used. --format csv lists all.`;
+  const remedy = `These are the ${noun ? `${MOST_FEATURES} most used` : `first ${MOST_FEATURES}`}. --format csv lists all.`;
   return [
     ...heading(title, screen),
     ...definitions(
@@ -45,19 +47,27 @@ function featuresSection({ featureDetails, hasFeatureNames, terms }: ModelSummar
   ];
 }
 
-export function drawModel(summary: ModelSummary, screen: Screen): string {
-  const { library, version, encoding, outputs } = summary;
-  const size = [
+function describeSize(summary: ModelSummary): string | undefined {
+  const { structure, storedRows, fit, terms = fit?.terms } = summary;
+  if (terms !== undefined) return formatCount(terms, "term");
+  if (structure)
+    return storedRows === undefined ? undefined : formatCount(storedRows, "stored row");
+  return [
     formatCount(summary.trees, "tree"),
     formatCount(summary.leaves, "leaf", "leaves"),
     ...(summary.linearLeaves ? [`${summary.linearLeaves.toLocaleString("en-US")} linear`] : []),
     `depth up to ${summary.maxDepth}`,
-  ];
+  ].join(", ");
+}
+
+export function drawModel(summary: ModelSummary, screen: Screen): string {
+  const { library, version, encoding, outputs, fit } = summary;
+  const size = describeSize(summary);
   const facts: [string, string][] = [
     ["library", `${version ? `${library} ${version}` : library} (${encoding})`],
     ["algorithm", summary.algorithm],
     ["objective", summary.objective],
-    ["size", summary.terms === undefined ? size.join(", ") : formatCount(summary.terms, "term")],
+    ...(size ? [["size", size] as [string, string]] : []),
     [outputs.length === 1 ? "output" : "outputs", listSome(outputs)],
     ["values", summary.scale],
     ["predictions", summary.predictionScale],
@@ -65,6 +75,7 @@ export function drawModel(summary: ModelSummary, screen: Screen): string {
   if (summary.rounds) {
     facts.push(["rounds", `the first ${summary.rounds.used} of ${summary.rounds.stored}`]);
   }
+  if (fit) facts.push(["fit", fit.from === "trees" ? "exact" : `R\u00b2 of ${fit.r2.toFixed(3)}`]);
   if (summary.steps) facts.push(["steps", listSome(summary.steps)]);
   if (summary.lacks) facts.push([summary.lacks, "from the table, unless --background is given"]);
   if (summary.linearLeaves) facts.push(["needs", "--background, for its linear leaves"]);

@@ -1,8 +1,8 @@
 // Gathers the rows that many games want scored into batches, since a call costs more than a row.
-import type { Predict } from "../models/scorer.js";
+import type { BlackBox, Predict } from "../models/scorer.js";
 
 /** A batch, and a network's layers for it, then stay in the processor's cache. */
-const BATCH = { cells: 2 ** 16, fewestRows: 256 };
+const BATCH = { cells: 2 ** 16, fewestRows: 256, distantCells: 2 ** 21 };
 
 /** Writes `count` of a request's rows, from its `first`, to `into` from the cell `at` on. */
 export type Fill = (into: Float64Array, at: number, first: number, count: number) => void;
@@ -21,8 +21,7 @@ export interface Scoring {
   readonly predict: Predict;
   readonly width: number;
   readonly outputs: number;
-  /** Whether a second batch may be sent before the first is back. */
-  readonly overlaps?: boolean;
+  readonly place?: BlackBox["place"];
 }
 
 export class Calls {
@@ -39,7 +38,8 @@ export class Calls {
     readonly scoring: Scoring,
     private readonly signal?: AbortSignal,
   ) {
-    this.batchRows = Math.max(BATCH.fewestRows, Math.floor(BATCH.cells / scoring.width));
+    const cells = scoring.place === "distant" ? BATCH.distantCells : BATCH.cells;
+    this.batchRows = Math.max(BATCH.fewestRows, Math.floor(cells / scoring.width));
   }
 
   /** @returns [row][output] */
@@ -65,7 +65,7 @@ export class Calls {
 
   /** A turn of the event loop lets other games add their rows, and a cancellation arrive. */
   private plan(): void {
-    const most = this.scoring.overlaps ? 3 : 1;
+    const most = this.scoring.place === "beside" ? 3 : 1;
     if (this.isPlanned || this.running >= most || this.waiting.length === 0) return;
     this.isPlanned = true;
     setImmediate(() => {

@@ -7,7 +7,7 @@ export const MOST_ENUMERATED = 20;
 const CHUNK = 2 ** 14;
 
 /** [output][coalition], where a coalition's number has player 0 as its lowest bit. */
-export async function tabulate(game: Game, onChunk?: (count: number) => void) {
+export async function tabulate(game: Game) {
   const { size, outputs } = game;
   const last = 2 ** size - 1;
   const tables = Array.from({ length: outputs }, (_, output) => {
@@ -25,7 +25,6 @@ export async function tabulate(game: Game, onChunk?: (count: number) => void) {
     for (const [output, table] of tables.entries()) {
       for (let at = 0; at < count; at++) table[first + at] = worth[at * outputs + output];
     }
-    onChunk?.(count);
   }
   return tables;
 }
@@ -58,4 +57,15 @@ export function fold(table: Float64Array, rules: readonly (Rule | undefined)[], 
     };
     visit(table, size, 0);
   }
+}
+
+/** Each player's value by one rule, as [output][player]. */
+export async function enumerateValues(game: Game, rule: Rule): Promise<Float64Array> {
+  const values = new Float64Array(game.outputs * game.size);
+  for (const [output, table] of (await tabulate(game)).entries()) {
+    fold(table, [rule], (members, _, value) => {
+      values[output * game.size + members[0]] += value;
+    });
+  }
+  return values;
 }

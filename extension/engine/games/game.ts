@@ -7,18 +7,15 @@ export interface Game {
   /** [output]: the worth of no player, and of all. */
   readonly none: Float64Array;
   readonly all: Float64Array;
-  /** The model calls that one coalition takes. */
-  readonly cost: number;
   /** From flags as [coalition][player] to [coalition][output]. */
   worth(coalitions: Uint8Array): Promise<Float64Array>;
 }
 
-/** One of the games whose weighted mean is explained. Players that change nothing in it are left out. */
+/** One of the games whose mean is explained. Players that change nothing in it are left out. */
 export interface Part {
   readonly game: Game;
   /** Its players' positions among all, ascending. */
   readonly players: Int32Array;
-  readonly share: number;
 }
 
 const MOST_MASKED = 30;

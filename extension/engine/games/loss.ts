@@ -48,7 +48,7 @@ function classLink(model: Model): Link | undefined {
 }
 
 export function predictsNumbers({ predictionScale, link }: Model): boolean {
-  const isInUnits = predictionScale === "target units" || predictionScale === "expected count";
+  const isInUnits = ["target units", "expected count", "model output"].includes(predictionScale);
   return isInUnits && KERNEL_LINKS.includes(link.kind);
 }
 

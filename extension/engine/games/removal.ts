@@ -22,7 +22,7 @@ export class Removal {
   /** @param scores [background row][output] */
   private constructor(
     readonly mixing: Mixing,
-    private readonly scores: Float64Array,
+    readonly scores: Float64Array,
   ) {
     this.others = seriesIn(mixing.background, mixing.playerOf.length);
   }
@@ -37,33 +37,33 @@ export class Removal {
   }
 
   /**
-   * The row's game, as a mean of games against parts of the background. Each part draws its own
-   * coalitions, whose errors then cancel, at no further cost in calls.
+   * The row's game, as a mean of one game for each background row. Each draws its own coalitions,
+   * whose errors then cancel, at no further cost in calls.
    * @param score The row's own.
    */
-  partsOf(row: Float64Array, score: Float64Array, count = this.others.length): Part[] {
+  partsOf(row: Float64Array, score: Float64Array): Part[] {
     const { outputs } = this.mixing.calls.scoring;
-    const { length } = this.others;
-    return Array.from({ length: count }, (_, part) => {
-      const [first, end] = [part, part + 1].map((at) => Math.floor((at * length) / count));
-      const others = this.others.slice(first, end);
-      const players = this.playersThatDiffer(row, others);
-      const none = this.meansOf(this.scores.subarray(first * outputs, end * outputs), end - first);
+    return this.others.map((other, at) => {
+      const players = this.playersThatDiffer(row, other);
       const game: Game = {
         size: players.length,
         outputs,
-        none,
+        none: this.scores.subarray(at * outputs, (at + 1) * outputs),
         all: score,
-        cost: others.length,
-        worth: async (coalitions) =>
-          this.meansOf(await this.score(row, others, players, coalitions), others.length),
+        worth: (coalitions) => this.score(row, [other], players, coalitions),
       };
-      return { game, players, share: others.length / length };
+      return { game, players };
     });
   }
 
+  /** Of every player, against the whole background. @returns [coalition][other][output] */
+  scoreAll(row: Float64Array, coalitions: Uint8Array): Promise<Float64Array> {
+    const everyone = new Int32Array(this.mixing.playerCount).map((_, at) => at);
+    return this.score(row, this.others, everyone, coalitions);
+  }
+
   /** @returns [coalition][other][output] */
-  score(
+  private score(
     row: Float64Array,
     others: readonly Float64Array[],
     players: Int32Array,
@@ -110,14 +110,12 @@ export class Removal {
     return means;
   }
 
-  private playersThatDiffer(row: Float64Array, others: readonly Float64Array[]): Int32Array {
+  private playersThatDiffer(row: Float64Array, other: Float64Array): Int32Array {
     const { playerOf, playerCount, gaussian } = this.mixing;
     // Under conditional removal, knowing even an equal cell holds the others back.
     const differs = new Uint8Array(playerCount).fill(gaussian ? 1 : 0);
-    for (const other of others) {
-      for (let at = 0; at < row.length; at++) {
-        if (!Object.is(row[at], other[at])) differs[playerOf[at]] = 1;
-      }
+    for (let at = 0; at < row.length; at++) {
+      if (!Object.is(row[at], other[at])) differs[playerOf[at]] = 1;
     }
     const players: number[] = [];
     for (let player = 0; player < playerCount; player++) if (differs[player]) players.push(player);

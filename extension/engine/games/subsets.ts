@@ -62,3 +62,15 @@ export function drawerOf(weights: ArrayLike<number>, random: Random): () => numb
     return at;
   };
 }
+
+/** Gives a set's place in that list, from its members in descending order. */
+export function placerOf(count: number, size: number): (members: ArrayLike<number>) => number {
+  const before = Array.from({ length: size }, (_, at) =>
+    Int32Array.from({ length: count }, (_, member) => countSubsets(member, size - at)),
+  );
+  return (members) => {
+    let place = 0;
+    for (let at = 0; at < size; at++) place += before[at][members[at]];
+    return place;
+  };
+}

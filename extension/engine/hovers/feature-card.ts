@@ -34,7 +34,10 @@ export async function featureCard(
   if (!subject) {
     const { kind, splits } = inspect(model).featureDetails[feature];
     const uses = formatCount(splits, model.lacks === "means" ? "term" : "split");
-    const line = [{ strong: brief(name) }, ` is a ${kind} feature, used in ${uses}`];
+    const line = [
+      { strong: brief(name) },
+      ` is a ${kind} feature${model.scorer ? "" : `, used in ${uses}`}`,
+    ];
     return { lines: [line, NEEDS_TABLE], warnings: [], focus: { feature: name } };
   }
   const { heading } = subject;

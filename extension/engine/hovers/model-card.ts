@@ -11,9 +11,9 @@ import { brief, DOT, warningsOf } from "./words.js";
 
 export const NEEDS_TABLE: Line = ["Importance needs a table, and none that fits is known."];
 
-function describeModel({ origin, forest, lacks, features, outputs }: Model): Line[] {
+function describeModel({ origin, forest, scorer, lacks, features, outputs }: Model): Line[] {
   const facts = [
-    ...(lacks === "means" ? [] : [formatCount(forest.treeOutput.length, "tree")]),
+    ...(scorer || lacks === "means" ? [] : [formatCount(forest.treeOutput.length, "tree")]),
     formatCount(features.length, "feature"),
     ...(outputs.length > 1 ? [formatCount(outputs.length, "output")] : []),
     ...(origin.steps?.length ? [`after ${brief(origin.steps.join(", "))}`] : []),

@@ -18,7 +18,7 @@ export function brief(text: string): string {
 }
 
 export function describeGame(method: Method): string {
-  const game = `Exact ${method.game} Shapley values`;
+  const game = `${method.exact ? "Exact" : "Estimated"} ${method.game} Shapley values`;
   return method.game === "interventional" ? `${game} against ${describeReference(method)}` : game;
 }
 

@@ -62,6 +62,8 @@ export class TreeKernels {
     threads: number,
     { signal }: WorkOptions,
   ): Promise<TreeKernels> {
+    // Its empty forest would answer with zeros.
+    if (model.scorer) throw new Error(`${model.origin.file} has no trees.`);
     const grouping = players.ofColumn?.join() ?? "";
     let preparation = preparations.get(model.forest);
     if (preparation?.grouping !== grouping) {

@@ -1,5 +1,7 @@
 // Columns that a model makes of its features before its trees see them: a pipeline's steps, or
 // CatBoost's statistics. Users give the features, and credit goes back to them.
+import { InputError } from "../errors.js";
+import { seriesIn } from "../stats/vectors.js";
 import type { Forest } from "./forest.js";
 import type { Feature, Model } from "./model.js";
 
@@ -12,6 +14,8 @@ export type Inputs = (feature: number) => Float64Array;
 export interface DerivedColumn {
   /** The features that get the column's credit, at least one. Several make a joint player. */
   readonly sources: readonly number[];
+  /** It is its one source as it is, unless it rejects the row. */
+  readonly isCopy?: boolean;
   /** May throw a `RejectedCell`. */
   fill(out: Float64Array, inputs: Inputs): void;
 }
@@ -28,7 +32,7 @@ export class RejectedCell extends Error {
 }
 
 export function copyOf(feature: number): DerivedColumn {
-  return { sources: [feature], fill: (out, inputs) => out.set(inputs(feature)) };
+  return { sources: [feature], isCopy: true, fill: (out, inputs) => out.set(inputs(feature)) };
 }
 
 /** The columns that a model's forest reads, derived or not. */
@@ -36,10 +40,37 @@ export function columnsOf({ derived, features }: Model): readonly DerivedColumn[
   return derived ?? features.map((_, feature) => copyOf(feature));
 }
 
+/** From [feature][row] to [column][row], for rows that are made up and so have no place in a table. */
+export function deriveColumns(
+  { derived, features, origin }: Model,
+  cells: Float64Array,
+): Float64Array {
+  if (!derived) return cells;
+  const rowCount = cells.length / features.length;
+  const out = new Float64Array(derived.length * rowCount);
+  const [from, to] = [cells, out].map((all) => seriesIn(all, rowCount));
+  const inputs: Inputs = (feature) => from[feature];
+  for (const [at, column] of derived.entries()) {
+    try {
+      column.fill(to[at], inputs);
+    } catch (error) {
+      if (!(error instanceof RejectedCell)) throw error;
+      const [source] = column.sources;
+      throw new InputError(
+        "bad-value",
+        `${origin.file} rejects ${from[source][error.row]} as "${features[source].name}", in a ` +
+          "row that this method makes up. Use marginal removal, which only mixes real cells.",
+      );
+    }
+  }
+  return out;
+}
+
 /** @param who Such as "GradientBoostingClassifier". */
 export function rejectingMissing(column: DerivedColumn, who: string): DerivedColumn {
   return {
     sources: column.sources,
+    isCopy: column.isCopy,
     fill(out, inputs) {
       column.fill(out, inputs);
       for (let row = 0; row < out.length; row++) {
@@ -62,6 +93,8 @@ export function withDerivedColumns(model: Model, columns: readonly DerivedColumn
   if (columns.length !== forest.featureCount) {
     throw new RangeError("The forest needs one derived column for each of its features.");
   }
+  // A scorer reads every column.
+  if (model.scorer) return { ...model, derived: columns };
   const derived: DerivedColumn[] = [];
   const places = new Int32Array(columns.length).fill(-1);
   const renumber = (column: number): number => {

@@ -5,7 +5,7 @@ import { badOption, checkNames, wholeNumber } from "../questions/settings.js";
 import type { WorkOptions } from "../work.js";
 import type { Feature, Model } from "./model.js";
 import { numbered, unlinked } from "./outputs.js";
-import { noTrees, type Predict } from "./scorer.js";
+import { type BlackBox, noTrees, type Predict } from "./scorer.js";
 
 export interface FunctionModelOptions {
   /** Their names, or how many there are. One with `labels` is given as a position among those. */
@@ -23,7 +23,7 @@ type Scores = ArrayLike<number> | readonly ArrayLike<number>[];
 export interface Described
   extends Pick<Model, "features" | "hasFeatureNames" | "outputs" | "scale"> {
   readonly origin: Pick<Model["origin"], "file" | "library" | "objective">;
-  readonly isRemote?: boolean;
+  readonly place?: BlackBox["place"];
 }
 
 function faulty(name: string, fault: string): InputError {
@@ -36,7 +36,7 @@ function describeRow(features: readonly Feature[], row: Float64Array): string {
   );
 }
 
-export function blackBox(predict: Predict, { origin, isRemote, ...given }: Described): Model {
+export function blackBox(predict: Predict, { origin, place, ...given }: Described): Model {
   const { features, outputs } = given;
   const { file } = origin;
   const checked: Predict = async (rows, work) => {
@@ -66,7 +66,7 @@ export function blackBox(predict: Predict, { origin, isRemote, ...given }: Descr
     origin: { ...origin, encoding: "function", algorithm: "black box" },
     intercept: outputs.map(() => 0),
     forest: noTrees(file, features.length, outputs.length),
-    scorer: { kind: "function", predict: checked, isRemote },
+    scorer: { kind: "function", predict: checked, place },
     warnings: [],
   };
 }

@@ -46,6 +46,11 @@ export interface Feature {
   readonly rejectedBy?: string;
 }
 
+/** Whether its cells are codes, whose order means nothing. */
+export function isCategory({ kind, labels, possibleLabels, otherLabels }: Feature): boolean {
+  return kind === "categorical" || Boolean(labels ?? possibleLabels ?? otherLabels);
+}
+
 /** What a model's file says of it. For display only: no method may depend on it. */
 export interface ModelOrigin {
   /** The file's name as the user gave it. */

@@ -31,10 +31,8 @@ export type Predict = (rows: Float64Array, work: WorkOptions) => Promise<Float64
 export interface BlackBox {
   readonly kind: "function";
   readonly predict: Predict;
-  /** The most columns that interact, where that is known. */
-  readonly order?: number;
-  /** It runs in another process, so the next batch can be made in the meantime. */
-  readonly isRemote?: boolean;
+  /** In a process "beside" this one, the next batch can be made meanwhile. A "distant" one is slow to reach. */
+  readonly place?: "beside" | "distant";
 }
 
 /** A yes-or-no test of one feature. It reads a cell as a tree's split does, and holds where that goes left. */
@@ -52,8 +50,8 @@ export interface SpectrumFit {
   readonly terms: number;
   /** On mixed rows that were held out of the fit. */
   readonly r2: number;
-  /** Against KernelSHAP on a few rows: the root mean square of the gaps, over that of the values. */
-  readonly valueError: number;
+  /** From calls, against sampled values of a few rows: the gaps' root mean square over the values'. */
+  readonly valueError?: number;
 }
 
 /** A sum of terms, each worth its coefficient, or the negative where an odd number of its bits hold. */
@@ -68,6 +66,8 @@ export interface Spectrum {
   /** [feature][row]: the background that it was made for. */
   readonly background: Float64Array;
   readonly fit: SpectrumFit;
+  /** The features whose missing cells it was never shown, or which its model rejects. */
+  readonly complete: readonly number[];
 }
 
 export type Scorer = KernelMachine | BlackBox | Spectrum;

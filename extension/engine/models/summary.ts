@@ -1,6 +1,7 @@
 import { RESULT_FORMAT } from "../questions/results.js";
 import type { Forest, LinearLeaves } from "./forest.js";
 import type { Feature, Model, ModelOrigin } from "./model.js";
+import type { Scorer, SpectrumFit } from "./scorer.js";
 
 export interface FeatureSummary extends Pick<Feature, "name" | "kind" | "labels"> {
   /** How many nodes split on the feature. For a linear model: in how many terms it occurs. */
@@ -28,6 +29,12 @@ export interface ModelSummary extends ModelOrigin {
   readonly linearLeaves?: number;
   /** For a linear model, which has no trees: its terms that are not zero. */
   readonly terms?: number;
+  /** For a model that is neither trees nor linear. */
+  readonly structure?: Scorer["kind"];
+  /** For a kernel machine: its support vectors, or its training rows. */
+  readonly storedRows?: number;
+  /** For a spectrum. */
+  readonly fit?: SpectrumFit;
   /** What a background or the explained table has to supply. */
   readonly lacks?: Model["lacks"];
   /** The most splits between a root and a leaf. */
@@ -64,6 +71,9 @@ export function inspect(model: Model): ModelSummary {
     scale: model.scale,
     predictionScale: model.predictionScale,
     ...size,
+    ...(model.scorer && { structure: model.scorer.kind }),
+    ...(model.scorer?.kind === "kernels" && { storedRows: model.scorer.storedCount }),
+    ...(model.scorer?.kind === "spectrum" && { fit: model.scorer.fit }),
     ...(model.lacks && { lacks: model.lacks }),
     maxDepth,
     featureDetails: model.features.map(({ name, kind, labels, otherLabels }, f) => ({

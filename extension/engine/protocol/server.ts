@@ -33,6 +33,12 @@ export type Handlers = {
 /** For the requests whose results these are. */
 export type HandlersOf<Some> = Pick<Handlers, keyof Some & RequestName>;
 
+const callBacks = new WeakMap<AbortSignal, CallBack>();
+
+/** Whatever a request sets going is handed its signal, however deep, and so can reach its client. */
+export const callBackOf = ({ signal }: WorkOptions): CallBack | undefined =>
+  signal && callBacks.get(signal);
+
 const ENVELOPE = v.looseObject({ progressToken: v.optional(v.union([v.number(), v.string()])) });
 
 /** The least progress that is worth a message. */
@@ -93,9 +99,13 @@ export function serve(connection: MessageConnection, handlers: Handlers): void {
                 .then(resolve, reject)
                 .finally(() => cancelling.dispose());
             });
+          callBacks.set(signal, callBack);
           return await handlers[name](params, { signal, onProgress }, callBack);
         } catch (error) {
           throw toResponseError(error, signal);
+        } finally {
+          // Rows that were under way beside one that failed must not go on calling the client.
+          controller.abort();
         }
       },
     );

@@ -12,6 +12,7 @@ import { withRules } from "../views/game.js";
 import type { WorkOptions } from "../work.js";
 import type { Revised } from "./about.js";
 import { Cache, type Loaded } from "./cache.js";
+import { clientsFunction } from "./client-function.js";
 import { ErrorCode } from "./messages.js";
 import type { ModelSource, TableSource } from "./sources.js";
 
@@ -22,6 +23,7 @@ export interface About {
     background?: TableSource;
     outcome?: TableSource;
     refits?: ModelSource[];
+    rival?: ModelSource;
   };
 }
 
@@ -78,7 +80,13 @@ export class Shelf {
   ) {
     const model = params.model && (await this.model(params.model));
     const table = await this.table(params.table, model?.value);
-    const { background: source, refits: sources, outcome, ...given } = params.options ?? {};
+    const {
+      background: source,
+      refits: sources,
+      rival: other,
+      outcome,
+      ...given
+    } = params.options ?? {};
     const joined = outcome && withOutcome(table.value, (await this.table(outcome)).value);
     if (joined) given.target = joined.outcome.name;
     const background = source && (await this.table(source, model?.value)).value;
@@ -87,8 +95,15 @@ export class Shelf {
       work.signal?.throwIfAborted();
       refits.push((await this.model(one, this.#refits)).value);
     }
+    const rival = other && (await this.model(other, this.#refits)).value;
     work.signal?.throwIfAborted();
-    const options = { ...given, background, ...(sources && { refits }), ...work };
+    const options = {
+      ...given,
+      background,
+      ...(sources && { refits }),
+      ...(rival && { rival }),
+      ...work,
+    };
     const revision = `${model?.revision}/${table.revision}`;
     return {
       model: model?.value as Source extends ModelSource ? Model : undefined,
@@ -108,7 +123,9 @@ export class Shelf {
     return { ...(await view(model, table, withRules(model, table, options))), revision };
   }
 
-  model(source: ModelSource, cache = this.#models): Promise<Loaded<Model>> {
+  async model(source: ModelSource, cache = this.#models): Promise<Loaded<Model>> {
+    if ("function" in source)
+      return { value: clientsFunction(source), revision: String(source.function) };
     const { rounds } = source;
     if ("path" in source) {
       return fromFile(cache, source.path, source, () => loadModel(source.path, { rounds }));

@@ -75,6 +75,25 @@ const sentModel = v.strictObject({
   featureNames: v.optional(v.array(v.string())),
   rounds,
 });
+/** The engine's `predict` requests have the client call it. */
+const functionModel = v.strictObject({
+  name: v.string(),
+  /** Any token. Those requests carry it. */
+  function: v.union([v.number(), v.string()]),
+  /** One with `labels` comes as a position among those. */
+  features: v.pipe(
+    v.array(v.strictObject({ name: v.string(), labels: v.optional(v.array(v.string())) })),
+    v.nonEmpty(),
+  ),
+  hasNames: v.boolean(),
+  outputs: v.pipe(v.array(v.string()), v.nonEmpty()),
+  scale: v.string(),
+  /** For display, such as "scikit-learn" and "KNeighborsRegressor.predict". */
+  library: v.string(),
+  called: v.string(),
+  /** For a client that takes long to reach: it gets fewer and larger requests. */
+  isDistant: v.optional(v.boolean()),
+});
 const sentTable = v.strictObject({
   name: v.string(),
   /** Without one, the table is forgotten after the request. */
@@ -86,14 +105,18 @@ const sentTable = v.strictObject({
 
 // A union would only say that neither form fits, and not which field is wrong.
 const isSent = (source: unknown) => typeof source === "object" && !!source && "name" in source;
-export const model = v.lazy((source) => (isSent(source) ? sentModel : modelFile));
+export const model = v.lazy((source) => {
+  if (!isSent(source)) return modelFile;
+  return "function" in (source as object) ? functionModel : sentModel;
+});
 export const table = v.lazy((source) => (isSent(source) ? sentTable : tableFile));
 
 export type ModelFile = v.InferOutput<typeof modelFile>;
 export type TableFile = v.InferOutput<typeof tableFile>;
 export type SentModel = v.InferOutput<typeof sentModel>;
+export type FunctionModel = v.InferOutput<typeof functionModel>;
 export type SentTable = v.InferOutput<typeof sentTable>;
 export type TableContent = v.InferOutput<typeof tableContent>;
 export type ColumnContent = v.InferOutput<typeof column>;
-export type ModelSource = ModelFile | SentModel;
+export type ModelSource = ModelFile | SentModel | FunctionModel;
 export type TableSource = TableFile | SentTable;

@@ -10,6 +10,7 @@ import {
   type InstructionSet,
   PRECISIONS,
   type QuestionOptions,
+  REMOVALS,
   VALUE_INDICES,
 } from "./options.js";
 
@@ -49,6 +50,12 @@ export function checkOptions(options: GameOptions, own: readonly string[] = []):
   checkNames(options, [...SHARED_OPTIONS, ...own]);
   if (options.backgroundRows !== undefined && options.background === undefined) {
     throw badOption("backgroundRows", options.backgroundRows, 'it only with a "background"');
+  }
+  choose("removal", options.removal, REMOVALS);
+  if (options.calls !== undefined) wholeNumber("calls", options.calls, 1);
+  const { tolerance = 0 } = options;
+  if (!(typeof tolerance === "number" && tolerance >= 0 && tolerance < 1)) {
+    throw badOption("tolerance", tolerance, "a number from 0 to below 1, such as 0.01");
   }
   levelOf(options);
   seedOf(options);

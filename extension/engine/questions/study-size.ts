@@ -1,9 +1,11 @@
 import type { Model } from "../models/model.js";
 
-/** Trees are explained exactly in microseconds. Any other model takes up to a second for a row. */
-const ROWS_BEYOND_TREES = 300;
+/** Trees take microseconds for a row. Any other model takes up to a second, or more behind a kernel. */
+const ROWS_BEYOND_TREES = { usual: 300, distant: 36 };
 
 /** How many rows a view or a quick answer explains at most. */
 export function affordableRows({ scorer }: Model): number {
-  return scorer ? ROWS_BEYOND_TREES : Number.POSITIVE_INFINITY;
+  if (!scorer) return Number.POSITIVE_INFINITY;
+  const isDistant = scorer.kind === "function" && scorer.place === "distant";
+  return isDistant ? ROWS_BEYOND_TREES.distant : ROWS_BEYOND_TREES.usual;
 }

@@ -5,16 +5,14 @@ import type { Table } from "../tables/table.js";
 import { type Background, backgroundAtMeans, backgroundOf } from "./background.js";
 import { largestCells, linearMagnitudes, type NamedRows } from "./linear-size.js";
 import type { GameOptions } from "./options.js";
-import { type Players, playersOf } from "./players.js";
+import { playersOf } from "./players.js";
 import type { ReferencedModel } from "./reference.js";
+import type { PlayedGame } from "./study.js";
 
-export interface TreeGame {
-  readonly players: Players;
+export interface TreeGame extends PlayedGame {
   readonly kernels: TreeKernels;
   /** Absent in the path-dependent game. */
   readonly background?: Background;
-  /** Per output: the margin when no feature is known. */
-  readonly base: readonly number[];
   /** Per output: a bound on the sizes that are added up, by which to judge rounding. */
   magnitudeFor(explained: NamedRows): readonly number[];
 }
@@ -24,13 +22,16 @@ export async function openGame(
   table: Table,
   machine: Machine,
   options: GameOptions,
+  whole?: Table,
 ): Promise<TreeGame> {
   const { intercept, outputs, forest, origin, reference } = model;
   const players = playersOf(model, options.groups);
-  const background =
-    options.background === undefined
-      ? reference?.means && backgroundAtMeans(reference.file, reference.means)
-      : backgroundOf(model, table, options.background, options);
+  const isGiven = options.background !== undefined || options.removal !== undefined;
+  const background = reference?.means
+    ? backgroundAtMeans(reference.file, reference.means)
+    : isGiven
+      ? backgroundOf(model, table, options, whole)
+      : undefined;
   if (forest.linear && !background) {
     throw new InputError(
       "bad-option",
@@ -64,5 +65,6 @@ export async function openGame(
       base[output] = margins[0] + sum / rows.count;
     }
   }
-  return { players, kernels, background, base, magnitudeFor };
+  const { band, bandWarnings } = background ?? {};
+  return { players, kernels, background, base, band, bandWarnings, magnitudeFor };
 }

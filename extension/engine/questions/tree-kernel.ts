@@ -2,9 +2,10 @@
 import { formatCount } from "../format.js";
 import type { KernelName } from "../kernels/addon.js";
 import type { Index } from "./indices.js";
-import type { ExplainOptions, Precision } from "./options.js";
+import type { Precision } from "./options.js";
 import type { Method } from "./results.js";
 import { badOption, wholeNumber } from "./settings.js";
+import type { Wish } from "./study.js";
 import type { TreeGame } from "./tree-game.js";
 
 /** Up to here, a walk for each row is quicker than one with mostly empty lanes. */
@@ -18,13 +19,6 @@ const LINEAR_HOPELESS = 128;
 const DEFAULT_TABLE_MEGABYTES = 64;
 const MOST_TABLE_MEGABYTES = 2000;
 
-export interface KernelWish extends Pick<ExplainOptions, "method" | "tableMemory"> {
-  /** Set for interactions, which need a kernel that takes terms. */
-  readonly order?: number;
-  /** The rows are part of a longer table, so their count must not change how values are rounded. */
-  readonly isPart?: boolean;
-}
-
 export interface KernelChoice {
   readonly kernel: KernelName;
   readonly method: Pick<Method, "name" | "exact" | "lanes" | "precision">;
@@ -37,11 +31,8 @@ export function chooseKernel(
   index: Index,
   rowCount: number,
   precision: Precision,
-  { method = "auto", tableMemory, isPart }: KernelWish,
+  { method = "auto", tableMemory, isPart, order }: Wish,
 ): KernelChoice {
-  if (tableMemory !== undefined && method !== "table") {
-    throw badOption("tableMemory", tableMemory, 'it only with the method "table"');
-  }
   if (game.background) {
     if (method === "linear" || method === "table") {
       throw badOption("method", method, '"auto" with a background, or leave the background out');
@@ -50,14 +41,14 @@ export function chooseKernel(
       kernel: "interventional",
       method: { name: "patterns", exact: true, precision: "double" },
       warnings:
-        method === "auto"
+        method === "auto" || order !== undefined
           ? []
           : [`With a background, the method "${method}" gives way to "patterns".`],
     };
   }
   if (method === "linear") return linear(game, index, precision);
   if (method === "table") return table(game, tableMemory ?? DEFAULT_TABLE_MEGABYTES);
-  if (method === "auto" && rowCount <= MOST_SINGLE_ROWS && !isPart) {
+  if ((method === "auto" || order !== undefined) && rowCount <= MOST_SINGLE_ROWS && !isPart) {
     return {
       kernel: "single-rows",
       method: { name: "quadrature", exact: true, lanes: "points", precision: "double" },

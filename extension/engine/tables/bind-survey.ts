@@ -83,7 +83,7 @@ export class LabelChoice {
   private isUsed(): boolean {
     const { left, feature, linear } = this.model.forest;
     return (
-      this.model.derived !== undefined ||
+      (this.model.derived ?? this.model.scorer) !== undefined ||
       feature.some((split, node) => split === this.feature && left[node] >= 0) ||
       (linear?.feature.includes(this.feature) ?? false)
     );

@@ -7,7 +7,8 @@ import { MeanAbsolute } from "../questions/importance/mean-abs.js";
 import type { ExplainOptions } from "../questions/options.js";
 import type { ExplanationData } from "../questions/results.js";
 import { levelOf } from "../questions/settings.js";
-import { TreeStudy } from "../questions/tree-study.js";
+import { openStudy } from "../questions/study-opening.js";
+import { affordableRows } from "../questions/study-size.js";
 import { bindTable } from "../tables/bind.js";
 import { Tally } from "../tables/bind-tally.js";
 import type { Table } from "../tables/table.js";
@@ -22,7 +23,7 @@ import { withoutGaps } from "./swarm.js";
 const MOST_VALUES = 2 ** 24;
 const MOST_VALUES_IN_A_PART = 2 ** 21;
 /** The first part is there at once, and each later one multiplies the rows by five. */
-const FIRST_PART = 1000;
+const FIRST_PART = { trees: 1000, called: 12 };
 const GROWTH = 4;
 
 function shown(
@@ -71,12 +72,7 @@ export async function explainEditedRow(
   const started = performance.now();
   const [rows, { target }] = [[row], options];
   const texts = new Map(edits.map(({ feature, text }) => [feature, text]));
-  const study = await TreeStudy.open(
-    model,
-    table,
-    { ...options, rows },
-    checkExplainOptions(options),
-  );
+  const study = await openStudy(model, table, { ...options, rows }, checkExplainOptions(options));
   const tally = new Tally();
   const matrix = bindTable(model, table, { rows, target, edits: texts, tally });
   const result = await explainStudy(model, study.over({ rows, matrix }, started), options);
@@ -102,9 +98,14 @@ export async function explainPartOfRows(
   }
   const { features, outputs } = model;
   const perRow = features.length * (outputs.length + 1);
-  const total = Math.min(table.rowCount, rowLimit, Math.ceil(MOST_VALUES / perRow));
+  const total = Math.min(
+    table.rowCount,
+    rowLimit,
+    affordableRows(model),
+    Math.ceil(MOST_VALUES / perRow),
+  );
   const size = Math.min(
-    Math.max(FIRST_PART, GROWTH * from),
+    Math.max(model.scorer ? FIRST_PART.called : FIRST_PART.trees, GROWTH * from),
     Math.ceil(MOST_VALUES_IN_A_PART / perRow),
   );
   const to = Math.min(total, from + size);

@@ -2,13 +2,15 @@
 import { InputError, type InputErrorCode } from "../errors.js";
 import type { Model } from "../models/model.js";
 import { cautionIfFew } from "../questions/bands.js";
-import { explain } from "../questions/explain/explain.js";
+import { checkExplainOptions, explain, OF_EXPLAIN_ALONE } from "../questions/explain/explain.js";
 import { importanceOf } from "../questions/importance/importance.js";
 import { importance } from "../questions/importance/methods.js";
 import { interactions } from "../questions/interactions/interactions.js";
 import type { ExplainOptions, InteractionsOptions, RefitOptions } from "../questions/options.js";
 import { selectRows } from "../questions/rows.js";
 import { seedOf } from "../questions/settings.js";
+import { playsOnTrees } from "../questions/study-opening.js";
+import { affordableRows as rowsToExplain } from "../questions/study-size.js";
 import type { Table } from "../tables/table.js";
 import { partOf } from "../work.js";
 import type { Snapshot, Terms } from "./data.js";
@@ -38,16 +40,18 @@ const TERMS_SHARE = 0.4;
 /** The rest of a report is worth having without terms that fail in these ways. */
 const BEYOND_TERMS: readonly InputErrorCode[] = ["too-large", "unsupported-model"];
 
-function drawSample({ features, outputs }: Model, table: Table, options: ExplainOptions) {
+function drawSample(model: Model, table: Table, options: ExplainOptions) {
+  const { features, outputs } = model;
   const seed = seedOf(options);
   const chosen = selectRows(table, options.rows);
-  const series = outputs.length * (options.background ? 2 : 1);
+  const series = outputs.length * (options.background || model.scorer ? 2 : 1);
   const extent = extentOfFile(chosen.length, features.length * (series + 1));
-  const rows = shuffledRows(chosen.length, extent.rows, seed).map((place) => chosen[place]);
+  const count = Math.min(extent.rows, rowsToExplain(model));
+  const rows = shuffledRows(chosen.length, count, seed).map((place) => chosen[place]);
   return { extent, rows, sample: { count: rows.length, of: chosen.length, seed } };
 }
 
-/** The ranking covers every chosen row. The values are those of a sample, if there are too many. */
+/** The values are those of a sample, if there are too many. For trees, the ranking still covers all. */
 export async function snapshotOfRows(
   model: Model,
   table: Table,
@@ -58,19 +62,24 @@ export async function snapshotOfRows(
   const isAll = sample.count === sample.of;
   // After the sample and not counted in it: in the place of a drawn row, it would bias the rest.
   const extra = row === undefined || isAll || rows.includes(row) ? [] : [row];
-  const share = isAll ? 1 : sample.count / (sample.count + sample.of);
+  const ranksSample = isAll || !playsOnTrees(model, options, checkExplainOptions(options));
+  const share = ranksSample ? 1 : sample.count / (sample.count + sample.of);
   const result = await explain(model, table, {
     ...options,
     ...partOf(options, 0, share),
     rows: [...rows, ...extra],
   });
-  const { method: _method, tableMemory: _tableMemory, refits: _refits, ...game } = options;
-  const summary = isAll
+  const game = { ...options, ...OF_EXPLAIN_ALONE };
+  const summary = ranksSample
     ? importanceOf(result, options)
     : await importance(model, table, { ...game, ...partOf(options, share, 1) });
 
   const { context } = keep(result, model, table, options.target);
-  const ranking = rankingOf(summary, context, { ...sample, count: sample.of });
+  const ranking = rankingOf(
+    summary,
+    context,
+    ranksSample ? sample : { ...sample, count: sample.of },
+  );
   // The summary's warnings count the odd cells of every row, and not only those of the sample.
   const warnings = new Set([
     ...summary.warnings,
@@ -118,7 +127,8 @@ export async function snapshotOfTable(
 ): Promise<Snapshot> {
   const { order: _order, ...game } = options;
   const { refits: _refits, ...alone } = options;
-  const hasTerms = model.lacks !== "means";
+  // Terms of any other model would take every coalition of every row.
+  const hasTerms = model.lacks !== "means" && playsOnTrees(model, options);
   const share = hasTerms ? TERMS_SHARE : 0;
   const notes: string[] = [];
   let terms: Terms | undefined;

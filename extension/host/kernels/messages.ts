@@ -1,6 +1,6 @@
 // What the host asks of a kernel. extension/kernel/shaplens/_editor/ answers.
 import type { Layout } from "../../engine/protocol/panel.js";
-import type { SentModel, SentTable } from "../../engine/protocol/sources.js";
+import type { FunctionModel, SentModel, SentTable } from "../../engine/protocol/sources.js";
 
 /** The names of two variables. */
 export interface Pair {
@@ -39,13 +39,15 @@ export type Stamps = Readonly<Record<keyof Pair, string | null>>;
 
 /** A pair as the engine takes it. */
 export interface Reading {
-  readonly model: SentModel;
+  readonly model: SentModel | FunctionModel;
   readonly table: SentTable;
   /** The layout's, unless a pipeline's steps have already left that column out. */
   readonly target: string | null;
   readonly warnings: readonly string[];
   /** The model is a pipeline whose steps Python could run, and has not. */
   readonly hasSteps: boolean;
+  /** If the engine cannot read the model, the kernel could score rows with it. */
+  readonly mayBeCalled: boolean;
   readonly stamps: Stamps;
 }
 
@@ -58,11 +60,20 @@ export type KernelRequest =
   | { ask: "inventory" }
   | ({ ask: "stamps"; mostBytes: number } & Pair)
   | { ask: "glance"; mostBytes: number; model: string; table?: string }
-  | ({ ask: "read"; mostBytes: number; runSteps: boolean; layout: Layout } & Pair);
+  | ({
+      ask: "read";
+      mostBytes: number;
+      runSteps: boolean;
+      isCalled: boolean;
+      layout: Layout;
+    } & Pair)
+  /** `rows` are doubles, deflated and in base64. */
+  | ({ ask: "predict"; mostBytes: number; layout: Layout; stamps: Stamps; rows: string } & Pair);
 
 export interface KernelAnswers {
   inventory: Inventory;
   stamps: Stamps;
   glance: Glimpse;
   read: Reading;
+  predict: { scores: Float64Array };
 }

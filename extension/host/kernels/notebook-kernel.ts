@@ -1,4 +1,6 @@
 // One notebook's kernel: what is known of it, which can be read at once, and ways to learn more.
+import { promisify } from "node:util";
+import { deflate } from "node:zlib";
 import type { Kernel } from "@vscode/jupyter-extension";
 import { Emitter } from "vscode-jsonrpc/node";
 import { InputError } from "../../engine/errors.js";
@@ -87,8 +89,15 @@ export class NotebookKernel {
 
   /** Copies a model and a table out of the kernel. */
   async read(pair: Pair, layout: Layout, work: WorkOptions = {}): Promise<Reading> {
-    const copy = async (runSteps: boolean) => {
-      const request = { ask: "read", ...pair, layout, runSteps, mostBytes: MOST_BYTES } as const;
+    const copy = async (runSteps: boolean, isCalled = false) => {
+      const request = {
+        ask: "read",
+        ...pair,
+        layout,
+        runSteps,
+        isCalled,
+        mostBytes: MOST_BYTES,
+      } as const;
       const reading = await this.#ask(request, work);
       if (reading) return reading;
       throw new InputError(
@@ -96,16 +105,42 @@ export class NotebookKernel {
         `The kernel has no fitted model named ${pair.model}. Run the cell that fits it.`,
       );
     };
-    const whole = await copy(false);
-    if (!whole.hasSteps) return whole;
     const { engine } = this.surroundings;
-    return engine.request("inspect", { model: whole.model }, { signal: work.signal }).then(
-      () => whole,
-      (error) => {
-        if (error instanceof InputError && error.code === "unsupported-model") return copy(true);
-        throw error;
-      },
-    );
+    const isReadable = ({ model }: Reading) =>
+      engine.request("inspect", { model }, { signal: work.signal }).then(
+        () => true,
+        (error) => {
+          if (error instanceof InputError && error.code === "unsupported-model") return false;
+          throw error;
+        },
+      );
+    const whole = await copy(false);
+    if (!(whole.hasSteps || whole.mayBeCalled) || (await isReadable(whole))) return whole;
+    const last = whole.hasSteps ? await copy(true) : undefined;
+    if (last && (!whole.mayBeCalled || (await isReadable(last)))) return last;
+    return copy(false, true);
+  }
+
+  /** Scores rows with a model that only the kernel can run. */
+  async predict(
+    pair: Pair,
+    layout: Layout,
+    stamps: Stamps,
+    cells: Float64Array,
+    work: WorkOptions,
+  ) {
+    const rows = (await promisify(deflate)(cells, { level: 1 })).toString("base64");
+    const request = {
+      ask: "predict",
+      ...pair,
+      layout,
+      stamps,
+      rows,
+      mostBytes: MOST_BYTES,
+    } as const;
+    const answer = await this.#ask(request, work);
+    if (!answer) throw new NoKernel("stopped");
+    return answer.scores;
   }
 
   glance(

@@ -10,6 +10,7 @@ from . import _engine, _guard, _raw_columns, _refits
 from ._forks import fork_safely
 from ._objects import Names, Prepared, has_steps, model_source, prepare
 from ._objects.libraries import given
+from ._objects.prepared import is_foreign, may_be_called, prepare_calls
 from ._objects.steps import split
 from ._objects.tables import is_flat
 from ._options import (
@@ -49,38 +50,49 @@ def ask(
     model: Any,
     table: Any,
     options: Mapping[str, Any],
-    read: ModelReader = model_source,
+    read: ModelReader | None = None,
 ) -> Answer:
-    """`options` are the verb's keywords, from `checked`."""
+    """`options` are the verb's keywords, from `checked`. With `read`, the model is never called."""
+    names = options.get("names")
+    tables: dict[str, Any] = {
+        "background": options.get("background"),
+        "target": options.get("target"),
+        "header": False if options.get("no_header") else None,
+    }
 
-    def attempt(run_steps: bool) -> Answer:
-        prepared = fork_safely(
-            lambda: prepare(
-                model,
-                table,
-                options.get("names"),
-                run_steps=run_steps,
-                background=options.get("background"),
-                target=options.get("target"),
-                header=False if options.get("no_header") else None,
-                read=read,
-            )
-        )
+    def by_reading(run_steps: bool) -> Answer:
+        how: dict[str, Any] = {"run_steps": run_steps, "read": read or model_source, **tables}
+        prepared = fork_safely(lambda: prepare(model, table, names, **how))
+        return _answer(question, prepared, options)
+
+    def by_calling() -> Answer:
+        prepared = fork_safely(lambda: prepare_calls(model, table, names, **tables))
         return _answer(question, prepared, options)
 
     with rewording_errors():
+        if read is None and is_foreign(model):
+            return by_calling()
         try:
-            return attempt(run_steps=False)
+            return _read_or_run(model, table, by_reading)
         except InputError as error:
-            if error.code == "missing-column" and is_flat(table):
-                error.args = (f"{error} A Series or a flat array is one row, not one column.",)
-            if error.code not in BEYOND_REPLAY or not has_steps(model):
+            if read or error.code != "unsupported-model" or not may_be_called(model):
                 raise
-        return attempt(run_steps=True)
+        return by_calling()
+
+
+def _read_or_run(model: Any, table: Any, attempt: Callable[[bool], Answer]) -> Answer:
+    try:
+        return attempt(False)
+    except InputError as error:
+        if error.code == "missing-column" and is_flat(table):
+            error.args = (f"{error} A Series or a flat array is one row, not one column.",)
+        if error.code not in BEYOND_REPLAY or not has_steps(model):
+            raise
+    return attempt(True)
 
 
 def ask_interactions(
-    model: Any, table: Any, options: Mapping[str, Any], read: ModelReader = model_source
+    model: Any, table: Any, options: Mapping[str, Any], read: ModelReader | None = None
 ) -> tuple[Answer, dict[str, Any] | None]:
     """Also gives the main effects, where the terms are all the pairs of shap's matrix."""
     index = options.get("index", "shapley")
@@ -97,15 +109,21 @@ def ask_interactions(
 
 
 def _answer(question: str, prepared: Prepared, options: Mapping[str, Any]) -> Answer:
+    is_called = "function" in prepared.model
+    if is_called and "rounds" in options:
+        raise InputError('The option "rounds" is for boosted trees. Leave it out.')
     prepared.model = {**prepared.model, **given(rounds=options.get("rounds"))}
     params = params_of(question, prepared, options)
     refits = _refits.sources(options["refits"], prepared) if "refits" in options else []
     if "refits" in options:
         params["options"]["refits"] = [source for _, source in refits]
+    if "rival" in options:
+        refits += _refits.sources([options["rival"]], prepared, "rival")
+        params["options"]["rival"] = refits[-1][1]
     with following(_LABELS[question]) as on_progress:
         kept = _engine.request(f"result/{question}", params, on_progress)
     # With `absent`, the caller asks for another reading than the library's.
-    if options.get("check", True) and "absent" not in options:
+    if options.get("check", True) and not is_called and "absent" not in options:
         _check(kept, prepared, params)
         for estimator, source in refits:
             # They read the table as it was made ready for the model.
@@ -130,7 +148,7 @@ def params_of(question: str, prepared: Prepared, options: Mapping[str, Any]) -> 
     if prepared.raw and prepared.raw.is_pandas:
         require_rows_by_position(options.get("rows"), prepared.raw.data.index)
     asked = question_options(options, prepared.rows.row_count if prepared.rows else None)
-    if question == "interactions":
+    if question in ("explain", "interactions"):
         asked.update(given(top=options.get("top")))
     groups = options.get("groups")
     if prepared.steps:
@@ -151,14 +169,16 @@ def _check(kept: dict[str, Any], prepared: Prepared, params: dict[str, Any]) -> 
     if prepared.estimator is None or prepared.rows is None:
         return
     target, rows = params["options"].get("target"), None
-    if "prediction" not in kept["result"].get("arrays", ()):
-        # Only an explanation holds predictions, so a few rows are explained.
+    if "prediction" not in kept["result"].get("arrays", ()) or "fit" in kept["result"]:
+        # Only an explanation holds the model's own predictions, so a few rows are explained.
         rows = _guard.spread(prepared.rows.row_count)
         if "rows" in kept["result"]:
             rows = kept["result"]["rows"][_guard.spread(len(kept["result"]["rows"]))]
         few = {**params["table"], **prepared.rows.source(rows)}
         same = {name: params["options"].get(name) for name in ("target", "groups", "threads")}
-        probe = {**params, "table": few, "options": {**given(**same), "background": few}}
+        # Only the predictions are wanted, so any sampling may stop at once.
+        quick = {"background": few, "tolerance": 0.9}
+        probe = {**params, "table": few, "options": {**given(**same), **quick}}
         try:
             kept = _engine.request("result/explain", probe)
         except InputError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import os
 import sys
 import threading
@@ -137,6 +138,10 @@ def _xgboost_margin(model: Any, data: Any, rounds: int | None) -> Any:
 def _sklearn_witness(model: Any, data: Any, kept: dict[str, Any]) -> Witness:
     if is_a(model, "sklearn.ensemble", "IsolationForest"):
         return "prediction", lambda: model.score_samples(data)
+    if is_a(model, "sklearn.svm", "SVC", "NuSVC", "OneClassSVM"):
+        by_pairs = copy.copy(model)
+        by_pairs.decision_function_shape = "ovo"
+        return "margin", lambda: by_pairs.decision_function(data)
     if not hasattr(model, "classes_"):
         return "prediction", lambda: model.predict(data)
     if kept["result"]["scale"] == "probability":

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._objects import Names
-from ._objects.libraries import given, is_a
+from ._objects.libraries import file_source, given, is_a, is_path
 from .errors import InputError
 
 Rows: TypeAlias = int | str | slice | Sequence[int] | NDArray[Any]
@@ -23,13 +23,14 @@ Columns: TypeAlias = str | int | Sequence[str | int]
 DATA_METHODS = ("shaff", "sobol-mda", "spvim")
 
 _OF_QUESTION = ("target", "method", "index", "weight", "level", "order", "table_memory")
-_OF_IMPORTANCE = ("sample", "by_row", "draws", "tolerance", "trees", "leaf_rows", "folds")
+_OF_CALLS = ("removal", "calls", "tolerance", "beta", "radius", "lipschitz", "save_spectrum")
+_OF_IMPORTANCE = ("sample", "by_row", "draws", "trees", "leaf_rows", "folds")
 _OF_COLUMNS = ("features", "pairs", "covariates", "task", "measure", "correction")
 _OF_MACHINE = ("precision", "threads", "isa", "seed")
 _OF_FILES = ("sheet", "encoding", "empty_rows", "first_index")
 _NUMBERS: tuple[str, ...] = ("weight", "level", "order", "table_memory", "threads", "seed", "top")
-_NUMBERS += ("draws", "tolerance", "trees", "leaf_rows", "folds")
-_TEXTS = ("method", "index", "encoding", "format", "task", "measure", "correction")
+_NUMBERS += ("draws", "tolerance", "trees", "leaf_rows", "folds", "calls", "radius", "lipschitz")
+_TEXTS = ("method", "removal", "index", "encoding", "format", "task", "measure", "correction")
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "precision": ("double", "single"),
     "isa": ("avx512", "avx2", "neon", "baseline"),
@@ -77,6 +78,14 @@ def checked(keywords: Mapping[str, Any], takes_outcome: bool = False) -> dict[st
     sample = options.get("sample", "auto")
     if not (is_whole(sample) or str(sample) == "auto"):
         raise bad_option("sample", sample, 'a number of rows, or "auto"')
+    if "beta" in options:
+        beta = options["beta"]
+        if not isinstance(beta, (tuple, list)) or not all(map(_is_number, beta)):
+            raise bad_option("beta", beta, "two numbers, such as (4, 1)")
+    if "save_spectrum" in options:
+        if not is_path(options["save_spectrum"]):
+            raise bad_option("save_spectrum", options["save_spectrum"], "a path")
+        options["save_spectrum"] = file_source(options["save_spectrum"])["path"]
     if options.pop("by_row", False):
         options["by_row"] = True
     target = options.get("target", "")
@@ -132,7 +141,7 @@ def _named(options: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
 def question_options(options: Mapping[str, Any], row_count: int | None) -> dict[str, Any]:
     """`row_count` is None for a file."""
     rows = _rows(options["rows"], row_count) if "rows" in options else None
-    names = (*_OF_QUESTION, *_OF_IMPORTANCE, *_OF_COLUMNS, *_OF_MACHINE)
+    names = (*_OF_QUESTION, *_OF_CALLS, *_OF_IMPORTANCE, *_OF_COLUMNS, *_OF_MACHINE)
     label = {"class": options["label"]} if "label" in options else {}
     return {**_named(options, names), **given(rows=rows), **label}
 

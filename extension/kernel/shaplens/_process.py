@@ -11,12 +11,14 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, cast
 
 import numpy as np
 
+from ._forks import fork_safely
 from ._framing import decode_body, encode_body
 from .errors import EngineError
 
@@ -103,6 +105,8 @@ class EngineProcess:
             params = {**params, "progressToken": number}
         if on_refit:
             params = {**params, "options": {**params["options"], "learner": number}}
+        functions: dict[str, Callable[[Any], Any]] = {}
+        params = _with_tokens(params, number, functions)
         try:
             self._send({"id": number, "method": method, "params": params})
             fraction = 0.0
@@ -113,6 +117,10 @@ class EngineProcess:
                 if on_refit and message.get("method") == "refit":
                     predictions = on_refit(message["params"])
                     self._send({"id": message["id"], "result": {"predictions": predictions}})
+                elif message.get("method") == "predict":
+                    asked = message["params"]
+                    scores = fork_safely(partial(functions[asked["function"]], asked["rows"]))
+                    self._send({"id": message["id"], "result": {"scores": scores}})
                 elif "id" in message:
                     return message
                 elif message:
@@ -198,10 +206,24 @@ class EngineProcess:
         )
 
 
+def _with_tokens(part: Any, number: int, functions: dict[str, Callable[[Any], Any]]) -> Any:
+    """Puts a token in the place of each model's function. It starts with the request's number."""
+    if isinstance(part, list):
+        return [_with_tokens(one, number, functions) for one in part]
+    if "function" in part:
+        token = f"{number}:{len(functions)}"
+        functions[token] = part["function"]
+        return {**part, "function": token}
+    nested = part.keys() & {"model", "options", "refits", "rival"}
+    return {**part, **{name: _with_tokens(part[name], number, functions) for name in nested}}
+
+
 def _addressee(message: dict[str, Any]) -> Any:
-    """The number of the request that a response, a progress report or a `refit` belongs to."""
+    """The number of the request that a response, a progress report or a call back belongs to."""
     if "method" not in message:
         return message["id"]
+    if message["method"] == "predict":
+        return int(message["params"]["function"].partition(":")[0])
     return message["params"].get("learner" if message["method"] == "refit" else "token")
 
 

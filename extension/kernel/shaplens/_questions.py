@@ -34,6 +34,25 @@ ImportanceMethod = Literal[
     "sobol-mda",
     "spvim",
 ]
+ExplainMethod = Literal[
+    "auto",
+    "quadrature",
+    "linear",
+    "table",
+    "pkex",
+    "enumeration",
+    "star",
+    "fourier",
+    "kernel",
+    "permutation",
+    "unbiased-kernel",
+    "gels",
+    "arm",
+    "stable-shap",
+    "lime",
+]
+Removal = Literal["marginal", "baseline", "conditional"]
+ValueIndex = Literal["shapley", "banzhaf", "beta"]
 Delivered = TypeVar("Delivered", bound=Result | Inspection)
 
 
@@ -45,11 +64,20 @@ def explain(
     target: str | int | None = None,
     background: Any = None,
     groups: Groups | None = None,
-    method: Literal["auto", "quadrature", "linear", "table"] | None = None,
+    method: ExplainMethod | None = None,
+    removal: Removal | None = None,
+    calls: int | None = None,
+    tolerance: float | None = None,
+    order: int | None = None,
+    save_spectrum: Path | None = None,
+    radius: float | None = None,
+    lipschitz: float | None = None,
+    rival: Any = None,
     table_memory: int | None = None,
     refits: Any = None,
     train: Any = None,
-    index: Literal["shapley", "banzhaf"] | None = None,
+    index: ValueIndex | None = None,
+    beta: Sequence[float] | None = None,
     weight: float | None = None,
     level: float | None = None,
     rounds: Rounds | None = None,
@@ -74,25 +102,35 @@ def explain(
     """Why this prediction? Splits each row's output, less the base value, over the features.
 
     Args:
-        model: A fitted model or pipeline of XGBoost, LightGBM, CatBoost or scikit-learn, or a path.
+        model: Any fitted model or pipeline, a function from a table to its scores, or a path.
         X: A pandas, Polars or Arrow table, a NumPy array, a sparse matrix, or a path. Columns are
             matched by name where both have names, and others are ignored.
         rows: Positions, a slice, a flag for each row, or text such as "0:100". Default: all.
         target: The outcome's column, which is never matched to a feature by position.
         background: A table whose rows, all of them, stand in for unknown features.
         groups: Features that count as one, such as {"size": ["width", "height_*"]}.
-        method: The kernel. `table_memory` is the megabytes that "table" may take for each thread.
+        method: Default: the best that the model allows. `table_memory` is the megabytes that
+            "table" may take for each thread, and `order` the most features that interact, for
+            "star". `save_spectrum` is a file to keep the copy that "fourier" makes.
+        removal: Where unknown features come from: each background row, one typical row, or a
+            Gaussian given the known ones.
+        calls: Where the model is called: the most rows that it scores for each explained row.
+        tolerance: Sampling stops once every error is this share of the values' range.
+        radius: Asks how far values can move when a row moves this far. With the model's
+            `lipschitz` constant, that is a bound. `rival` asks the same of another model.
         refits: The model trained again, for a band: a list of models or paths, or what
             `cross_validate(return_estimator=True)` gives. A number fits so many copies here, each
             to resampled rows of `train`, which is `(X_train, y_train)`.
-        index: The Shapley or the Banzhaf value. `weight` is Banzhaf's chance of a known feature.
+        index: The kind of value. `weight` is Banzhaf's chance of a known feature, and `beta` the
+            two numbers of Beta Shapley.
         level: The level of bands. Default: 0.95.
         rounds: "best", "all" or the first N. Default: those that the model predicts with.
         precision: Default: "double".
         threads: Default: every core. Neither this nor `seed` changes exact values.
         no_header: Match columns by position. `absent` is what a sparse matrix leaves out. `sheet`,
             `background_sheet`, `encoding`, `empty_rows` and `first_index` are for files.
-        top: How many features to draw. `class_` is the class or output to draw.
+        top: How many features to draw, and for sampling to verify the ranks of.
+        class_: The class or output to draw.
         output: A file to save the result in, as its extension or `format` says.
         check: Whether to hold a few rows against the model's own predict.
         names: What messages call the model and the table.
@@ -110,7 +148,9 @@ def interactions(
     target: str | int | None = None,
     background: Any = None,
     groups: Groups | None = None,
-    method: Literal["auto", "quadrature"] | None = None,
+    method: Literal["auto", "quadrature", "pkex", "enumeration"] | None = None,
+    removal: Removal | None = None,
+    calls: int | None = None,
     order: int | None = None,
     index: Literal["shapley", "banzhaf", "k-sii", "fsi"] | None = None,
     weight: float | None = None,
@@ -153,6 +193,8 @@ def importance(
     background: Any = None,
     groups: Groups | None = None,
     method: ImportanceMethod | None = None,
+    removal: Removal | None = None,
+    calls: int | None = None,
     sample: int | Literal["auto"] | None = None,
     by_row: bool = False,
     draws: int | None = None,
@@ -166,7 +208,8 @@ def importance(
     learner: Any = None,
     folds: int | None = None,
     measure: Literal["r2", "deviance", "accuracy", "auc"] | None = None,
-    index: Literal["shapley", "banzhaf"] | None = None,
+    index: ValueIndex | None = None,
+    beta: Sequence[float] | None = None,
     weight: float | None = None,
     level: float | None = None,
     rounds: Rounds | None = None,
@@ -310,10 +353,12 @@ def _options(arguments: dict[str, Any], takes_outcome: bool = False) -> dict[str
     if "format" in options and "output" not in options:
         raise InputError('The option "format" is for the file that "output" names. Give both.')
     if "output" in options:
-        inputs = [arguments.get(name) for name in ("model", "X", "background")]
+        inputs = [arguments.get(name) for name in ("model", "X", "background", "rival")]
         inputs += options["refits"] if isinstance(options.get("refits"), (list, tuple)) else []
         files = [file_source(one)["path"] for one in inputs if is_path(one)]
         save(None, options["output"], options.get("format"), files)
+        if file_source(options["output"])["path"] == options.get("save_spectrum"):
+            raise InputError('"output" and "save_spectrum" name the same file. Give each its own.')
     if options.keys() & {"refits", "train"}:
         options["refits"] = gathered(arguments["model"], options)
     return options

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ._objects import Prepared, model_source
+from ._objects.black_box import BlackBox
 from ._objects.libraries import given, is_a, is_path, library_of
 from ._objects.library_tables import take
-from ._objects.models import booster_of, feature_names
+from ._objects.models import booster_of, feature_names, require_predictor
 from ._objects.steps import split
 from ._objects.tables import Table
 from ._options import bad_option, is_whole
@@ -95,8 +96,17 @@ def _resampled(model: Any, count: Any, train: Any, seed: Any) -> list[Any]:
     return refits
 
 
-def sources(refits: list[Any], prepared: Prepared) -> list[tuple[Any, dict[str, Any]]]:
+def sources(
+    refits: list[Any], prepared: Prepared, name: str = "refits[{}]"
+) -> list[tuple[Any, dict[str, Any]]]:
     """Each one's estimator, which is None for a file, and its form in the protocol."""
+    if "function" in prepared.model:
+        mixed = prepared.model["function"].mixed
+        for at, refit in enumerate(refits):
+            require_predictor(refit, name.format(at))
+        return [
+            (one, BlackBox(one, name.format(at), mixed).source) for at, one in enumerate(refits)
+        ]
     if prepared.steps:
         raise InputError(
             "Refits each have their own steps, and these only Python can run on this table. Give "
@@ -106,15 +116,15 @@ def sources(refits: list[Any], prepared: Prepared) -> list[tuple[Any, dict[str, 
         )
     found, rounds = [], given(rounds=prepared.model.get("rounds"))
     for at, refit in enumerate(refits):
-        source = {**model_source(refit, f"refits[{at}]"), **rounds}
+        source = {**model_source(refit, name.format(at)), **rounds}
         steps, last = (None, None) if is_path(refit) else split(refit)
         estimator = refit if steps else last
         if estimator is not None and feature_names(estimator) is None:
             source.update(given(featureNames=prepared.model.get("featureNames")))
         if _categories(estimator) != _categories(prepared.estimator):
             raise InputError(
-                f"refits[{at}] numbers the categories in another way than the model. Train all on "
-                "columns of the same pandas dtype."
+                f"{name.format(at)} numbers the categories in another way than the model. Train "
+                "all on columns of the same pandas dtype."
             )
         found.append((estimator, source))
     return found

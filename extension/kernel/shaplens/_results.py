@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -238,8 +238,23 @@ class Explanation(_RowsResult):
 
     @cached_property
     def band(self) -> Band | None:
-        """With `refits`, or with a background of two rows or more."""
+        """For estimates, with `refits`, or with a background of two rows or more."""
         return self._band(self.values, self._series)
+
+    @property
+    def rankings(self) -> list[dict[str, Any]] | None:
+        """With `top`, beyond trees: each row's `order`, how many are `verified`, and the `tied`."""
+        return cast("list[dict[str, Any]] | None", copy.deepcopy(self._result.get("rankings")))
+
+    @property
+    def fit(self) -> dict[str, Any] | None:
+        """With the method "fourier": the copy's `terms`, its `r2` and its `valueError`."""
+        return cast("dict[str, Any] | None", copy.deepcopy(self._result.get("fit")))
+
+    @property
+    def robustness(self) -> list[dict[str, Any]] | None:
+        """With `radius` or `rival`: by row, how far any `value` can move, and if it `isBound`."""
+        return cast("list[dict[str, Any]] | None", copy.deepcopy(self._result.get("robustness")))
 
     @cached_property
     def predictions(self) -> Floats:

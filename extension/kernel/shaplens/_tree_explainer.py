@@ -198,7 +198,9 @@ class TreeExplainer:
 
     def _interact(self, X: Any, tree_limit: int | None) -> Floats:
         # Beside this much work, reading the model afresh costs nothing.
-        answer, main_effects = ask_interactions(self.model, X, self._options(tree_limit))
+        answer, main_effects = ask_interactions(
+            self.model, X, self._options(tree_limit), model_source
+        )
         result = Interactions(answer.kept, occasion_of(answer, {}), main_effects)
         if result.groups:
             raise InputError(

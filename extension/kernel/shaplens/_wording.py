@@ -27,6 +27,7 @@ _KEYWORDS = {
         'format="json", "csv", "parquet", "html" or "shaplens"'
     ),
     '"tableMemory"': '"table_memory"',
+    '"saveSpectrum"': '"save_spectrum"',
     **{f"--first-index {first}": f"first_index={first}" for first in (0, 1)},
     "--pair age,income": 'pairs=[("age", "income")]',
     "--task classification": 'task="classification"',
@@ -34,8 +35,11 @@ _KEYWORDS = {
     **{f"--{name}": f"{name}s=" for name in ("pair", "group")},
     "--class": "class_=",
 }
-_METHOD = r"(?:mean-abs|r2|sage|sub-sage|shapley-effects|ensemble|shaff|sobol-mda|spvim)"
-_FLAG = rf"--method {_METHOD}(?: or {_METHOD})*|--sample \d+|(?<![\w-])--[a-z][a-z-]*[a-z]"
+_METHOD = r"(?:mean-abs|r2|sage|sub-sage|shapley-effects|ensemble|shaff|sobol-mda|spvim|hsic)"
+_WORD = rf"(?:{_METHOD}|auto|kernel|marginal)"
+_FLAG = (
+    rf"--(?:method|removal) {_WORD}(?: or {_METHOD})*|--sample \d+|(?<![\w-])--[a-z][a-z-]*[a-z]"
+)
 # A quotation is matched only to be passed over: it holds the user's own names and cells.
 _SPANS = re.compile(
     "|".join([*map(re.escape, [*_PHRASES, *_KEYWORDS]), _FLAG, r'"(?:[^"\\]|\\.)*"'])
@@ -59,7 +63,7 @@ def _as_keyword(span: str) -> str:
     if span in _KEYWORDS or not span.startswith("--"):
         return _KEYWORDS.get(span, span)
     flag, _, values = span.partition(" ")
-    return flag[2:].replace("-", "_") + "=" + re.sub(_METHOD, r'"\g<0>"', values)
+    return flag[2:].replace("-", "_") + "=" + re.sub(_WORD, r'"\g<0>"', values)
 
 
 def reworded(message: str) -> str:

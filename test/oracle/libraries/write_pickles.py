@@ -15,7 +15,16 @@ import pandas as pd
 import pyarrow
 import scipy.sparse
 from record_pickles import record_estimator
-from sklearn import ensemble, linear_model, model_selection, pipeline, preprocessing, svm, tree
+from sklearn import (
+    ensemble,
+    linear_model,
+    model_selection,
+    neighbors,
+    pipeline,
+    preprocessing,
+    svm,
+    tree,
+)
 
 PROTOCOLS = range(6)
 
@@ -139,7 +148,7 @@ def write_others(folder, table, y):
         "unfitted-search": model_selection.GridSearchCV(model, {}),
         "no-refit": search(refit=False),
         "subclass": OwnForest(**small).fit(table, y),
-        "unknown": svm.SVR().fit(table, y),
+        "unknown": neighbors.KNeighborsRegressor().fit(table, y),
         "logistic-init": ensemble.GradientBoostingClassifier(
             init=linear_model.LogisticRegression(), **small
         ).fit(table, y),

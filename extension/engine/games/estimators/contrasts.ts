@@ -2,7 +2,7 @@
 // Least Squares". Both take a player's value as the gap between two means over the same draws.
 import type { Index } from "../../questions/indices.js";
 import { meanOf, sumOf } from "../../stats/vectors.js";
-import { cached, type Game } from "../game.js";
+import type { Game } from "../game.js";
 import { sizeChances } from "../semivalue.js";
 import { Dealer, drawerOf } from "../subsets.js";
 import { type Draws, Estimate, type Estimator, type Sampler } from "./estimate.js";
@@ -203,9 +203,10 @@ function samplerOf(design: Design, game: Game, { random, ranked }: Draws): Sampl
 function estimatorOf(designOf: typeof gelsDesign): Estimator {
   return {
     fewestDraws: (size, _, index) => Math.ceil((2 * FEWEST) / rarestOf(designOf(index, size))),
+    mayRepeat: true,
     coalitionsPerDraw: () => 1,
     setUp: (size) => 2 * (size - 1),
-    start: (game, draws) => samplerOf(designOf(draws.index, game.size), cached(game), draws),
+    start: (game, draws) => samplerOf(designOf(draws.index, game.size), game, draws),
   };
 }
 

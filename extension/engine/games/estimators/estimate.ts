@@ -66,6 +66,8 @@ export interface Draws {
 
 /** For games of three players or more. */
 export interface Estimator {
+  /** It may draw a coalition again, and so wants a game that remembers. */
+  readonly mayRepeat?: boolean;
   /** @param parts How many games are sampled side by side. */
   fewestDraws(size: number, parts: number, index: Index): number;
   coalitionsPerDraw(size: number): number;

@@ -1,5 +1,5 @@
 // Estimators of Shapley values whose draws are independent and unbiased, so that they take a mean.
-import { cached, type Game } from "../game.js";
+import type { Game } from "../game.js";
 import { Dealer, drawerOf } from "../subsets.js";
 import { type Draws, Estimate, type Estimator, FEWEST_DRAWS, type Sampler } from "./estimate.js";
 
@@ -86,8 +86,9 @@ export async function drawOrders(game: Game, dealer: Dealer, count: number): Pro
 export const PERMUTATION: Estimator = {
   fewestDraws,
   coalitionsPerDraw: (size) => 2 * (size - 1),
-  start(given, draws) {
-    const [game, dealer] = [cached(given), new Dealer(given.size, draws.random)];
+  mayRepeat: true,
+  start(game, draws) {
+    const dealer = new Dealer(game.size, draws.random);
     return meanOfDraws(game, draws, 2 * game.size ** 2, (count) => drawOrders(game, dealer, count));
   },
 };
@@ -106,8 +107,8 @@ export function harmonic(count: number): number {
 export const UNBIASED_KERNEL: Estimator = {
   fewestDraws: (size, parts) => Math.max(size, fewestDraws(size, parts)),
   coalitionsPerDraw: () => 2,
-  start(given, draws) {
-    const game = cached(given);
+  mayRepeat: true,
+  start(game, draws) {
     const { size, outputs, none, all } = game;
     const dealer = new Dealer(size, draws.random);
     const drawSize = drawerOf(kernelWeights(size), draws.random);

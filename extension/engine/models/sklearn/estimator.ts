@@ -10,13 +10,17 @@ import { type Fitted, toModel } from "./fitted.js";
 import { FORESTS, TREES } from "./forests.js";
 import { HISTOGRAM_BOOSTING } from "./histogram.js";
 import { ISOLATION } from "./isolation.js";
+import { KERNEL_MACHINES } from "./kernels.js";
 import { LINEAR } from "./linear.js";
+import { NETWORKS } from "./networks.js";
 import { isPipeline, readPipeline } from "./pipeline/read.js";
 import { refuseClass, refuseUnfitted } from "./refusals.js";
 import { withTargetRestored } from "./target.js";
 import { readWrapper, withNames } from "./wrappers.js";
 
 const FAMILIES = [TREES, FORESTS, BOOSTING, HISTOGRAM_BOOSTING, ISOLATION, LINEAR, ENSEMBLES];
+/** An ensemble joins its members' trees, and these have none. */
+const LONE_FAMILIES = [...KERNEL_MACHINES, NETWORKS];
 
 /** Estimators that score as another does, and the attribute that holds it. */
 const DELEGATES = new Map([
@@ -41,7 +45,7 @@ export function readEstimator(object: Pickled, file: string, options: ReadOption
   if (isPipeline(object)) {
     return readPipeline(object, delegateOf, (last) => readEstimator(last, file, options));
   }
-  const fitted = readFitted(object, options);
+  const fitted = readFitted(object, options, [...FAMILIES, ...LONE_FAMILIES]);
   if (fitted) return toModel(object, fitted);
   if (object.isA("sklearn", ...DELEGATES.keys())) return readDelegate(object, file, options);
   if (object.isA("sklearn", "TransformedTargetRegressor")) {
@@ -53,8 +57,12 @@ export function readEstimator(object: Pickled, file: string, options: ReadOption
   return model;
 }
 
-function readFitted(object: Pickled, options: ReadOptions): Fitted | undefined {
-  const family = FAMILIES.find(({ classNames }) => object.isA("sklearn", ...classNames));
+function readFitted(
+  object: Pickled,
+  options: ReadOptions,
+  families = FAMILIES,
+): Fitted | undefined {
+  const family = families.find(({ classNames }) => object.isA("sklearn", ...classNames));
   if (family && !object.has(family.fittedSign)) throw refuseUnfitted(object);
   return family?.read(object, options, (inner) => readFitted(inner, {}));
 }

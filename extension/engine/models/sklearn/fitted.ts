@@ -5,9 +5,10 @@ import { checkCount, newerRelease, unsupportedModel } from "../faults.js";
 import type { Forest } from "../forest.js";
 import type { ReadOptions } from "../format.js";
 import type { Feature, Model, OutputMeaning } from "../model.js";
-import { classOutput } from "../outputs.js";
+import { classOutput, numbered } from "../outputs.js";
 import { spell } from "../pickle/labels.js";
 import type { Pickled } from "../pickle/pickled.js";
+import { type Matrix, readMatrix } from "../pickle/sparse.js";
 import type { ChosenRounds } from "../rounds.js";
 import { type CategoricalFeature, columnOfCategories, describeCategories } from "./categories.js";
 
@@ -18,7 +19,7 @@ const FEATURE_BYTES = 16;
 /** An estimator whose forest reads its features in their own order. */
 export interface Fitted
   extends OutputMeaning,
-    Pick<Model, "intercept" | "lacks" | "treesPerRound"> {
+    Pick<Model, "intercept" | "scorer" | "lacks" | "treesPerRound"> {
   readonly algorithm: string;
   readonly objective: string;
   readonly forest: Forest;
@@ -81,6 +82,16 @@ export function classOutputs(labels: readonly string[]): string[] {
   return (labels.length === 2 ? labels.slice(1) : labels).map(classOutput);
 }
 
+export function targetOutputs(count: number): string[] {
+  return count === 1 ? ["prediction"] : numbered("target", count);
+}
+
+export function finiteMatrix(given: Pickled): Matrix {
+  const matrix = readMatrix(given);
+  if (matrix.values.every(Number.isFinite)) return matrix;
+  throw given.fault("is not finite");
+}
+
 export function toModel(object: Pickled, fitted: Fitted): Model {
   const { file, className } = object;
   const { forest, categorical, rounds, outputs, scale, predictionScale, link, lacks } = fitted;
@@ -110,6 +121,7 @@ export function toModel(object: Pickled, fitted: Fitted): Model {
     forest,
     ...(fitted.treesPerRound && { treesPerRound: fitted.treesPerRound }),
     ...(lacks && { lacks }),
+    ...(fitted.scorer && { scorer: fitted.scorer }),
     warnings: [...(fitted.warnings ?? []), ...(rounds?.warnings ?? []), ...aboutRelease(object)],
   };
   const recodes = [...(categorical?.values() ?? [])].some(({ noneCode }) => noneCode !== undefined);

@@ -12,7 +12,7 @@ import {
 } from "../outputs.js";
 import type { Pickled } from "../pickle/pickled.js";
 import { readMatrix } from "../pickle/sparse.js";
-import { classLabels, classOutputs, type Family, isFromRelease } from "./fitted.js";
+import { classLabels, classOutputs, type Family, isFromRelease, targetOutputs } from "./fitted.js";
 import { unitsOfLink } from "./losses.js";
 
 const withCv = (...names: string[]) => names.flatMap((name) => [name, `${name}CV`]);
@@ -50,7 +50,7 @@ export const LINEAR: Family = {
       throw stored.fault(`has ${intercepts.length} entries for ${rows} outputs`);
     }
     const isForClasses = CLASSIFIERS.includes(className);
-    const targets = rows === 1 ? ["prediction"] : numbered("target", rows);
+    const targets = targetOutputs(rows);
     return {
       algorithm: "linear model",
       objective: className,
@@ -68,7 +68,7 @@ export const LINEAR: Family = {
   },
 };
 
-function nameClassOutputs(object: Pickled, count: number): string[] {
+export function nameClassOutputs(object: Pickled, count: number): string[] {
   const binarizer = object.optional("_label_binarizer");
   if (binarizer?.get("y_type_").string().startsWith("multilabel")) return numbered("target", count);
   const outputs = classOutputs(classLabels((binarizer ?? object).get("classes_")));

@@ -5,10 +5,11 @@ import { DEFINED_IN_FILE } from "../pickle/names.js";
 import type { Pickled } from "../pickle/pickled.js";
 
 export const MODEL_LIBRARIES = ["sklearn", "xgboost", "lightgbm", "catboost", "imblearn"];
-export const TREES_AND_LINEAR =
-  "So far it explains only trees, forests, gradient boosting and linear models.";
+export const READ_FROM_FILES =
+  "From a file it reads trees, linear models, kernel machines and MLPs. In Python, " +
+  "shaplens.explain takes any model.";
 
-/** Such as "a pickled SVC", or with its place in the file. */
+/** Such as "a pickled GaussianNB", or with its place in the file. */
 function describe({ className, module, path }: Pickled, withModule = false): string {
   const name = withModule ? `${module}.${className}` : className;
   return path ? `a pickle whose ${path} is of the class ${name}` : `a pickled ${name}`;
@@ -40,7 +41,7 @@ export function refuseClass(object: Pickled): InputError {
     return unsupportedModel(
       file,
       `a pickle of the Python code of ${what}`,
-      `Code in a file is never run. ${TREES_AND_LINEAR}`,
+      `Code in a file is never run. ${READ_FROM_FILES}`,
     );
   }
   if (isTransformer(object)) {
@@ -51,12 +52,12 @@ export function refuseClass(object: Pickled): InputError {
     );
   }
   if (MODEL_LIBRARIES.some((library) => object.isFrom(library))) {
-    return unsupportedModel(file, describe(object), TREES_AND_LINEAR);
+    return unsupportedModel(file, describe(object), READ_FROM_FILES);
   }
   return unsupportedModel(
     file,
     describe(object, true),
-    `Only its own code says how it predicts, even if it is a subclass of a known model. ${TREES_AND_LINEAR}`,
+    `Only its own code says how it predicts, even if it is a subclass of a known model. ${READ_FROM_FILES}`,
   );
 }
 

@@ -3,6 +3,7 @@ import { unsupportedModel } from "../faults.js";
 import type { Model } from "../model.js";
 import { linked, logOf, TARGET_UNITS } from "../outputs.js";
 import type { Pickled } from "../pickle/pickled.js";
+import type { Scorer } from "../scorer.js";
 import { numpyFunctionName } from "./pipeline/scalers.js";
 
 const INVERSES = new Map([
@@ -66,6 +67,24 @@ function inverseLine(scaler: Pickled, count: number): Line | undefined {
   };
 }
 
+function rescaledScorer(scorer: Scorer, slopes: Float64Array): Scorer {
+  if (scorer.kind === "kernels") {
+    const scale = (weight: number, cell: number) =>
+      weight * slopes[Math.floor(cell / scorer.storedCount)];
+    return {
+      ...scorer,
+      kernels: scorer.kernels.map((one) => ({ ...one, weights: one.weights.map(scale) })),
+    };
+  }
+  const scale = (score: number, cell: number) => score * slopes[cell % slopes.length];
+  if (scorer.kind === "spectrum")
+    return { ...scorer, coefficients: scorer.coefficients.map(scale) };
+  return {
+    ...scorer,
+    predict: async (rows, work) => (await scorer.predict(rows, work)).map(scale),
+  };
+}
+
 function rescaled(model: Model, { slopes, shifts }: Line): Model {
   const { forest } = model;
   const value = forest.value.slice();
@@ -88,6 +107,7 @@ function rescaled(model: Model, { slopes, shifts }: Line): Model {
   return {
     ...model,
     intercept: model.intercept.map((start, output) => start * slopes[output] + shifts[output]),
+    ...(model.scorer && { scorer: rescaledScorer(model.scorer, slopes) }),
     forest: { ...forest, value, ...(linear && { linear }) },
   };
 }

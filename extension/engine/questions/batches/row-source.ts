@@ -8,7 +8,7 @@ import { Tally } from "../../tables/bind-tally.js";
 import type { Table } from "../../tables/table.js";
 import type { WorkOptions } from "../../work.js";
 import { requireRows, requireSpans, type Span } from "../rows.js";
-import type { BoundRows } from "../tree-study.js";
+import type { BoundRows } from "../study.js";
 import { type Piece, Regrouper } from "./regroup.js";
 
 export interface RowBatch extends BoundRows {

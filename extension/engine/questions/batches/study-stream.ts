@@ -1,14 +1,17 @@
-// A `TreeStudy` for each batch of a table that need not fit in memory. They share one game.
+// A `Study` for each batch of a table that need not fit in memory. They share one game.
+
 import type { Model } from "../../models/model.js";
 import { surveyTable } from "../../tables/bind-survey.js";
+import { readWhole } from "../../tables/load.js";
 import type { TableStream } from "../../tables/stream.js";
 import { partOf, type WorkOptions } from "../../work.js";
 import type { BatchOptions, GameOptions } from "../options.js";
 import { withReference } from "../reference.js";
 import { parseSelection } from "../rows.js";
 import { badOption, wholeNumber } from "../settings.js";
-import type { KernelWish } from "../tree-kernel.js";
-import { settingsOf, TreeStudy } from "../tree-study.js";
+import type { Wish } from "../study.js";
+import { type Study, settingsOf } from "../study.js";
+import { beginStudy, drawsOnTable, needsReference } from "../study-opening.js";
 import { type RowBatch, type RowSource, rowBatches } from "./row-source.js";
 
 const TABLE_CELLS = 2 ** 18;
@@ -43,7 +46,7 @@ export class StudyStream {
   private constructor(
     private readonly source: RowSource,
     /** Of the batch that was studied last, or else of the first. */
-    public latest: TreeStudy,
+    public latest: Study,
     private readonly first: RowBatch,
     /** The rest of the first pass, until it is used. */
     private rest: AsyncGenerator<RowBatch> | undefined,
@@ -57,7 +60,7 @@ export class StudyStream {
     stored: Model,
     table: TableStream,
     options: GameOptions & BatchOptions,
-    wish: KernelWish = {},
+    wish: Wish = {},
   ): Promise<StudyStream> {
     if (typeof table?.batches !== "function") {
       throw badOption("table", table, "a table from openTable");
@@ -78,10 +81,10 @@ export class StudyStream {
     }
 
     const survey = await surveyTable(stored, () => read(options), target);
-    const model =
-      stored.lacks && options.background === undefined
-        ? await withReference(stored, read(options), { ...options, survey })
-        : stored;
+    const model = needsReference(stored, options, wish)
+      ? await withReference(stored, read(options), { ...options, survey })
+      : stored;
+    const whole = drawsOnTable(stored, options, wish) ? await readWhole(table, options) : undefined;
     const source = { model, file: table.file, spans, target, survey, batchRows, read };
     let { onProgress } = options;
     const batches = rowBatches(source, { signal, onProgress: (share) => onProgress?.(share) });
@@ -89,7 +92,14 @@ export class StudyStream {
       const first = (await batches.next()).value as RowBatch;
       onProgress = undefined;
       const started = performance.now();
-      const study = await TreeStudy.begin(model, first.table, first, options, settings, started);
+      const study = await beginStudy(
+        model,
+        first.table,
+        first,
+        options,
+        { ...settings, whole },
+        started,
+      );
       return new StudyStream(source, study, first, batches, started);
     } catch (error) {
       await batches.return(undefined);
@@ -106,7 +116,7 @@ export class StudyStream {
   /** One pass over the rows. Only the last study's warnings include those that count. */
   async *map<Result>(
     work: WorkOptions,
-    ask: (study: TreeStudy, work: WorkOptions) => Promise<Result>,
+    ask: (study: Study, work: WorkOptions) => Promise<Result>,
   ): AsyncGenerator<Result> {
     let reached = 0;
     this.rowCount = 0;
@@ -125,7 +135,7 @@ export class StudyStream {
 
   async each(
     work: WorkOptions,
-    visit: (study: TreeStudy, work: WorkOptions) => Promise<void>,
+    visit: (study: Study, work: WorkOptions) => Promise<void>,
   ): Promise<void> {
     for await (const _ of this.map(work, visit));
   }

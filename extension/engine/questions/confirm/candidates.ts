@@ -10,6 +10,7 @@ import { importance } from "../importance/methods.js";
 import { interactions } from "../interactions/interactions.js";
 import type { ConfirmOptions } from "../options.js";
 import { seedOf, wholeNumber } from "../settings.js";
+import { affordableRows } from "../study-size.js";
 
 const SCREENED_ROWS = 2000;
 
@@ -30,17 +31,22 @@ async function screen(
   const { target, threads } = options;
   const top = wholeNumber("top", options.top ?? 10, 1);
   const { columns, warnings } = selectColumns(model, table, target);
-  const some = sampleRows(rows.length, SCREENED_ROWS, seedOf(options))[0].map((at) => rows[at]);
-  // Linear leaves have no other game.
-  const game = model.forest.linear &&
-    !model.lacks && { background: table, backgroundRows: some.slice(0, 100) };
-  const common = { target, threads, rows: some, ...game };
+  const { scorer } = model;
+  const count = Math.min(SCREENED_ROWS, affordableRows(model));
+  const some = sampleRows(rows.length, count, seedOf(options))[0].map((at) => rows[at]);
+  // Only plain trees have another game.
+  const game = (scorer ?? (model.forest.linear && !model.lacks)) && {
+    background: table,
+    backgroundRows: some.slice(0, 100),
+  };
+  const common = { target, threads, rows: some, ...(game || {}) };
   const { values } = await importance(model, table, { ...common, ...partOf(work, 0, 0.3) });
   const leading = [...values.keys()]
     .filter((at) => values[at] > 0)
     .sort((a, b) => values[b] - values[a]);
   const sets = leading.slice(0, top).map((at) => [at]);
-  if (model.lacks !== "means" && columns.length > 1) {
+  const hasPairs = scorer ? scorer.kind === "kernels" : model.lacks !== "means";
+  if (hasPairs && columns.length > 1) {
     const { arrays } = await interactions(model, table, {
       ...common,
       top,

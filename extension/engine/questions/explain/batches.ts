@@ -1,4 +1,5 @@
 // `explain` for a table that need not fit in memory.
+import { InputError } from "../../errors.js";
 import type { Model } from "../../models/model.js";
 import type { TableStream } from "../../tables/stream.js";
 import type { WorkOptions } from "../../work.js";
@@ -26,6 +27,13 @@ export async function openExplanation(
   table: TableStream,
   { batchRows, ...options }: ExplainOptions & BatchOptions,
 ): Promise<(work: WorkOptions) => AsyncGenerator<Explanation>> {
+  const ofWhole = OF_WHOLE_TABLE.find((name) => options[name] !== undefined);
+  if (ofWhole) {
+    throw new InputError(
+      "bad-option",
+      `The option "${ofWhole}" needs the whole table. Give it to "explain".`,
+    );
+  }
   const wish = checkExplainOptions(options);
   const stream = await StudyStream.open(model, table, { ...options, batchRows }, wish);
   return (work) => stream.map(work, (study, part) => explainStudy(model, study, part));

@@ -11,6 +11,7 @@ import type { ImportanceOptions } from "../options.js";
 import { checkRefits, refitBand } from "../refits.js";
 import type { Importance } from "../results.js";
 import { levelOf } from "../settings.js";
+import { openStudy } from "../study-opening.js";
 import { TreeStudy } from "../tree-study.js";
 import { estimatesOf } from "./estimates.js";
 
@@ -37,13 +38,14 @@ function addShares(
 
 /** One model's mean shares over the rows, with magnitudes added over its outputs. */
 async function sharesOf(model: Model, table: Table, options: ImportanceOptions, work: WorkOptions) {
-  const study = await TreeStudy.open(model, table, { ...options, onProgress: undefined });
-  const { players, kernels, base } = study.game;
+  const study = await openStudy(model, table, { ...options, onProgress: undefined });
+  const { players, base } = study.game;
   const { names } = players;
   const { series, seriesCount } = study.layout;
-  const hasPairs = kernels.pathPlayers > 1 && model.lacks !== "means";
-  const paired = hasPairs ? await TreeStudy.open(model, table, options, { order: 2 }) : undefined;
-  const terms = paired && (await kernels.listTerms(2, work));
+  const hasPairs =
+    study instanceof TreeStudy && study.game.kernels.pathPlayers > 1 && model.lacks !== "means";
+  const paired = hasPairs ? await openStudy(model, table, options, { order: 2 }) : undefined;
+  const terms = await paired?.listTerms(2, work);
   const outputs = [...model.outputs.keys()];
   const [shares, pairShares] = [names.length, (terms?.players.length ?? 0) / 2].map(
     (count) => new Float64Array(count),

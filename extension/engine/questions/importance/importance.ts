@@ -4,7 +4,8 @@ import type { WorkOptions } from "../../work.js";
 import type { ImportanceOptions } from "../options.js";
 import type { ExplanationData, Importance } from "../results.js";
 import { badOption, checkOptions, checkValueIndex, levelOf } from "../settings.js";
-import { TreeStudy } from "../tree-study.js";
+import type { Study } from "../study.js";
+import { openStudy } from "../study-opening.js";
 import { MeanAbsolute } from "./mean-abs.js";
 
 export async function meanAbsolute(
@@ -13,14 +14,14 @@ export async function meanAbsolute(
   options: ImportanceOptions,
 ): Promise<Importance> {
   const level = levelOf(options);
-  const study = await TreeStudy.open(model, table, options);
+  const study = await openStudy(model, table, options);
   const summary = await meanAbsoluteOf(model, study, level, options);
   return summary.result(study.describe("importance"));
 }
 
 export async function meanAbsoluteOf(
   model: Model,
-  study: TreeStudy,
+  study: Study,
   level: number,
   work: WorkOptions,
 ): Promise<MeanAbsolute> {

@@ -7,11 +7,14 @@ import { seriesIn } from "../../stats/vectors.js";
 import { selectColumns } from "../../tables/match.js";
 import { Outcome } from "../../tables/outcome.js";
 import type { Table } from "../../tables/table.js";
+import { marginsOf, rangeOf } from "../any/margins.js";
 import { cautionIfFew } from "../bands.js";
 import { JointShares } from "../joints.js";
 import type { GameOptions, ImportanceOptions } from "../options.js";
 import type { Estimates, Importance, Method } from "../results.js";
 import { machineFor } from "../settings.js";
+import type { Study } from "../study.js";
+import { openStudy, playsOnTrees } from "../study-opening.js";
 import { TreeStudy } from "../tree-study.js";
 
 /** docs/importance.md has the coverage that this follows from. */
@@ -44,11 +47,11 @@ export function tooManyRows(cause: string, affordable: number): InputError {
   return new InputError("too-large", `${cause} ${remedy}`);
 }
 
-export function requirePlainLeaves({ forest, origin }: Model, method: string): void {
-  if (!forest.linear) return;
+export function requirePlainLeaves({ forest, scorer, origin }: Model, method: string): void {
+  if (!forest.linear && !scorer) return;
   throw new InputError(
     "bad-option",
-    `"${method}" is for trees with constant leaves, and ${origin.file} has linear terms. Use --method sage.`,
+    `"${method}" is for trees with constant leaves, and ${origin.file} has ${scorer ? "no trees" : "linear terms"}. Use --method sage.`,
   );
 }
 
@@ -63,7 +66,7 @@ export class LossStudy {
   private constructor(
     readonly model: Model,
     private readonly table: Table,
-    readonly study: TreeStudy,
+    readonly study: Study,
     private readonly options: ImportanceOptions,
   ) {}
 
@@ -73,11 +76,10 @@ export class LossStudy {
     options: ImportanceOptions,
     game: GameOptions = {},
   ) {
-    const study = await TreeStudy.open(model, table, {
-      ...options,
-      ...game,
-      onProgress: undefined,
-    });
+    const played = { ...options, ...game, onProgress: undefined };
+    // The study then only binds the rows and names the game, which this method does at least cost.
+    const wish = playsOnTrees(model, played) ? {} : ({ method: "permutation" } as const);
+    const study = await openStudy(model, table, played, wish);
     const opened = new LossStudy(model, table, study, options);
     if (options.byRow) opened.requireRoom(MOST_LISTED_CELLS, "Choose fewer with --rows.");
     return opened;
@@ -92,11 +94,17 @@ export class LossStudy {
     return this.names.length + (this.study.game.players.joints?.length ?? 0);
   }
 
+  /** For the methods that need trees, which have checked that there are some. */
+  get trees(): TreeStudy {
+    if (this.study instanceof TreeStudy) return this.study;
+    throw new Error(`${this.model.origin.file} is not studied through its trees.`);
+  }
+
   get job(): LossJob {
     const { forestValues: values, rowCount } = this.study.matrix;
     const { isa, threads } = machineFor(this.options);
     const rows = { values, rowCount, first: 0, count: rowCount };
-    return { forest: this.study.game.kernels.prepared.handle, rows, isa, threads };
+    return { forest: this.trees.game.kernels.prepared.handle, rows, isa, threads };
   }
 
   outcome(): Outcome {
@@ -110,10 +118,14 @@ export class LossStudy {
     return outcome;
   }
 
-  /** [output][row], found by following each row to its leaves. */
-  async margins(): Promise<Float64Array> {
-    const request = { ...machineFor(this.options), method: "margin", rows: this.job.rows } as const;
-    return (await this.study.game.kernels.run(request, { signal: this.options.signal })).margin;
+  /** [output][row] */
+  margins(): Promise<Float64Array> {
+    const { model, study, options } = this;
+    const machine = machineFor(options);
+    const rows = rangeOf(study.matrix.forestValues, study.matrix.rowCount);
+    if (!(study instanceof TreeStudy)) return marginsOf(model, rows, machine, options);
+    const request = { ...machine, method: "margin", rows } as const;
+    return study.game.kernels.run(request, { signal: options.signal }).then(({ margin }) => margin);
   }
 
   /** For methods that hold a number for each player and row. */

@@ -11,6 +11,8 @@ import { isUsed, type ValuesSource, valuesOf } from "../values.js";
  * then held against the largest error that they can have, which verifies fewer ranks.
  */
 const MOST_PAIRED = 32;
+const ESTIMATED =
+  "the values are themselves estimates, whose errors inflate the smallest magnitudes";
 
 /** The magnitudes of one output, or their sums. */
 class Magnitudes {
@@ -113,7 +115,14 @@ export class MeanAbsolute {
   result(source: RowsResult): Importance {
     const { format, features, groups, method, outputs, scale, seconds, warnings } = source;
     const { rowCount, level } = this;
-    const byOutput = this.byOutput.map((one) => one.summarise(features, rowCount, level));
+    const summarise = (magnitudes: Magnitudes): Estimates => {
+      const found = magnitudes.summarise(features, rowCount, level);
+      const isEstimated = !method.exact && method.details !== undefined;
+      return isEstimated && found.band
+        ? { ...found, band: { ...found.band, approximate: ESTIMATED } }
+        : found;
+    };
+    const byOutput = this.byOutput.map(summarise);
     return {
       format,
       question: "importance",
@@ -123,7 +132,7 @@ export class MeanAbsolute {
       outputs,
       scale,
       rowCount,
-      ...(this.overall?.summarise(features, rowCount, level) ?? byOutput[0]),
+      ...(this.overall ? summarise(this.overall) : byOutput[0]),
       byOutput,
       seconds,
       warnings: [...warnings, ...cautionIfFew(rowCount, "rows")],

@@ -67,7 +67,7 @@ export async function sharesOfR2(
   const residual = outcome.map((value) => value - model.intercept[output]);
   const total = new Float64Array(rows.length);
   const values = new Float64Array(opened.playerCount * rows.length);
-  const rules = Array.from({ length: study.game.kernels.pathPlayers }, (_, at) =>
+  const rules = Array.from({ length: opened.trees.game.kernels.pathPlayers }, (_, at) =>
     gaussLegendre(at + 1),
   );
   const request = {

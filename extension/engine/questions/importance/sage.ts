@@ -5,8 +5,6 @@ import tQuantile from "@stdlib/stats-base-dists-t-quantile";
 import { formatCount } from "../../format.js";
 import { type Chains, coveringChains, coveringCount, sampledChains } from "../../games/chains.js";
 import { LOSS_SCALES, type Loss, lossAgainstItself, lossOf } from "../../games/loss.js";
-import { addon, type RowRange } from "../../kernels/addon.js";
-import { callAddon } from "../../kernels/call.js";
 import { applyLink } from "../../models/link.js";
 import type { Model } from "../../models/model.js";
 import { randomFrom } from "../../stats/random.js";
@@ -16,11 +14,14 @@ import { sampleRows } from "../../views/sample.js";
 import { partOf, type WorkOptions } from "../../work.js";
 import type { ImportanceOptions } from "../options.js";
 import type { Estimates, Importance, RowLosses } from "../results.js";
-import { levelOf, probability, seedOf, wholeNumber } from "../settings.js";
+import { levelOf, machineFor, probability, seedOf, wholeNumber } from "../settings.js";
+import { playsOnTrees } from "../study-opening.js";
+import { type ChainRunner, calledChains, treeChains } from "./chain-runner.js";
 import { estimatesOf } from "./estimates.js";
 import { LossStudy, rowsOf } from "./loss-study.js";
 
-const BACKGROUND_ROWS = 512;
+/** Each is a call of the model at every step, unless it is made of trees. */
+const BACKGROUND_ROWS = { trees: 512, called: 128 };
 const FEW_BACKGROUND_ROWS = 100;
 const MOST_DRAWS = 2 ** 17;
 /** Fewer would often miss the rare rows that carry much of a loss. */
@@ -43,7 +44,7 @@ class Draws {
 
   constructor(
     private readonly opened: LossStudy,
-    private readonly game: { loss: Loss; predictions: Float64Array; used: Int32Array },
+    private readonly game: { loss: Loss; predictions: Float64Array; runner: ChainRunner },
     readonly chains: Chains,
     readonly order: Int32Array,
   ) {
@@ -64,7 +65,7 @@ class Draws {
   async extendTo(end: number, work: WorkOptions): Promise<void> {
     const start = this.count;
     const cells =
-      this.chains.perDraw * (this.game.used.length + 1) * this.opened.model.outputs.length;
+      this.chains.perDraw * (this.game.runner.used.length + 1) * this.opened.model.outputs.length;
     while (this.count < end) {
       const count = Math.min(end - this.count, Math.ceil(MOST_IN_A_CALL / cells));
       const [from, to] = [this.count, this.count + count].map((at) => (at - start) / (end - start));
@@ -109,7 +110,8 @@ class Draws {
 
   private async draw(count: number, work: WorkOptions): Promise<void> {
     const { opened, chains, order } = this;
-    const { loss, used } = this.game;
+    const { loss, runner } = this.game;
+    const { used } = runner;
     const outputs = opened.model.outputs.length;
     const [steps, states] = [used.length, used.length + 1].map((size) => size * chains.perDraw);
     const orders = new Int32Array(count * steps);
@@ -119,16 +121,7 @@ class Draws {
       const row = order[(this.count + draw) % order.length];
       chainRows.fill(row, draw * chains.perDraw, (draw + 1) * chains.perDraw);
     }
-    const predictions = new Float64Array(count * states * outputs);
-    const request = {
-      ...opened.job,
-      readout: loss.readout,
-      background: opened.study.game.background?.rows as RowRange,
-      chainRows,
-      orders: orders.map((player) => used[player]),
-      predictions,
-    };
-    await callAddon((control) => addon().chains({ ...request, control }), work);
+    const predictions = await runner.run(chainRows, orders, work);
 
     const [worth, values] = [states, used.length].map((size) => new Float64Array(size));
     for (let draw = 0; draw < count; draw++, this.count++) {
@@ -153,8 +146,7 @@ class Draws {
     for (let output = 0; output < model.outputs.length; output++) {
       const own = this.game.predictions[output * study.rows.length + row];
       const gap = Math.abs(chain[end + output] - own);
-      const size = study.magnitude[output] + Math.abs(model.intercept[output]) + 1e-6;
-      if (gap <= 1e-9 * size * Math.max(1, Math.abs(own))) continue;
+      if (gap <= this.game.runner.slack[output] * Math.max(1, Math.abs(own))) continue;
       throw new Error(`The prediction for row ${study.rows[row]} is off by ${gap}.`);
     }
   }
@@ -222,11 +214,13 @@ function estimatesOfRow({ values: [values], halfWidth, band }: RowLosses): Estim
 
 async function openDraws(model: Model, table: Table, options: ImportanceOptions) {
   const seed = seedOf(options);
-  const own = {
-    background: table,
-    backgroundRows: sampleRows(table.rowCount, BACKGROUND_ROWS, seed)[0],
-  };
-  const opened = await LossStudy.open(model, table, options, options.background ? {} : own);
+  const hasTrees = playsOnTrees(model, options);
+  const count = hasTrees ? BACKGROUND_ROWS.trees : BACKGROUND_ROWS.called;
+  const own = { background: table, backgroundRows: sampleRows(table.rowCount, count, seed)[0] };
+  // A typical row and a Gaussian are better told from all rows.
+  const isGiven = options.background || (options.removal ?? "marginal") !== "marginal";
+  const game = isGiven ? {} : own;
+  const opened = await LossStudy.open(model, table, options, game);
   const { playerCount, study } = opened;
   const isByRow = options.byRow || study.rows.length === 1;
   const margins = await opened.margins();
@@ -234,10 +228,15 @@ async function openDraws(model: Model, table: Table, options: ImportanceOptions)
     options.method === "sage"
       ? lossOf(model, opened.outcome(), options.class, isByRow)
       : lossAgainstItself(model, margins, options.class);
-  const { series } = study.game.kernels.prepared;
-  const isUsed = (player: number) =>
-    model.outputs.some((_, at) => series[at * playerCount + player] >= 0);
-  const used = new Int32Array(playerCount).map((_, at) => at).filter(isUsed);
+  const calling = {
+    model,
+    table,
+    whole: table,
+    options: { ...options, ...game },
+    machine: machineFor(options),
+  };
+  const runner = hasTrees ? treeChains(opened, loss) : await calledChains(opened, loss, calling);
+  const { used } = runner;
 
   const budget = wholeNumber("draws", options.draws ?? MOST_DRAWS, 2);
   const exactChains = coveringCount(used.length) * study.rows.length;
@@ -248,11 +247,12 @@ async function openDraws(model: Model, table: Table, options: ImportanceOptions)
   const most = Math.min(budget, Math.floor(MOST_HELD / playerCount));
   const order = isByRow || isExact ? all : random.shuffle(all).subarray(0, most);
   const predictions = applyLink(loss.link, margins, model.outputs.length);
-  const draws = new Draws(opened, { loss, predictions, used }, chains, order);
+  const draws = new Draws(opened, { loss, predictions, runner }, chains, order);
   // Going round only some of the rows again would never tell of the others.
   return {
     opened,
     loss,
+    runner,
     draws,
     isByRow,
     budget: order.length < all.length ? order.length : budget,
@@ -265,7 +265,7 @@ export async function sage(
   options: ImportanceOptions,
 ): Promise<Importance> {
   probability("tolerance", options.tolerance ?? 0.02, 0.02);
-  const { opened, loss, draws, isByRow, budget } = await openDraws(model, table, options);
+  const { opened, loss, runner, draws, isByRow, budget } = await openDraws(model, table, options);
   const { isExact } = draws.chains;
   if (isExact) await draws.extendTo(draws.order.length, options);
   const isSettled = isExact || (await sample(draws, budget, { ...options, byRow: isByRow }));
@@ -279,10 +279,11 @@ export async function sage(
   const [baseline, value] = [draws.baseLoss, draws.loss].map((all) =>
     meanOf(all.subarray(0, rowCount)),
   );
-  const backgroundRows = study.game.background?.rows.count ?? 0;
+  const { backgroundRows } = runner;
   return opened.result({
     method: {
       kernel: "chains",
+      calls: runner.calls?.(),
       exact: isExact,
       details: isExact
         ? "every coalition"
@@ -303,6 +304,7 @@ export async function sage(
         `Sampling stopped after ${formatCount(draws.count, "draw")}, before its errors were within ` +
           "the tolerance. The bands include them. Raise --draws to narrow them.",
       backgroundRows < FEW_BACKGROUND_ROWS &&
+        options.removal !== "baseline" &&
         `A background of ${formatCount(backgroundRows, "row")} is itself noisy, which inflates the ` +
           "values. Give a few hundred rows with --background.",
     ].filter((warning) => warning !== false),

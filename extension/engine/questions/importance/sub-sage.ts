@@ -30,13 +30,13 @@ export function secondsPerRow({ forest, features, outputs }: Model): number {
 }
 
 function requireRoom(opened: LossStudy): void {
-  const { model, study, playerCount, job } = opened;
-  const { pathPlayers } = study.game.kernels;
+  const { model, study, trees, playerCount, job } = opened;
+  const { pathPlayers } = trees.game.kernels;
   const nodes = model.forest.left.length;
   if ((nodes / 2) * (pathPlayers ** 2 / 2) > MOST_TERMS) {
     throw tooManyRows(`${model.origin.file} has too many deep paths for Sub-SAGE.`, 0);
   }
-  const used = Math.min(playerCount, study.game.kernels.prepared.seriesCount);
+  const used = Math.min(playerCount, trees.game.kernels.prepared.seriesCount);
   const rowBytes = nodes / 8 + 64 * job.threads * (used + 2) * model.outputs.length;
   if (rowBytes * study.rows.length <= MOST_BYTES) return;
   const cause = `Sub-SAGE of ${formatCount(study.rows.length, "row")} would not fit in memory.`;

@@ -10,7 +10,7 @@ import { StudyStream } from "../batches/study-stream.js";
 import { hasLowerOrders } from "../indices.js";
 import type { BatchOptions, InteractionsOptions } from "../options.js";
 import type { InteractionsData, TermArrays } from "../results.js";
-import type { Step, TreeStudy } from "../tree-study.js";
+import type { Step, Study } from "../study.js";
 import { checkInteractionsOptions } from "./interactions.js";
 import { Orders } from "./orders.js";
 import { type RankedTerms, Ranking } from "./ranking.js";
@@ -75,8 +75,13 @@ export class InteractionsRun {
     table: TableStream,
     { batchRows, ...options }: InteractionsOptions & BatchOptions,
   ): Promise<InteractionsRun> {
-    const { order, top } = checkInteractionsOptions(options);
-    const stream = await StudyStream.open(model, table, { ...options, batchRows }, { order });
+    const { order, top, method } = checkInteractionsOptions(options);
+    const stream = await StudyStream.open(
+      model,
+      table,
+      { ...options, batchRows },
+      { order, method },
+    );
     try {
       return new InteractionsRun(stream, await Orders.list(stream.latest, options), top);
     } catch (error) {
@@ -107,7 +112,7 @@ export class InteractionsRun {
   async spool(work: WorkOptions, spareBytes = SPARE_BYTES): Promise<SpooledInteractions> {
     let spool = new Spool();
     let parts: SpooledRows<string>[] = [];
-    const keep = (computed: Series[], { first, count }: Step, { rows }: TreeStudy) => {
+    const keep = (computed: Series[], { first, count }: Step, { rows }: Study) => {
       const { margin, halfWidth } = computed[computed.length - 1];
       const values = this.orders.lists.map(({ size }, at) => [
         `values ${size}`,
@@ -171,7 +176,7 @@ export class InteractionsRun {
 
   private pass(
     work: WorkOptions,
-    visit: (computed: Series[], step: Step, study: TreeStudy) => void,
+    visit: (computed: Series[], step: Step, study: Study) => void,
   ): Promise<void> {
     const { seriesCount } = this.orders;
     return this.stream.each(work, async (study, part) => {
@@ -196,8 +201,8 @@ export class InteractionsRun {
 
   private describe(): Described {
     const { latest: study, rowCount } = this.stream;
-    const { base, background } = study.game;
-    const described = study.describe("interactions", background?.bandWarnings);
-    return { ...described, order: study.index.order, base, band: background?.band, rowCount };
+    const { base, band, bandWarnings } = study.game;
+    const described = study.describe("interactions", bandWarnings);
+    return { ...described, order: study.index.order, base, band, rowCount };
   }
 }

@@ -3,10 +3,11 @@ import type { Table } from "../../tables/table.js";
 import { partOf, type WorkOptions } from "../../work.js";
 import { hasLowerOrders } from "../indices.js";
 import { type Interactions, withNestedFields } from "../nested.js";
-import type { InteractionsOptions } from "../options.js";
+import { INTERACTION_INDICES, INTERACTION_METHODS, type InteractionsOptions } from "../options.js";
 import type { TermArrays } from "../results.js";
 import { checkOptions, choose, wholeNumber } from "../settings.js";
-import { TreeStudy } from "../tree-study.js";
+import type { Study } from "../study.js";
+import { openStudy } from "../study-opening.js";
 import { Orders } from "./orders.js";
 import { copyRows, Ranking } from "./ranking.js";
 
@@ -18,8 +19,8 @@ export async function interactions(
   table: Table,
   options: InteractionsOptions = {},
 ): Promise<Interactions> {
-  const { order, top } = checkInteractionsOptions(options);
-  const study = await TreeStudy.open(model, table, options, { order });
+  const { order, top, method } = checkInteractionsOptions(options);
+  const study = await openStudy(model, table, options, { order, method });
   const orders = await Orders.list(study, options);
   const rankings = orders.lists.map(
     ({ size, terms }) => new Ranking(terms, size, model.outputs.length, top),
@@ -27,13 +28,13 @@ export async function interactions(
   const inOneStep = top === undefined || study.steps(orders.seriesCount, {}).length === 1;
   const run = inOneStep ? computeThenRank : rankThenCompute;
   const { margin, byOrder } = await run(study, orders, rankings, options);
-  const { base, background } = study.game;
+  const { base, band, bandWarnings } = study.game;
   options.onProgress?.(1);
   return withNestedFields({
-    ...study.describe("interactions", background?.bandWarnings),
+    ...study.describe("interactions", bandWarnings),
     order,
     base,
-    ...(background?.band && { band: background.band }),
+    ...(band && { band }),
     arrays: {
       ...byOrder[byOrder.length - 1],
       margin,
@@ -44,10 +45,11 @@ export async function interactions(
 
 export function checkInteractionsOptions(options: InteractionsOptions) {
   checkOptions(options, ["order", "top"]);
-  choose("method", options.method, ["auto", "quadrature"]);
+  const method = choose("method", options.method, INTERACTION_METHODS);
   const order = wholeNumber("order", options.order ?? 2, 1, HIGHEST_ORDER);
   const top = options.top === undefined ? undefined : wholeNumber("top", options.top, 1);
-  return { order, top };
+  choose("index", options.index, INTERACTION_INDICES);
+  return { order, top, method };
 }
 
 interface Ranked {
@@ -56,7 +58,7 @@ interface Ranked {
 }
 
 async function computeThenRank(
-  study: TreeStudy,
+  study: Study,
   orders: Orders,
   rankings: Ranking[],
   work: WorkOptions,
@@ -75,7 +77,7 @@ async function computeThenRank(
 
 /** Takes twice the time, but holds all terms for only a few rows at once. */
 async function rankThenCompute(
-  study: TreeStudy,
+  study: Study,
   orders: Orders,
   rankings: Ranking[],
   work: WorkOptions,

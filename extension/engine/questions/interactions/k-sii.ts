@@ -1,7 +1,7 @@
 // Bordt and von Luxburg, "From Shapley Values to Generalized Additive Models and back": a set's
 // k-SII is the sum of the Shapley interaction indices of its supersets of up to k players, each
 // times the Bernoulli number of how many players it adds.
-import type { TermList } from "../../kernels/addon.js";
+import type { Terms } from "../study.js";
 
 /** [series][size]: for each series of one order, those of its subsets that lack one player. */
 export interface Subsets {
@@ -9,12 +9,7 @@ export interface Subsets {
   readonly series: Int32Array;
 }
 
-export function subsetsOf(
-  terms: TermList,
-  smaller: TermList,
-  size: number,
-  outputs: number,
-): Subsets {
+export function subsetsOf(terms: Terms, smaller: Terms, size: number, outputs: number): Subsets {
   const termOf = new Map<string, number>();
   for (let term = 0; term < smaller.series.length / outputs; term++) {
     termOf.set(smaller.players.subarray(term * (size - 1), (term + 1) * (size - 1)).join(), term);

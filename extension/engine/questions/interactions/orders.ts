@@ -1,8 +1,7 @@
-import type { TermList } from "../../kernels/addon.js";
 import type { Series } from "../../kernels/trees.js";
 import { partOf, type WorkOptions } from "../../work.js";
 import { hasLowerOrders, isAdditive } from "../indices.js";
-import type { Step, TreeStudy } from "../tree-study.js";
+import type { Step, Study, Terms } from "../study.js";
 import { foldIntoKSii, type Subsets, subsetsOf } from "./k-sii.js";
 
 /** The terms of each order that an index defines, ascending. */
@@ -10,14 +9,14 @@ export class Orders {
   private subsets?: Subsets[];
 
   private constructor(
-    readonly lists: readonly { readonly size: number; readonly terms: TermList }[],
+    readonly lists: readonly { readonly size: number; readonly terms: Terms }[],
   ) {}
 
-  static async list(study: TreeStudy, work: WorkOptions): Promise<Orders> {
+  static async list(study: Study, work: WorkOptions): Promise<Orders> {
     const { order } = study.index;
     const lists = [];
     for (let size = hasLowerOrders(study.index) ? 1 : order; size <= order; size++) {
-      lists.push({ size, terms: await study.game.kernels.listTerms(size, work) });
+      lists.push({ size, terms: await study.listTerms(size, work) });
     }
     return new Orders(lists);
   }
@@ -27,7 +26,7 @@ export class Orders {
   }
 
   /** Only the highest order has a band. */
-  async compute(study: TreeStudy, step: Step): Promise<Series[]> {
+  async compute(study: Study, step: Step): Promise<Series[]> {
     const { lists } = this;
     const computed: Series[] = [];
     for (const [at, { size, terms }] of lists.entries()) {

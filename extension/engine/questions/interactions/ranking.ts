@@ -1,8 +1,8 @@
 // Orders terms by strength and drops the series of those that are not kept.
-import type { TermList } from "../../kernels/addon.js";
+
 import type { Series } from "../../kernels/trees.js";
 import type { TermArrays } from "../results.js";
-import type { Step } from "../tree-study.js";
+import type { Step, Terms } from "../study.js";
 
 export type RankedTerms = Pick<TermArrays, "termFeatures" | "termStrength" | "termSeries">;
 
@@ -12,7 +12,7 @@ export class Ranking {
   private rowCount = 0;
 
   constructor(
-    private readonly terms: TermList,
+    private readonly terms: Terms,
     private readonly size: number,
     private readonly outputs: number,
     private readonly top: number | undefined,

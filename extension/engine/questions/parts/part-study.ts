@@ -1,4 +1,5 @@
-// A `TreeStudy` of one part of a table, whose rows get the values that they have in the whole.
+// A `Study` of one part of a table, whose rows get the values that they have in the whole.
+
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../errors.js";
 import type { Model } from "../../models/model.js";
@@ -8,8 +9,9 @@ import { Tally } from "../../tables/bind-tally.js";
 import type { Table } from "../../tables/table.js";
 import type { GameOptions } from "../options.js";
 import { type ReferencedModel, referencedBySums } from "../reference.js";
-import type { KernelWish } from "../tree-kernel.js";
-import { settingsOf, TreeStudy } from "../tree-study.js";
+import type { Wish } from "../study.js";
+import { type Study, settingsOf } from "../study.js";
+import { beginStudy, needsReference } from "../study-opening.js";
 import type { Summary } from "./summary.js";
 
 /** Some rows, and what earlier passes found out about the table that they belong to. */
@@ -17,10 +19,6 @@ export interface Part {
   readonly model: Model;
   readonly table: Table;
   readonly whole?: Summary;
-}
-
-export function needsSums(model: Model, { background }: GameOptions): boolean {
-  return model.lacks !== undefined && background === undefined;
 }
 
 /** Answering from the part alone would make values depend on where the table was cut. */
@@ -59,12 +57,12 @@ function referenced(part: Part): ReferencedModel {
 export async function studyPart(
   part: Part,
   options: GameOptions,
-  wish: KernelWish = {},
-): Promise<{ model: Model; study: TreeStudy; cells: Summary["cells"] }> {
+  wish: Wish = {},
+): Promise<{ model: Model; study: Study; cells: Summary["cells"] }> {
   const started = performance.now();
   const { table, whole } = part;
   const settings = settingsOf(options, { ...wish, isPart: true });
-  const model = needsSums(part.model, options) ? referenced(part) : part.model;
+  const model = needsReference(part.model, options, wish) ? referenced(part) : part.model;
   const tally = new Tally();
   const survey = surveyOf(part, options);
   const matrix = bindTable(model, table, { target: options.target, survey, tally });
@@ -73,6 +71,6 @@ export async function studyPart(
   const warnings = [...told.warnings, ...new Tally().merge(told.oddities, model).warnings()];
   const rows = Array.from({ length: table.rowCount }, (_, row) => row + (table.firstRow ?? 0));
   const bound = { rows, matrix: { ...matrix, warnings } };
-  const study = await TreeStudy.begin(model, table, bound, options, settings, started);
+  const study = await beginStudy(model, table, bound, options, settings, started);
   return { model, study, cells };
 }

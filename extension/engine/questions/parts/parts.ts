@@ -1,5 +1,6 @@
 // `explain` and `importance` for a table whose parts go to different engines, as in Spark.
 import { InputError } from "../../errors.js";
+import { isCategory } from "../../models/model.js";
 import { bindInSteps } from "../../tables/bind-steps.js";
 import { Surveyor } from "../../tables/bind-survey.js";
 import { Tally } from "../../tables/bind-tally.js";
@@ -12,10 +13,12 @@ import type { ExplainOptions, GameOptions, ImportanceOptions } from "../options.
 import { playersOf } from "../players.js";
 import { addToSums, emptySums } from "../reference.js";
 import type { ExplanationData, Importance } from "../results.js";
+import type { Wish } from "../study.js";
+import { settingsOf } from "../study.js";
+import { needsReference, playsOnTrees } from "../study-opening.js";
 import { openGame } from "../tree-game.js";
-import { chooseKernel, type KernelWish } from "../tree-kernel.js";
-import { settingsOf } from "../tree-study.js";
-import { needsSums, type Part, studyPart, surveyOf } from "./part-study.js";
+import { chooseKernel } from "../tree-kernel.js";
+import { type Part, studyPart, surveyOf } from "./part-study.js";
 import type { Summary } from "./summary.js";
 
 export interface PartsPlan
@@ -38,12 +41,18 @@ export async function planParts(
   question: "explain" | "importance",
   options: ExplainOptions & ImportanceOptions,
 ): Promise<PartsPlan> {
-  let wish: KernelWish = {};
+  let wish: Wish = {};
   if (question === "explain") wish = checkExplainOptions(options);
   else checkImportanceOptions(options);
   const { machine, index } = settingsOf(options, wish);
   const { columns, warnings } = selectColumns(model, table, options.target);
-  const game = needsSums(model, options)
+  if (!playsOnTrees(model, options, wish)) {
+    throw new InputError(
+      "bad-option",
+      `A table in parts is explained by the kernels for trees and linear models alone. Explain a sample of ${table.file} whole.`,
+    );
+  }
+  const game = needsReference(model, options)
     ? undefined
     : await openGame(model, table, machine, options);
   const choice = game && chooseKernel(game, index, table.rowCount, machine.precision, wish);
@@ -58,12 +67,7 @@ export async function planParts(
     needsLabels: !new Surveyor(model).see(table, options.target).isSettled,
     needsSums: !game,
     mayWarn: model.features.some(
-      ({ kind, labels, possibleLabels, otherLabels }, at) =>
-        kind === "categorical" ||
-        labels ||
-        possibleLabels ||
-        otherLabels ||
-        columns[at].kind === "text",
+      (feature, at) => isCategory(feature) || columns[at].kind === "text",
     ),
     warnings: [
       ...model.warnings,
@@ -85,7 +89,7 @@ async function gatherCells(part: Part, options: GameOptions): Promise<Summary> {
   const { target, signal } = options;
   const tally = new Tally();
   const survey = surveyOf(part, options);
-  const sums = needsSums(model, options) ? emptySums(model) : undefined;
+  const sums = needsReference(model, options) ? emptySums(model) : undefined;
   let warnings: readonly string[] = [];
   for await (const step of bindInSteps(model, table, { target, signal, survey, tally })) {
     if (sums) addToSums(model, step, sums);

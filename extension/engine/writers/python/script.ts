@@ -118,7 +118,8 @@ class Script implements Context {
 
   private everySummary(): Summary[] {
     const { order, feature, term } = this.showing;
-    const hasTerms = this.subject.model.lacks !== "means";
+    const { lacks, scorer } = this.subject.model;
+    const hasTerms = lacks !== "means" && !scorer;
     const wanted: Record<Summary, boolean> = {
       importance: true,
       beeswarm: true,

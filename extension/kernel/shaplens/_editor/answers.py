@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
+import zlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from .._framing import encode_body
 from .._objects import Names, has_steps, model_source, prepare, scope, table_source
+from .._objects.prepared import Prepared, may_be_called, prepare_calls
 from .._objects.recognition import describe_model, describe_table
 from .._objects.steps import needs_python, reads_documents
 from .._objects.tables import Table, open_table
@@ -75,14 +80,36 @@ def _stamps(namespace: Namespace, request: dict[str, Any]) -> dict[str, str | No
     }
 
 
+def _prepared_for_calls(namespace: Namespace, request: dict[str, Any]) -> Prepared:
+    model = _model(namespace, request["model"])
+    table = _table(namespace, request["table"], request["mostBytes"])
+    names, layout = Names(request["model"], request["table"]), request["layout"]
+    return prepare_calls(model, table, names, header=layout["header"], target=layout.get("target"))
+
+
+def _predict(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
+    """Nothing stays in the kernel between requests, so the variables must be as they were read."""
+    if _stamps(namespace, request) != request["stamps"]:
+        message = (
+            f"{request['model']} or {request['table']} has changed in the kernel. Read them again."
+        )
+        raise InputError(message, "bad-value")
+    cells = np.frombuffer(bytearray(zlib.decompress(base64.b64decode(request["rows"]))), "<f8")
+    return {"scores": _prepared_for_calls(namespace, request).model["function"](cells)}
+
+
 def _read(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
     model = _model(namespace, request["model"])
     table = _table(namespace, request["table"], request["mostBytes"])
     names = Names(request["model"], request["table"])
     header, target = request["layout"]["header"], request["layout"].get("target")
-    prepared = prepare(
-        model, table, names, run_steps=request["runSteps"], header=header, target=target
-    )
+    if request.get("isCalled"):
+        prepared = _prepared_for_calls(namespace, request)
+        prepared.model.update(function="", isDistant=True)
+    else:
+        prepared = prepare(
+            model, table, names, run_steps=request["runSteps"], header=header, target=target
+        )
     if prepared.steps and not prepared.warnings:
         prepared.warnings.append(
             f"The steps of {names.model} were run in Python. So the features and cells shown are "
@@ -94,6 +121,7 @@ def _read(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
         "target": None if prepared.steps else target,
         "warnings": prepared.warnings,
         "hasSteps": has_steps(model) and not prepared.steps,
+        "mayBeCalled": may_be_called(model),
         "stamps": _stamps(namespace, request),
     }
 
@@ -123,6 +151,8 @@ def encoded_answer(namespace: Namespace, request: dict[str, Any]) -> list[memory
         return encode_body(scope.describe(namespace))
     if request["ask"] == "stamps":
         return encode_body(_stamps(namespace, request))
+    if request["ask"] == "predict":
+        return encode_body(_predict(namespace, request))
     copy = _glance if request["ask"] == "glance" else _read
     pieces = encode_body(copy(namespace, request))
     size = sum(piece.nbytes for piece in pieces)

@@ -80,7 +80,7 @@ def _answer(verb: str, line: Line, namespace: Mapping[str, Any], run: CellRun | 
 def _evaluated(options: dict[str, Any], namespace: Mapping[str, Any]) -> dict[str, Any]:
     """With the objects in place of the words that name them."""
     values = dict(options)
-    for name in options.keys() & {"background", "train", "learner", "model", "findings"}:
+    for name in options.keys() & {"background", "train", "learner", "model", "findings", "rival"}:
         values[name] = evaluate(options[name], namespace).value
     if "refits" in options:
         refits = [evaluate(word, namespace).value for word in options["refits"]]

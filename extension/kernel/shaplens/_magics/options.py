@@ -35,6 +35,10 @@ def _number(word: str) -> float:
     raise argparse.ArgumentTypeError(f"give a number, not {word}")
 
 
+def _numbers(word: str) -> list[float]:
+    return [_number(part) for part in unquoted(word).split(",")]
+
+
 def _count(word: str) -> int:
     if re.fullmatch(r"0*[1-9][0-9]*", unquoted(word)):
         return int(unquoted(word))
@@ -154,11 +158,18 @@ _OF_GAMES = (
         _group,
         {"dest": "groups", "action": _AddGroup},
     ),
-    _Option("--index NAME", "shapley or banzhaf; for interactions also k-sii or fsi"),
+    _Option("--index NAME", "shapley, banzhaf or beta; for interactions k-sii or fsi, not beta"),
+    _Option("--removal NAME", "marginal, baseline or conditional"),
+    _Option("--calls COUNT", "the most calls of the model for each row", _count),
     _Option("--weight CHANCE", "with --index banzhaf: the chance that a feature is known", _number),
     _Option("--precision NAME", "double or single"),
     _Option("--batch-rows COUNT", argparse.SUPPRESS, _refuse_batches),
     _Option("--isa NAME", "the instruction set"),
+)
+_OF_VALUES = (
+    *_OF_GAMES,
+    _Option("--beta A,B", "with --index beta: its two numbers", _numbers),
+    _Option("--tolerance SHARE", "the error at which sampling stops", _number),
 )
 _OF_REFITS = (
     _Option(
@@ -175,19 +186,23 @@ _OF_COLUMNS = (
 )
 _OF_ONE_VERB: dict[str, tuple[_Option, ...]] = {
     "explain": (
-        *_OF_GAMES,
+        *_OF_VALUES,
         *_OF_REFITS,
         _Option("--table-memory MB", "with --method table: the most per thread", _count),
+        _Option("--order COUNT", "for --method star: the most features that interact", _count),
+        _Option("--save-spectrum FILE", "with --method fourier: keep the copy", _path),
+        _Option("--radius DISTANCE", "how far can values move when a row moves so far?", _number),
+        _Option("--lipschitz SLOPE", "the model's steepest slope, for a bound", _number),
+        _Option("--rival MODEL", "how far can values move under this other model?", str),
     ),
     "interactions": (*_OF_GAMES, _Option("--order COUNT", "the features in a term", _count)),
     "importance": (
-        *_OF_GAMES,
+        *_OF_VALUES,
         *_OF_REFITS,
         *_OF_COLUMNS,
         _Option("--by-row", "also split each row's loss over the features", None),
         _Option("--sample COUNT", "only so many random rows, or auto", _sample),
         _Option("--draws COUNT", "the most orders, samples or pairs of subsets to draw", _count),
-        _Option("--tolerance SHARE", "the error at which sampling stops", _number),
         _Option("--trees COUNT", "of the built-in forest", _count),
         _Option("--leaf-rows COUNT", "the fewest rows in its leaves", _count),
         _Option("--learner ESTIMATOR", "your own, in place of the built-in one", str),

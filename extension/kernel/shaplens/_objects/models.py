@@ -15,7 +15,8 @@ from .libraries import file_source, is_a, is_path, is_sparse, library_of
 BOOSTERS = ("xgboost", "lightgbm", "catboost")
 _READABLE = (*BOOSTERS, "sklearn", "imblearn", "numpy", "scipy", "pandas", "builtins", "copyreg")
 _SUPPORTED = (
-    "ShapLens explains the tree and linear models of XGBoost, LightGBM, CatBoost and scikit-learn"
+    "ShapLens reads the models of XGBoost, LightGBM, CatBoost and scikit-learn, and "
+    "shaplens.explain calls any other"
 )
 
 
@@ -31,16 +32,22 @@ def model_source(model: Any, name: str | None = None) -> dict[str, Any]:
 
 
 def require_model(model: Any, name: str) -> None:
+    """For the engine to read."""
+    if callable(model) and not isinstance(model, type) and not hasattr(model, "predict"):
+        problem = f"{name} is a function or a network, and this needs a model that can be read."
+        raise InputError(f"{problem} {_SUPPORTED}.", "not-a-model")
+    require_predictor(model, name)
+
+
+def require_predictor(model: Any, name: str) -> None:
     if isinstance(model, type):
         problem = f"{model.__name__} is a class. Give an object of it, after calling fit."
-    elif callable(model) and not hasattr(model, "predict"):
-        problem = f"{name} is a function or a network. {_SUPPORTED}. Give the fitted model itself."
     elif hasattr(model, "shape") or is_sparse(model) or isinstance(model, (list, tuple, dict)):
         problem = f"{name} is data, not a model. Give the fitted model first and the table second."
     elif not _is_fitted(model):
         problem = f"{name} is not fitted. Call its fit method first."
-    elif not hasattr(model, "predict"):
-        problem = f"{name} is a {type(model).__name__}, which predicts nothing. {_SUPPORTED}."
+    elif not callable(model) and not hasattr(model, "predict"):
+        problem = f"{name} is a {type(model).__name__}, which predicts nothing. Give a model."
     else:
         return
     raise InputError(problem, "not-a-model")

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from .black_box import BlackBox, owner_of
 from .libraries import given, is_path, library_of
 from .library_tables import positions_for, read_as_lightgbm, take
 from .lineage import trace
-from .models import feature_names, model_source, require_model
+from .mixed_rows import MixedRows
+from .models import BOOSTERS, feature_names, model_source, require_model, require_predictor
 from .steps import needs_python, reads_documents, split, transform
 from .tables import Table, open_table
 
@@ -95,6 +97,60 @@ def prepare(
         for one in held:
             read_as_lightgbm(estimator, one, target)
     return _assemble(source, estimator, tables)
+
+
+def is_foreign(model: Any) -> bool:
+    """Whether it is known without asking the engine that it can only be called."""
+    return not is_path(model) and library_of(split(model)[1]) not in (
+        *BOOSTERS,
+        "sklearn",
+        "imblearn",
+    )
+
+
+def may_be_called(model: Any) -> bool:
+    """What the engine refuses of a booster is better said than sampled around."""
+    return not is_path(model) and library_of(split(model)[1]) not in BOOSTERS
+
+
+def prepare_calls(
+    model: Any,
+    table: Any,
+    names: Names | None = None,
+    *,
+    background: Any = None,
+    target: str | None = None,
+    header: bool | None = None,
+) -> Prepared:
+    """For a black box. The source's `function` is then the object that answers the engine."""
+    names = names or Names()
+    name = names.model or name_of(model)
+    require_predictor(model, name)
+    named = {names.table or "X": table, **given(**{"the background": background})}
+    tables = [open_table(data, called) for called, data in named.items()]
+    held = [one for one in tables if isinstance(one, Table)]
+    if len(held) < len(tables):
+        message = f"{name} is called on tables in memory. Read the file into a data frame first."
+        raise InputError(message, "unsupported-model")
+    for one in held if header is False else ():
+        one.names = None
+    box = BlackBox(model, name, MixedRows(owner_of(model), held, target))
+    own, other = [*box.mixed.sources, None][:2]
+    rows, background_rows = [*held, None][:2]
+    return Prepared(
+        box.source,
+        own or {},
+        other,
+        owner_of(model),
+        rows,
+        background_rows,
+        rows,
+        warnings=box.warnings,
+    )
+
+
+def name_of(model: Any) -> str:
+    return str(getattr(model, "__name__", type(model).__name__))
 
 
 def _assemble(model: dict[str, Any], estimator: Any, tables: list[Any]) -> Prepared:

@@ -76,7 +76,9 @@ export function readPipeline(
       ...model.warnings,
       ...readings.flatMap(({ warnings }) => warnings),
       // Without thresholds, the last digit changes nothing that shows.
-      ...(model.lacks === "means" ? [] : aboutSingle(lanes, trace, inSingle.size > 0)),
+      ...(model.lacks === "means" || model.scorer
+        ? []
+        : aboutSingle(lanes, trace, inSingle.size > 0)),
     ],
   };
 }

@@ -1,0 +1,215 @@
+// FourierSHAP: pay once for a sparse copy of the model, and explain any row from the copy alone.
+import { setImmediate } from "node:timers/promises";
+import { formatCount, formatLevel } from "../../format.js";
+import { spectrumMargins, type Terms } from "../../games/fourier/bits.js";
+import { hasOwnSpectrum, spectrumOfTrees } from "../../games/fourier/from-trees.js";
+import { recoverSpectrum } from "../../games/fourier/recover.js";
+import { SpectrumValues } from "../../games/fourier/values.js";
+import { Dealer } from "../../games/subsets.js";
+import { RejectedCell } from "../../models/derived.js";
+import type { Model } from "../../models/model.js";
+import type { Spectrum, SpectrumFit } from "../../models/scorer.js";
+import { requireStorable, spectrumFile } from "../../models/spectrum.js";
+import { randomFrom } from "../../stats/random.js";
+import { transpose } from "../../stats/transpose.js";
+import { dot, meanOf, seriesIn, squaredGaps } from "../../stats/vectors.js";
+import { bindTable } from "../../tables/bind.js";
+import type { Matrix } from "../../tables/table.js";
+import { sampleRows } from "../../views/sample.js";
+import { checkWritable, writeAtomically } from "../../writers/file.js";
+import { type Background, backgroundFrom, backgroundOf } from "../background.js";
+import { ruleOf } from "../indices.js";
+import { playersOf } from "../players.js";
+import { badOption, seedOf } from "../settings.js";
+import { Called } from "./called.js";
+import { marginsOf, rangeOf } from "./margins.js";
+import { rowSolver } from "./row-solver.js";
+import { sampling } from "./sampling.js";
+import { Gathered, groupCountOf, meanOverBackground, type Solver, type Task } from "./solver.js";
+
+const QUERIES = { usual: 20_000, fewest: 500, mostCells: 2 ** 25 };
+const CHECKED_ROWS = 5;
+const SHAPLEY = { name: "shapley", order: 1 } as const;
+
+const rowsOf = ({ values, rowCount }: Matrix) =>
+  seriesIn(transpose(values, values.length / rowCount), values.length / rowCount);
+
+function valuesOf(terms: Terms, { model, options, index }: Task, background: Background) {
+  const players = playersOf({ ...model, derived: undefined }, options.groups);
+  const { length: count } = players.names;
+  const ofFeature = players.ofColumn ?? new Int32Array(count).map((_, at) => at);
+  const rows = rangeOf(background.features, background.rows.count);
+  const values = new SpectrumValues(
+    terms,
+    { rows, groups: background.groups, groupCount: groupCountOf(background) },
+    { ofFeature, count, outputs: model.outputs.length },
+    (size) => ruleOf(index, 1, size),
+  );
+  return {
+    players,
+    rows,
+    of: (row: Float64Array) => meanOverBackground(values.of(row), background),
+  };
+}
+
+/** How far the copy's Shapley values are from the model's own, which are sampled. */
+async function valueErrorOf(
+  terms: Terms,
+  given: Task,
+  called: Called,
+  matrix: Matrix,
+): Promise<number> {
+  const options = { ...given.options, calls: undefined, tolerance: undefined };
+  const task = { ...given, options, index: SHAPLEY, wish: {} };
+  const solver = rowSolver(task, called, sampling(task, called, "permutation"));
+  const rows = rowsOf(matrix);
+  const [{ values: sampled }] = (await solver.solve({ rows: [...rows.keys()], matrix }, {})).bySize;
+  const { of } = valuesOf(terms, task, called.background);
+  const copied = transpose(
+    Float64Array.from(rows.flatMap((row) => [...of(row).values])),
+    rows.length,
+  );
+  return Math.sqrt(squaredGaps(copied, sampled, 0) / (dot(sampled, sampled) || 1));
+}
+
+/** Asks the model about rows that are mixed as explanations mix them. */
+async function recover(
+  task: Task,
+  background: Background,
+): Promise<Omit<Spectrum, "kind" | "background">> {
+  const { model, table, whole = table, options } = task;
+  const { length: width } = model.features;
+  const { calls: count = Math.min(QUERIES.usual, Math.floor(QUERIES.mostCells / width)), target } =
+    options;
+  if (count < QUERIES.fewest || count * width > QUERIES.mostCells) {
+    throw badOption(
+      "calls",
+      count,
+      `from ${QUERIES.fewest} to ${Math.floor(QUERIES.mostCells / width)} for a spectrum`,
+    );
+  }
+  const called = await Called.open(task, true, background);
+  const draw = (rows: number) =>
+    bindTable(model, whole, { rows: sampleRows(whole.rowCount, rows, seedOf(options))[0], target });
+  const [own, { others }] = [rowsOf(draw(count)), called.removal];
+  const random = randomFrom(seedOf(options), 13);
+  const dealer = new Dealer(width, random);
+  const queries = new Float64Array(count * width);
+  for (const query of seriesIn(queries, width)) {
+    const [row, known] = [own[random.below(own.length)], random.below(width + 1)];
+    query.set(others[random.below(others.length)]);
+    for (const at of dealer.deal(known).subarray(0, known)) query[at] = row[at];
+  }
+  const scores = transpose(await called.calls.scoreRows(queries), count);
+  const rows = rangeOf(transpose(queries, count), count);
+  const { r2, ...terms } = await recoverSpectrum(model.features, rows, scores, {
+    signal: options.signal,
+  });
+  const valueError = await valueErrorOf(terms, task, called, draw(CHECKED_ROWS));
+  const complete = seriesIn(rows.values, count).flatMap((cells, at) =>
+    cells.some(Number.isNaN) ? [] : [at],
+  );
+  return {
+    ...terms,
+    complete,
+    fit: { from: "calls", terms: terms.start.length - 1, r2, valueError },
+  };
+}
+
+function featuresThatRejectMissing({ derived = [] }: Model): number[] {
+  const missing = Float64Array.of(Number.NaN);
+  return derived.flatMap((column) => {
+    try {
+      column.fill(new Float64Array(1), () => missing);
+      return [];
+    } catch (error) {
+      if (error instanceof RejectedCell) return column.sources;
+      throw error;
+    }
+  });
+}
+
+async function spectrumFor(task: Task, background: Background): Promise<Spectrum> {
+  const { model, options } = task;
+  const made = { kind: "spectrum", background: background.features } as const;
+  if (model.scorer?.kind === "spectrum") return { ...model.scorer, ...made };
+  if (!hasOwnSpectrum(model)) return { ...(await recover(task, background)), ...made };
+  const terms = await spectrumOfTrees(model, options);
+  const fit = { from: "trees", terms: terms.start.length - 1, r2: 1 } as const;
+  return { ...terms, ...made, fit, complete: featuresThatRejectMissing(model) };
+}
+
+function backgroundFor({ model, table, options, whole }: Task): Background {
+  const { scorer, features, origin } = model;
+  if (options.removal === "conditional")
+    throw badOption("removal", options.removal, 'another with the method "fourier"');
+  if (scorer?.kind !== "spectrum" || options.background || options.removal)
+    return backgroundOf(model, table, options, whole);
+  const { background: values } = scorer;
+  const matrix = {
+    values,
+    forestValues: values,
+    rowCount: values.length / features.length,
+    warnings: [],
+  };
+  return backgroundFrom(origin.file, matrix, options);
+}
+
+function describeFit({ r2, valueError = 0 }: SpectrumFit): string {
+  return (
+    "These values and predictions are those of a copy of the model, which has an R\u00b2 of " +
+    `${r2.toFixed(3)} on mixed rows that it was not fitted to. On ${CHECKED_ROWS} rows, its values ` +
+    `are ${formatLevel(Number(valueError.toPrecision(2)))} off the model's own.`
+  );
+}
+
+export async function fourierSolver(task: Task): Promise<Solver> {
+  const { model, table, machine, options, wish } = task;
+  const { length: outputs } = model.outputs;
+  const given = backgroundFor(task);
+  if (wish.saveSpectrum !== undefined) {
+    requireStorable(model);
+    await checkWritable(wish.saveSpectrum, [model.origin.file, table.file, given.file]);
+  }
+  const spectrum = await spectrumFor(task, given);
+  if (wish.saveSpectrum !== undefined)
+    await writeAtomically(wish.saveSpectrum, spectrumFile(spectrum, model), options.signal);
+  const { fit, coefficients } = spectrum;
+  const isExact = fit.from === "trees";
+  // The copy's own error is the larger one, and no band can show it.
+  const background = isExact ? given : { ...given, band: undefined, bandWarnings: [] };
+  const { players, rows: others, of } = valuesOf(spectrum, task, background);
+  const base = seriesIn(spectrumMargins(spectrum, others, outputs), others.count).map(meanOf);
+  const slack = 1e-10 * coefficients.reduce((sum, coefficient) => sum + Math.abs(coefficient), 0);
+  return {
+    game: { players, base, band: background.band, bandWarnings: background.bandWarnings },
+    slack: base.map(() => slack),
+    async solve({ matrix }, work) {
+      const gathered = new Gathered(matrix.rowCount);
+      let rested = performance.now();
+      for (const [at, row] of rowsOf(matrix).entries()) {
+        gathered.add([of(row)], at);
+        if (performance.now() - rested < 50) continue;
+        await setImmediate();
+        work.signal?.throwIfAborted();
+        work.onProgress?.(at / matrix.rowCount);
+        rested = performance.now();
+      }
+      // Values from trees are held against the trees themselves.
+      const margin = isExact
+        ? await marginsOf(model, rangeOf(matrix.forestValues, matrix.rowCount), machine, work)
+        : spectrumMargins(spectrum, rangeOf(matrix.values, matrix.rowCount), outputs);
+      return { margin, bySize: gathered.bySize, extras: { fit } };
+    },
+    account: () => ({
+      method: {
+        name: "fourier",
+        exact: isExact,
+        details: `${formatCount(fit.terms, "term")} from ${isExact ? "the trees" : "calls of the model"}`,
+        game: background.game,
+        backgroundRows: background.rows.count,
+      },
+      warnings: [...background.warnings, ...(isExact ? [] : [describeFit(fit)])],
+    }),
+  };
+}
