@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/shell.mjs";
 import { pastLimits } from "../support/past-limits/sample.js";
+import { anyModel } from "./any-model.js";
 import { costOfCli } from "./cli-cost.js";
 import { drift } from "./drift.js";
 import { editor } from "./editor.js";
@@ -111,5 +112,15 @@ async function limits({ scratch }: Conditions): Promise<Report> {
   };
 }
 
-export const FILE_JOBS = { opening, streaming, limits, python, spark, editor, importance, drift };
+export const FILE_JOBS = {
+  opening,
+  streaming,
+  limits,
+  python,
+  spark,
+  editor,
+  importance,
+  drift,
+  "any-model": anyModel,
+};
 export type FileJob = keyof typeof FILE_JOBS;

@@ -5,13 +5,14 @@ import { coverage } from "./coverage.js";
 import { driftCoverage, driftTest } from "./drift.js";
 import { ranks, saddlepoint, spvimTest } from "./errors.js";
 import { papers } from "./papers.js";
+import { estimators, leadingRanks } from "./sampling.js";
 import { asClasses, draw, sobolPaper } from "./simulations.js";
-import { trainXgboost } from "./training.js";
+import { train } from "./training.js";
 
 /** The outcome has heavy tails, which is where bands fail first. */
 async function subjects() {
   const subject = async (population: typeof sobolPaper, objective: string) => ({
-    model: await trainXgboost(draw(population, 3000, 1), { rounds: 40, max_depth: 4, objective }),
+    model: await train(draw(population, 3000, 1), { rounds: 40, max_depth: 4, objective }),
     population: draw(population, 8000, 2),
   });
   return {
@@ -26,6 +27,8 @@ const STUDIES = {
   "spvim-test": spvimTest,
   saddlepoint,
   papers,
+  estimators,
+  "top-k": leadingRanks,
   "drift-coverage": driftCoverage,
   "drift-test": driftTest,
 };

@@ -29,7 +29,7 @@ const OPTIONS: (keyof DriftOptions)[] = [
   ...(["level", "seed", "threads", "isa", "signal", "onProgress"] as const),
 ];
 const PERMUTATIONS = { usual: 199, most: 1_000_000 };
-/** In the shorter table. docs/drift.md has the coverage that these follow from. */
+/** In the shorter table. A band cannot see a kind of row that its sample lacks. */
 const ROWS_FOR_BAND = { any: 10, sound: 100 };
 const DISTRIBUTIONS = 12;
 const ROUNDING = 1e-12;

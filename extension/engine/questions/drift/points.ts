@@ -1,6 +1,5 @@
 // Rows as the points of a product kernel, which MMD and HSIC share. Both are sums over pairs of rows,
-// after Mohammadi, Chau and Muandet, "Computing Exact Shapley Values in Polynomial Time for
-// Product-Kernel Methods".
+// after "Computing Exact Shapley Values in Polynomial Time for Product-Kernel Methods".
 import { runProducts } from "../../kernels/products.js";
 import type { Machine } from "../../kernels/trees.js";
 import { GAPS } from "../../models/scorer.js";
