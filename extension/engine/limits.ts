@@ -25,7 +25,7 @@ export function pastLimit(file: string, what: string, count: number, limit: numb
 
 /** A file within the limits may still need more than the machine, or a cap, allows. */
 export function explainIfOutOfMemory(error: unknown, file: string): unknown {
-  const { code, message } = error as NodeJS.ErrnoException;
+  const { code, message } = error as Error & { code?: string };
   const isAllocation = error instanceof RangeError && /allocation failed/i.test(message);
   if (!isAllocation && code !== "ERR_MEMORY_ALLOCATION_FAILED") return error;
   return new InputError(
