@@ -61,6 +61,7 @@ add_executable(native_tests EXCLUDE_FROM_ALL
   test/native/main.cc
   test/native/models.cc
   test/native/oracle.cc
+  test/native/products.cc
   test/native/threads.cc)
 target_link_libraries(native_tests PRIVATE kernels)
 

@@ -74,15 +74,16 @@ function LiveCards(props: CardsProps) {
     row: otherRowOf(selection, heading.rowCount),
   });
   const rows = useRows(source, banded);
-  const isLinear = heading.treeCount === 0;
+  const hasTerms = heading.treeCount > 0;
+  const isLinear = !hasTerms && !subject.structure;
   // Terms take the longest, and would hold up the first plots.
-  const isTime = !isLinear && rows.state !== "working";
+  const isTime = hasTerms && rows.state !== "working";
   const pairs = useAnswer(source, isTime ? { view: "terms", rules, order: 2 } : undefined);
   const higher = useAnswer(
     source,
     isTime && order > 2 ? { view: "terms", rules, order } : undefined,
   );
-  const terms = isLinear ? {} : { pairs, terms: order > 2 ? higher : pairs };
+  const terms = hasTerms ? { pairs, terms: order > 2 ? higher : pairs } : {};
   const findings = useFindings(source, selection, rows.state !== "working");
 
   async function chooseRefits(): Promise<void> {
@@ -101,7 +102,8 @@ function LiveCards(props: CardsProps) {
     offers: ["csv", "parquet", "report", "explanation", "python"],
     send: source.share,
   };
-  const isFromTable = !isLinear && rules.game === "interventional";
+  const isFromTable =
+    !isLinear && subject.structure !== "spectrum" && rules.game === "interventional";
   const isSampled = rows.answer && rows.answer.total < heading.rowCount;
   return (
     <>
@@ -118,7 +120,7 @@ function LiveCards(props: CardsProps) {
       <Footer method={(rows.answer?.explained ?? row.answer)?.method}>
         {isLinear && "A linear model adds up its features, so no two work together. "}
         {isFromTable && `The background is drawn from ${files.table.name}, with seed 0. `}
-        {isSampled && (
+        {isSampled && !subject.structure && (
           <button type="button" class="link" onClick={() => act("openSettings")}>
             Change how many rows are sampled
           </button>

@@ -2,9 +2,10 @@
 import type { Command } from "commander";
 import { explain, importanceOf, type Model } from "../engine/index.js";
 import { needsWholeTable, openExplanation } from "../engine/questions/explain/batches.js";
-import { checkExplainOptions } from "../engine/questions/explain/explain.js";
+import { methodOf } from "../engine/questions/explain/explain.js";
 import { type ExplanationPreview, openPreview } from "../engine/questions/explain/preview.js";
 import {
+  type BatchOptions,
   EXPLAIN_METHODS,
   type ExplainOptions,
   VALUE_INDICES,
@@ -23,7 +24,9 @@ import { drawExplanation } from "./views/explanation.js";
 
 /** For what says something of each row beside its values, or would read the stream for each model. */
 async function explainWhole(job: Job<ExplainOptions>) {
-  const { model, options } = job;
+  // Held whole, the table has no batches.
+  const { batchRows: _, ...options } = job.options as ExplainOptions & BatchOptions;
+  const { model } = job;
   const table = await job.whole();
   const result = await job.working("Explaining", (work) =>
     explain(model, table, { ...options, ...work }),
@@ -39,7 +42,9 @@ async function explainWhole(job: Job<ExplainOptions>) {
 
 /** Beyond trees, the features that are charted are also those whose ranks are verified. */
 function withTop(model: Model, options: ExplainOptions, top?: number): ExplainOptions {
-  return playsOnTrees(model, options, checkExplainOptions(options)) ? options : { ...options, top };
+  return playsOnTrees(model, options, { method: methodOf(options) })
+    ? options
+    : { ...options, top };
 }
 
 async function answerExplain(given: Job<ExplainOptions>) {

@@ -99,12 +99,18 @@ export function describeReference({ backgroundRows, countedRows }: Method): stri
   return "its training rows, with the weights that the trees store";
 }
 
+const STARTS: Partial<Record<Method["game"], string>> = {
+  baseline: "the model\u2019s output for the baseline row",
+  functional: "the model\u2019s output with every kernel factor at 1, which is no average",
+};
+
+/** What the values start from. */
+export function describeStart(method: Method): string {
+  return STARTS[method.game] ?? `the model\u2019s average over ${describeReference(method)}`;
+}
+
 export function describeBase(method: Method): string {
-  if (method.game === "baseline") return "The base is the model's output for the baseline row.";
-  if (method.game === "functional") {
-    return "The base is the model's output with every kernel factor at 1, and no mean prediction.";
-  }
-  return `The base is the model's mean output over ${describeReference(method)}.`;
+  return `The base is ${STARTS[method.game] ?? `the model's mean output over ${describeReference(method)}`}.`;
 }
 
 const BAND_SOURCES: Record<BandKind["source"], string> = {

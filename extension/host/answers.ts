@@ -22,7 +22,8 @@ export class FilesChanged extends Error {}
 function logLine(view: string, answer: Answer): string {
   if ("origin" in answer) {
     const { file, library, encoding, objective } = answer.origin;
-    const sizes = `${formatCount(answer.treeCount, "tree")}, ${formatCount(answer.rowCount, "row")}`;
+    const trees = answer.structure ? "" : `${formatCount(answer.treeCount, "tree")}, `;
+    const sizes = `${trees}${formatCount(answer.rowCount, "row")}`;
     return `Opened ${file}: ${library} ${encoding}, ${objective}, ${sizes}`;
   }
   if ("question" in answer) return `${answer.question}: ${answer.seconds.toFixed(3)} s`;

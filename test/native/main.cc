@@ -43,6 +43,7 @@ int main(int argc, char** argv) {
   TestThreads();
   TestBadInput();
   TestImportance();
+  TestProducts();
   std::printf("%d passed, %d failed\n", passed, failed);
   return failed == 0 ? 0 : 1;
 }

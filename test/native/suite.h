@@ -27,5 +27,6 @@ void TestExactness();
 void TestThreads();
 void TestBadInput();
 void TestImportance();
+void TestProducts();
 
 }  // namespace shaplens::test

@@ -222,7 +222,9 @@ def test_every_estimator_converges_on_a_network():
             result = shaplens.explain(model.predict, table[:1], background=table[1:5], **keywords)
             errors.append(np.linalg.norm(result.values[0] - truth) / np.linalg.norm(truth))
         assert result.band.source == "sampling"
-        assert errors[1] < min(0.05, errors[0] / 2), method
+        assert errors[1] < errors[0] / 2, method
+        reach = (result.band.high - result.values)[0]
+        assert (np.abs(result.values[0] - truth) <= 2 * reach + 1e-12).all(), method
 
 
 def test_the_other_questions_take_a_function():

@@ -160,8 +160,8 @@ def test_a_function_sees_its_own_variables(kernel):
 @pytest.mark.parametrize("verb", QUESTIONS)
 def test_a_result_is_shown_once_and_leaves_no_names(kernel, verb):
     names = "sorted(name for name in globals() if name[0] != '_')"
-    before, target = kernel.value(names), " --target y" * (verb == "confirm")
-    texts = [bundle["text/plain"] for bundle in kernel.run(f"%{verb}{target}").shown]
+    before, more = kernel.value(names), {"confirm": " --target y", "drift": " X X+1"}.get(verb, "")
+    texts = [bundle["text/plain"] for bundle in kernel.run(f"%{verb}{more}").shown]
     assert texts == [kernel.value("_._repr_mimebundle_()['text/plain']")]
     assert "c d" in texts[0]
     assert kernel.value(names) == before
@@ -289,7 +289,7 @@ def test_ambiguity_lists_lines_that_run(kernel):
         ("%explain model X --batch-rows 9", "computed whole"),
         ("%explain model X -o absent/values.csv", "there is no folder absent"),
         ("%explain model X[['a', 'b']]", "c d"),
-        ("%explain X model", "The model comes first."),
+        ("%explain X model", "Give the fitted model first"),
         ("%explain new() X", "fit"),
         ("m = new()\n%explain m", "m is not a fitted model"),
         ("del model\n%explain X", "There is no fitted model in a variable"),

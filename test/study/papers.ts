@@ -14,7 +14,7 @@ import {
   subSagePaper,
   withProxy,
 } from "./simulations.js";
-import { trainXgboost } from "./training.js";
+import { train } from "./training.js";
 
 const target = "y";
 const listed = (values: readonly number[]) => values.map((one) => one.toFixed(3)).join(", ");
@@ -75,7 +75,7 @@ async function shaff(): Promise<Finding> {
 
 async function sharesOfR2(): Promise<Finding> {
   const population = flags([0.6, 0.7, 0.5], [4, -5, 6], 1.5);
-  const model = await trainXgboost(draw(population, 10_000, 1), { rounds: 100, max_depth: 1 });
+  const model = await train(draw(population, 10_000, 1), { rounds: 100, max_depth: 1 });
   const { values } = await importance(model, drawTable(population, 50_000, 2), {
     method: "r2",
     target,
@@ -85,7 +85,7 @@ async function sharesOfR2(): Promise<Finding> {
 
 async function subSage(): Promise<Finding> {
   const settings = { rounds: 230, max_depth: 2, eta: 0.05, subsample: 0.7, colsample_bytree: 0.8 };
-  const model = await trainXgboost(draw(subSagePaper, 8000, 1), settings);
+  const model = await train(draw(subSagePaper, 8000, 1), settings);
   const { values, band, ranking } = await importance(model, drawTable(subSagePaper, 3200, 2), {
     method: "sub-sage",
     target,

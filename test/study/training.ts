@@ -17,8 +17,8 @@ export async function inScratch<Found>(work: (folder: string) => Promise<Found>)
   }
 }
 
-/** @param settings XGBoost's own, with `rounds`. */
-export function trainXgboost(columns: Columns, settings: object): Promise<Model> {
+/** @param settings XGBoost's own with `rounds`, or the `units` of a scikit-learn network. */
+export function train(columns: Columns, settings: object): Promise<Model> {
   return inScratch(async (folder) => {
     const [request, model] = ["request.json", "model.json"].map((name) => join(folder, name));
     await writeFile(request, JSON.stringify({ columns, settings }));

@@ -47,7 +47,8 @@ export function closing(
 /** What a heading says beside the index's name, such as "path-dependent, log-odds". */
 export function describeUnit({ method, scale }: Pick<RowsResult, "method" | "scale">): string {
   return [
-    ...(method.exact ? [] : ["NOT EXACT"]),
+    ...(method.exact ? [] : [method.calls === undefined ? "NOT EXACT" : "estimated"]),
+    ...(method.beta ? [method.beta.join(" and ")] : []),
     ...(method.weight === undefined ? [] : [`weight ${method.weight}`]),
     method.game,
     scale,

@@ -26,8 +26,10 @@ export function describeValues(noun: string, method: Method, heading: Heading, o
     output === undefined ? ", added over the outputs," : ofOutput("for", heading, output);
   const weight =
     method.weight === undefined || method.weight === 0.5 ? "" : ` of weight ${method.weight}`;
-  const kind = `${method.game} ${INDEX_NAMES[method.index]} ${noun}${weight}`;
-  return `${method.exact ? "Exact" : "Approximate"} ${kind}${whose}`;
+  const beta = method.beta ? ` (${method.beta.join(", ")})` : "";
+  const kind = `${method.game} ${INDEX_NAMES[method.index]}${beta} ${noun}${weight}`;
+  const inexact = method.calls === undefined ? "Approximate" : "Estimated";
+  return `${method.exact ? "Exact" : inexact} ${kind}${whose}`;
 }
 
 /** With the caution that a small sample needs, unless the heading's warnings have it. */

@@ -1,8 +1,10 @@
 // Runs the engine in a child process, so that long work never blocks the caller and a native crash
 // never takes it down.
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
 import {
+  type CancellationToken,
   CancellationTokenSource,
   ErrorCodes,
   type MessageConnection,
@@ -10,13 +12,16 @@ import {
   ResponseError,
 } from "vscode-jsonrpc/node";
 import { InputError } from "../errors.js";
+import type { Predict } from "../models/scorer.js";
 import type { WorkOptions } from "../work.js";
 import { connect } from "./framing.js";
 import {
   ErrorCode,
   type ErrorData,
   type Params,
+  PREDICT,
   PROTOCOL_VERSION,
+  type PredictParams,
   type RequestName,
   type Results,
 } from "./messages.js";
@@ -63,7 +68,7 @@ class EngineProcess {
   readonly #ended: Promise<EngineStopped>;
   #nextToken = 0;
 
-  constructor(script: string, log: EngineLog) {
+  constructor(script: string, log: EngineLog, lent: ReadonlyMap<unknown, Predict>) {
     // In desktop VS Code, `execPath` is Electron, which this variable turns into plain Node.
     const env = { ...process.env, ELECTRON_RUN_AS_NODE: "1" };
     this.child = spawn(process.execPath, [script], { env, windowsHide: true });
@@ -72,6 +77,20 @@ class EngineProcess {
     this.#connection.onError(([error]) => {
       log.error(`The connection to the engine failed: ${error.message}`);
       this.child.kill();
+    });
+    this.#connection.onRequest(PREDICT, async (asked: PredictParams, token: CancellationToken) => {
+      const controller = new AbortController();
+      token.onCancellationRequested(() => controller.abort());
+      try {
+        const predict = lent.get(asked.function);
+        if (!predict) throw new Error("The model is no longer at hand. Open it again.");
+        return { scores: await predict(asked.rows, { signal: controller.signal }) };
+      } catch (error) {
+        // The engine hands this on to whoever asked the question.
+        throw new ResponseError(ErrorCode.badInput, (error as Error).message, {
+          code: "bad-value",
+        });
+      }
     });
     this.#connection.listen();
 
@@ -141,6 +160,7 @@ class EngineProcess {
 
 export class EngineClient {
   #current?: EngineProcess;
+  readonly #lent = new Map<unknown, Predict>();
 
   constructor(
     private readonly script: string,
@@ -162,7 +182,7 @@ export class EngineClient {
     work: WorkOptions = {},
   ): Promise<Results[Name]> {
     if (!this.#current || this.#current.hasEnded || this.#current.child.killed) {
-      this.#current = new EngineProcess(this.script, this.log);
+      this.#current = new EngineProcess(this.script, this.log, this.#lent);
     }
     const engine = this.#current;
     await engine.ready;
@@ -170,6 +190,13 @@ export class EngineClient {
       if (error instanceof NotHeld) return engine.send(name, params, work);
       throw error;
     });
+  }
+
+  /** Lets the engine call a function. `token` is the `function` of a model. */
+  lend(predict: Predict): { token: string; dispose(): void } {
+    const token = randomUUID();
+    this.#lent.set(token, predict);
+    return { token, dispose: () => void this.#lent.delete(token) };
   }
 
   dispose(): void {

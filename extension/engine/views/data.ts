@@ -1,6 +1,8 @@
 // What the views draw. They receive these through plain JSON plus typed arrays, and JSON has no NaN
 // or infinity, so numbers that may be either are in typed arrays or text.
+
 import type { Feature, ModelOrigin } from "../models/model.js";
+import type { Scorer } from "../models/scorer.js";
 import type { ImportanceMethod } from "../questions/options.js";
 import type {
   BandKind,
@@ -40,6 +42,8 @@ export interface TableColumn {
 export interface Subject {
   readonly origin: ModelOrigin;
   readonly treeCount: number;
+  /** For a model that is neither trees nor linear. */
+  readonly structure?: Scorer["kind"];
   readonly features: readonly string[];
   /** For a model without names: the header of each feature's column, where these tell them apart. */
   readonly columns?: readonly string[];
@@ -138,6 +142,8 @@ export interface Explained extends Computed {
   /** [output]: the base after the link. */
   readonly basePrediction: Float64Array;
   readonly band?: BandKind;
+  /** [row][output]: what `top` and the options of robustness found, in words. */
+  readonly remarks?: readonly (readonly string[])[];
   /** Of a panel's answers, whose heading was made before their game and their edits were known. */
   readonly warnings?: readonly string[];
   /** As in an explanation, except that `inputs` runs over `features`. */

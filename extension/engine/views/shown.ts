@@ -20,6 +20,7 @@ import { findingsOf } from "./importance-words.js";
 import type { Context } from "./kept.js";
 import { featurePositions, playerNames } from "./players.js";
 import { describeRanksOf, rankFeatures } from "./ranks.js";
+import { remarksOnRow } from "./row-words.js";
 import { meanAbsolute, pickRows, seriesAt } from "./series.js";
 
 export type Naming = Pick<Context, "inputs" | "columns">;
@@ -58,6 +59,11 @@ export function explainedOf(
     base,
     basePrediction: context.basePrediction,
     band,
+    ...((result.rankings ?? result.robustness) && {
+      remarks: (places ?? [...rows.keys()]).map((place) =>
+        result.outputs.map((output) => remarksOnRow(result, place, output).join(" ")),
+      ),
+    }),
     arrays: {
       inputs,
       featureSeries: arrays.featureSeries,

@@ -54,6 +54,7 @@ const SNAPSHOT = v.object({
       features: v.array(v.object({ name: v.string() })),
       featureCount: whole,
       rows: integers,
+      remarks: v.optional(v.array(names)),
       base: v.array(v.number()),
       basePrediction: floats,
       arrays: v.object({

@@ -43,6 +43,7 @@ export async function subject(model: Model, table: Table, options: GameOptions):
   return {
     origin: model.origin,
     treeCount: model.lacks === "means" ? 0 : model.forest.treeOutput.length,
+    structure: model.scorer?.kind,
     features: model.features.map(({ name }) => name),
     columns: borrowedNames(model, table, options.target),
     outputs: model.outputs,

@@ -2,7 +2,7 @@
 import { InputError, type InputErrorCode } from "../errors.js";
 import type { Model } from "../models/model.js";
 import { cautionIfFew } from "../questions/bands.js";
-import { checkExplainOptions, explain, OF_EXPLAIN_ALONE } from "../questions/explain/explain.js";
+import { explain, methodOf, OF_EXPLAIN_ALONE } from "../questions/explain/explain.js";
 import { importanceOf } from "../questions/importance/importance.js";
 import { importance } from "../questions/importance/methods.js";
 import { interactions } from "../questions/interactions/interactions.js";
@@ -62,7 +62,7 @@ export async function snapshotOfRows(
   const isAll = sample.count === sample.of;
   // After the sample and not counted in it: in the place of a drawn row, it would bias the rest.
   const extra = row === undefined || isAll || rows.includes(row) ? [] : [row];
-  const ranksSample = isAll || !playsOnTrees(model, options, checkExplainOptions(options));
+  const ranksSample = isAll || !playsOnTrees(model, options, { method: methodOf(options) });
   const share = ranksSample ? 1 : sample.count / (sample.count + sample.of);
   const result = await explain(model, table, {
     ...options,

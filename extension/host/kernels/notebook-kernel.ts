@@ -6,6 +6,7 @@ import { Emitter } from "vscode-jsonrpc/node";
 import { InputError } from "../../engine/errors.js";
 import type { EngineClient } from "../../engine/protocol/client.js";
 import type { Layout } from "../../engine/protocol/panel.js";
+import type { FunctionModel } from "../../engine/protocol/sources.js";
 import type { WorkOptions } from "../../engine/work.js";
 import { Link } from "./link.js";
 import {
@@ -27,7 +28,7 @@ const MOST_GLANCED_BYTES = 32 * 2 ** 20;
 
 export interface Surroundings {
   readonly visitor: Visitor;
-  readonly engine: Pick<EngineClient, "request">;
+  readonly engine: Pick<EngineClient, "request" | "lend">;
   /** Never starts one. Rejects with `NoKernel`. */
   findKernel(): Promise<Kernel>;
   /** Told whether each request was let through. */
@@ -118,11 +119,17 @@ export class NotebookKernel {
     if (!(whole.hasSteps || whole.mayBeCalled) || (await isReadable(whole))) return whole;
     const last = whole.hasSteps ? await copy(true) : undefined;
     if (last && (!whole.mayBeCalled || (await isReadable(last)))) return last;
-    return copy(false, true);
+    const called = await copy(false, true);
+    const loan = engine.lend((rows, asked) =>
+      this.#predict(pair, layout, called.stamps, rows, asked),
+    );
+    // The signal lasts for as long as the reading is wanted.
+    work.signal?.addEventListener("abort", loan.dispose);
+    return { ...called, model: { ...(called.model as FunctionModel), function: loan.token } };
   }
 
   /** Scores rows with a model that only the kernel can run. */
-  async predict(
+  async #predict(
     pair: Pair,
     layout: Layout,
     stamps: Stamps,

@@ -1,8 +1,9 @@
-"""Why does the model predict that? Exact, fast Shapley explanations of tree models."""
+"""Why does the model predict that? Fast Shapley explanations, exact where they can be."""
 
+from ._drift import Drift
 from ._findings import Confirmation, Importance, Ranking, RowLosses
 from ._inspection import Inspection
-from ._questions import Names, confirm, explain, importance, inspect, interactions
+from ._questions import Names, confirm, drift, explain, importance, inspect, interactions
 from ._results import Band, Explanation, Interactions, Result
 from ._tree_explainer import TreeExplainer
 from .errors import EngineError, InputError, ShapLensWarning
@@ -10,6 +11,7 @@ from .errors import EngineError, InputError, ShapLensWarning
 __all__ = [
     "Band",
     "Confirmation",
+    "Drift",
     "EngineError",
     "Explanation",
     "Importance",
@@ -23,6 +25,7 @@ __all__ = [
     "ShapLensWarning",
     "TreeExplainer",
     "confirm",
+    "drift",
     "explain",
     "importance",
     "inspect",

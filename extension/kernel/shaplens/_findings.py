@@ -42,18 +42,13 @@ class RowLosses(NamedTuple):
     band: Band | None
 
 
-class Importance(Result):
-    """What matters overall, and how sure is the ranking?"""
+class Ranked(Result):
+    """A value for each feature."""
 
     @cached_property
     def values(self) -> Floats:
         """(features). Mean absolute values are added over outputs."""
         return np.array(self._result["values"], np.float64)
-
-    @cached_property
-    def values_by_output(self) -> Floats:
-        """(features, outputs)"""
-        return np.array([one["values"] for one in self._result["byOutput"]], np.float64).T
 
     @cached_property
     def band(self) -> Band | None:
@@ -70,13 +65,44 @@ class Importance(Result):
         return Ranking(*(found[name] for name in Ranking._fields)) if found else None
 
     @property
-    def row_count(self) -> int:
-        return int(self._result["rowCount"])
-
-    @property
     def total(self) -> float | None:
         """What the values add up to, where they do."""
         return self._number("total")
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row for each feature, the most important first."""
+        import pandas
+
+        columns = {"value": self.values, **(self.band._asdict() if self.band else {})}
+        if "pValues" in self._result:
+            columns["p"] = self._numbers("pValues")
+        frame = pandas.DataFrame(columns, pandas.Index(self.features, name="feature"))
+        return frame.sort_values("value", ascending=False, kind="stable")
+
+    def to_shap(self) -> shap.Explanation:
+        """For `shap.plots.bar`."""
+        import shap
+
+        return shap.Explanation(self.values.copy(), feature_names=list(self.features))
+
+    def _number(self, name: str) -> float | None:
+        return float(self._result[name]) if name in self._result else None
+
+    def _numbers(self, name: str) -> Floats | None:
+        return np.array(self._result[name], np.float64) if name in self._result else None
+
+
+class Importance(Ranked):
+    """What matters overall, and how sure is the ranking?"""
+
+    @cached_property
+    def values_by_output(self) -> Floats:
+        """(features, outputs)"""
+        return np.array([one["values"] for one in self._result["byOutput"]], np.float64).T
+
+    @property
+    def row_count(self) -> int:
+        return int(self._result["rowCount"])
 
     @property
     def remainder(self) -> float | None:
@@ -118,28 +144,6 @@ class Importance(Result):
         return RowLosses(
             np.array(found["rows"], np.int64), values, base, loss, found["scale"], band
         )
-
-    def to_frame(self) -> pandas.DataFrame:
-        """A row for each feature, the most important first."""
-        import pandas
-
-        columns = {"value": self.values, **(self.band._asdict() if self.band else {})}
-        if self.p_values is not None:
-            columns["p"] = self.p_values
-        frame = pandas.DataFrame(columns, pandas.Index(self.features, name="feature"))
-        return frame.sort_values("value", ascending=False, kind="stable")
-
-    def to_shap(self) -> shap.Explanation:
-        """For `shap.plots.bar`."""
-        import shap
-
-        return shap.Explanation(self.values.copy(), feature_names=list(self.features))
-
-    def _number(self, name: str) -> float | None:
-        return float(self._result[name]) if name in self._result else None
-
-    def _numbers(self, name: str) -> Floats | None:
-        return np.array(self._result[name], np.float64) if name in self._result else None
 
 
 class Confirmation(Result):

@@ -21,7 +21,7 @@ from .errors import InputError
 def ask_of_table(question: str, model: Any, table: Any, options: Mapping[str, Any]) -> Answer:
     names = options.get("names") or Names()
     with rewording_errors():
-        prepared = _table_alone(table, names, options)
+        prepared = table_alone(table, names, options)
         raw, target = prepared.raw, options.get("target")
         if hasattr(options.get("learner"), "predict_proba"):
             options = {"task": "classification", **options}
@@ -69,7 +69,7 @@ def _is_in_memory(model: Any) -> bool:
     return model is not None and not is_path(model)
 
 
-def _table_alone(table: Any, names: Names, options: Mapping[str, Any]) -> Prepared:
+def table_alone(table: Any, names: Names, options: Mapping[str, Any]) -> Prepared:
     opened = open_table(table, names.table or "X")
     if not isinstance(opened, Table):
         return Prepared({}, opened, None, None, None, None, None)

@@ -20,16 +20,18 @@ Groups: TypeAlias = Mapping[str, Sequence[str]]
 Columns: TypeAlias = str | int | Sequence[str | int]
 
 #: The methods of importance that learn from the table, and need no model.
-DATA_METHODS = ("shaff", "sobol-mda", "spvim")
+DATA_METHODS = ("shaff", "sobol-mda", "spvim", "hsic")
 
 _OF_QUESTION = ("target", "method", "index", "weight", "level", "order", "table_memory")
 _OF_CALLS = ("removal", "calls", "tolerance", "beta", "radius", "lipschitz", "save_spectrum")
 _OF_IMPORTANCE = ("sample", "by_row", "draws", "trees", "leaf_rows", "folds")
 _OF_COLUMNS = ("features", "pairs", "covariates", "task", "measure", "correction")
+_OF_KERNELS = ("gamma", "row_pairs", "permutations")
 _OF_MACHINE = ("precision", "threads", "isa", "seed")
 _OF_FILES = ("sheet", "encoding", "empty_rows", "first_index")
 _NUMBERS: tuple[str, ...] = ("weight", "level", "order", "table_memory", "threads", "seed", "top")
 _NUMBERS += ("draws", "tolerance", "trees", "leaf_rows", "folds", "calls", "radius", "lipschitz")
+_NUMBERS += _OF_KERNELS
 _TEXTS = ("method", "removal", "index", "encoding", "format", "task", "measure", "correction")
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "precision": ("double", "single"),
@@ -141,7 +143,7 @@ def _named(options: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
 def question_options(options: Mapping[str, Any], row_count: int | None) -> dict[str, Any]:
     """`row_count` is None for a file."""
     rows = _rows(options["rows"], row_count) if "rows" in options else None
-    names = (*_OF_QUESTION, *_OF_CALLS, *_OF_IMPORTANCE, *_OF_COLUMNS, *_OF_MACHINE)
+    names = (*_OF_QUESTION, *_OF_CALLS, *_OF_IMPORTANCE, *_OF_COLUMNS, *_OF_KERNELS, *_OF_MACHINE)
     label = {"class": options["label"]} if "label" in options else {}
     return {**_named(options, names), **given(rows=rows), **label}
 
@@ -153,7 +155,7 @@ def with_reading(source: dict[str, Any], options: Mapping[str, Any]) -> dict[str
 
 
 def require_file_for_its_options(options: Mapping[str, Any], has_file: bool) -> None:
-    for name in () if has_file else (*_OF_FILES, "background_sheet"):
+    for name in () if has_file else (*_OF_FILES, "background_sheet", "other_sheet"):
         if name in options:
             raise InputError(f'The option "{name}" is for a table in a file. Leave it out.')
 

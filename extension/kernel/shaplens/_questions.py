@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 from ._asking import Answer, ask, ask_interactions, summarise, tell
+from ._drift import Drift, ask_drift
 from ._findings import Confirmation, Importance, caution_if_reused, leading
 from ._inspection import Inspection
 from ._learning import ask_of_table
@@ -17,7 +18,7 @@ from ._refits import gathered
 from ._results import Explanation, Interactions, Occasion, Path, Result, save
 from .errors import InputError
 
-__all__ = ["Names", "confirm", "explain", "importance", "inspect", "interactions"]
+__all__ = ["Names", "confirm", "drift", "explain", "importance", "inspect", "interactions"]
 
 Rounds = Literal["best", "all"] | int
 Format = Literal["json", "csv", "parquet", "html", "shaplens"]
@@ -33,6 +34,7 @@ ImportanceMethod = Literal[
     "shaff",
     "sobol-mda",
     "spvim",
+    "hsic",
 ]
 ExplainMethod = Literal[
     "auto",
@@ -208,6 +210,8 @@ def importance(
     learner: Any = None,
     folds: int | None = None,
     measure: Literal["r2", "deviance", "accuracy", "auc"] | None = None,
+    gamma: float | None = None,
+    row_pairs: int | None = None,
     index: ValueIndex | None = None,
     beta: Sequence[float] | None = None,
     weight: float | None = None,
@@ -234,8 +238,8 @@ def importance(
     """What matters overall, and how sure is the ranking?
 
     Args:
-        method: Default: "mean-abs", each feature's mean absolute value. "shaff", "sobol-mda" and
-            "spvim" learn from the table, and also take it alone: `importance(X, method=...)`.
+        method: Default: "mean-abs", each feature's mean absolute value. "shaff", "sobol-mda",
+            "spvim" and "hsic" also take the table alone: `importance(X, method=...)`.
         target: The outcome: a column's name, or a value for each row.
         class_: With an outcome, the class that counts against the rest. Else the one to draw.
         sample: Only so many random rows, or "auto" for a quick answer.
@@ -247,6 +251,7 @@ def importance(
         trees: Of the built-in forest. `leaf_rows` is the fewest rows in its leaves.
         learner: For "spvim" and "sobol-mda": any estimator with fit and predict, in place of the
             built-in one. Copies of it are fitted on `folds` folds, and judged by `measure`.
+        gamma: For "hsic", as for `drift`. So is `row_pairs`.
 
     The other keywords are those of `explain`.
     """
@@ -254,7 +259,8 @@ def importance(
         model, X = None, model
     if X is None or (model is None and method not in DATA_METHODS):
         raise InputError(
-            'Give a model and then a table. Only "shaff", "sobol-mda" and "spvim" need no model.'
+            'Give a model and then a table. Only "shaff", "sobol-mda", "spvim" and "hsic" need '
+            "no model."
         )
     options = _options(locals(), takes_outcome=True)
     if method not in (None, "auto", "mean-abs"):
@@ -324,6 +330,48 @@ def confirm(
     return _delivered(Confirmation(answer.kept, occasion_of(answer, options)), options)
 
 
+def drift(
+    X: Any,
+    other: Any,
+    *,
+    features: Columns | None = None,
+    groups: Groups | None = None,
+    target: str | int | None = None,
+    rows: Rows | None = None,
+    permutations: int | None = None,
+    gamma: float | None = None,
+    row_pairs: int | None = None,
+    level: float | None = None,
+    threads: int | None = None,
+    isa: Literal["avx512", "avx2", "neon", "baseline"] | None = None,
+    seed: int | None = None,
+    no_header: bool = False,
+    sheet: str | int | None = None,
+    other_sheet: str | int | None = None,
+    encoding: str | None = None,
+    empty_rows: Literal["keep", "skip"] | None = None,
+    top: int | None = None,
+    output: Path | None = None,
+    format: Format | None = None,
+    names: Names | None = None,
+) -> Drift:
+    """Which features moved between two tables? Tests for a difference, and splits it over them.
+
+    Args:
+        features: The columns to compare. Default: all that both have, but for the `target`.
+        rows: Of each table.
+        permutations: For the test. Default: 199.
+        gamma: Of the kernel. A larger one sees finer changes. Default: by the median distance.
+        row_pairs: About the most pairs of rows to use. Default: 64 million.
+        names: What messages and outputs call the two tables.
+
+    The other keywords are those of `explain`.
+    """
+    options = _options(locals())
+    answer = ask_drift(X, other, options)
+    return _delivered(Drift(answer.kept, Occasion(files=answer.files, top=top)), options)
+
+
 def inspect(
     model: Any,
     *,
@@ -346,14 +394,14 @@ def _take_class_as_label(options: dict[str, Any]) -> None:
 
 
 def _options(arguments: dict[str, Any], takes_outcome: bool = False) -> dict[str, Any]:
-    keywords = {name: one for name, one in arguments.items() if name not in ("model", "X")}
+    keywords = {name: one for name, one in arguments.items() if name not in ("model", "X", "other")}
     options = checked(keywords, takes_outcome)
     if "output" in options and not is_path(options["output"]):
         raise bad_option("output", options["output"], 'a path. "class_" chooses the class to draw')
     if "format" in options and "output" not in options:
         raise InputError('The option "format" is for the file that "output" names. Give both.')
     if "output" in options:
-        inputs = [arguments.get(name) for name in ("model", "X", "background", "rival")]
+        inputs = [arguments.get(name) for name in ("model", "X", "other", "background", "rival")]
         inputs += options["refits"] if isinstance(options.get("refits"), (list, tuple)) else []
         files = [file_source(one)["path"] for one in inputs if is_path(one)]
         save(None, options["output"], options.get("format"), files)

@@ -131,7 +131,9 @@ class Result:
         params.update(
             given(output=self._position_of(occasion.output if output is None else output))
         )
-        if names and names.model and names.table:
+        # The editor opens the models that it can find, and a function is none of those.
+        is_found = self._kept["context"]["origin"]["library"] != "Python"
+        if names and names.model and names.table and is_found:
             params["variables"] = names._asdict()
         with rewording_errors():
             bundle: dict[str, Any] = _engine.request(

@@ -157,6 +157,22 @@ describe("with models in the kernel", () => {
     expect(warnings).toEqual([expect.stringContaining("The steps of own were run in Python")]);
   });
 
+  test("a model that only Python can run is called in the kernel, until it changes", async () => {
+    await session.runCell(`from sklearn.neighbors import KNeighborsRegressor
+near = KNeighborsRegressor().fit(numbers, y)`);
+    const { model, table } = await kernel.read({ model: "near", table: "numbers" }, BY_NAME);
+    const ask = () =>
+      engine.request("explain", { model, table, options: { rows: [0, 1], background: table } });
+    const { method, arrays } = await ask();
+    const predicted = JSON.parse(
+      await session.runCell("print(near.predict(numbers[:2]).tolist())"),
+    );
+    expect([method.name, [...arrays.margin]]).toEqual(["enumeration", predicted]);
+    await session.runCell("_ = near.fit(numbers, -y)");
+    await expect(ask()).rejects.toThrow("near or numbers has changed in the kernel");
+    await session.runCell("del near");
+  });
+
   test("a table of many chunks arrives bit for bit, with progress", async () => {
     await session.runCell("long = np.arange(900_000.0).reshape(-1, 3) / 7");
     const onProgress = vi.fn();

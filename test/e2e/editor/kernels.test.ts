@@ -25,6 +25,10 @@ print(json.dumps(dict(zip(X, model.get_booster().predict(row, pred_contribs=True
 X = X[200:]`,
   toil: "while True: time.sleep(0.01)",
   testify: "witness.report()",
+  neighbours: `import numpy as np, sklearn.neighbors
+wide = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 12))).add_prefix("gauge_")
+near = sklearn.neighbors.KNeighborsRegressor().fit(wide, wide.gauge_0 + wide.gauge_1 * wide.gauge_2)
+print(near.predict(wide[:1])[0])`,
 };
 const at = (cell: keyof typeof CELLS) => Object.keys(CELLS).indexOf(cell);
 
@@ -197,4 +201,15 @@ test("after a restart the variables are gone, until their cells have run again",
   await editor.panel.getByText("333 rows").first().waitFor();
   expect(await count("start")).toBe(2);
   expect(await server.readLog()).not.toContain("[error]");
+});
+
+test("a model that the engine cannot read is called in the kernel, and gets sampling bands", async () => {
+  const predicted = Number(await notebook.run(at("neighbours")));
+  await item("wide").click();
+  await editor.panel.getByText("KNeighborsRegressor.predict").first().waitFor();
+  const card = editor.card("Why this prediction?");
+  await card.getByText("after endless draws").waitFor();
+  expectFigure((await readLanes(card))[0][1], predicted);
+  await editor.waitForCharts();
+  await editor.screenshot("kernels-called");
 });

@@ -1,4 +1,4 @@
-import { describeReference, formatCount, formatNumber } from "../../format.js";
+import { describeStart, formatCount, formatNumber } from "../../format.js";
 import type { Contribution, Explained } from "../../views/data.js";
 import { waterfallOf } from "../../views/steps.js";
 import {
@@ -52,7 +52,8 @@ export function rowFigure(
     `${describePrediction(heading, output)} for ${rowName}`,
     `from a baseline of ${formatPrediction(heading, explained.basePrediction[output])}`,
   ] as const;
-  const drivers = describeDrivers(contributions, margin - base);
+  const remark = explained.remarks?.[place]?.[output];
+  const drivers = describeDrivers(contributions, margin - base) + (remark ? ` ${remark}` : "");
   const sum = method.additive ? "They add up" : "They do not add up";
   const unlisted = featureCount - contributions.length;
   const leftOut = arrays.leftOut?.[output * rows.length + place] ?? 0;
@@ -63,7 +64,7 @@ export function rowFigure(
     lead: `The ${verdict[1]} is ${verdict[0]}, ${verdict[2]}. ${drivers}`,
     caption:
       `${describeValues("values", method, heading, output)}. ${sum} to this row\u2019s output from ` +
-      `the model\u2019s average over ${describeReference(method)}.` +
+      `${describeStart(method)}.` +
       (band ? ` Whiskers are ${describeBandOver(method.backgroundRows ?? 0, band, heading)}.` : ""),
     draw: (width, look) => drawWaterfall(waterfall, heading.scale, width, look),
     table: () => ({

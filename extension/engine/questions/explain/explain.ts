@@ -64,15 +64,20 @@ export const OF_EXPLAIN_ALONE = {
 };
 const OWN_OPTIONS = ["tableMemory", "order", ...Object.keys(OF_ONE_MODEL)];
 
+/** A known order leaves `auto` no choice. */
+export function methodOf({ method, order }: ExplainOptions): ExplainMethod {
+  if ((method as string) === "interventional") {
+    throw badOption("method", method, "a background instead: that chooses the game");
+  }
+  const named = choose("method", method, EXPLAIN_METHODS);
+  return named === "auto" && order !== undefined ? "star" : named;
+}
+
 export function checkExplainOptions(options: ExplainOptions): Wish {
   checkOptions(options, OWN_OPTIONS);
   checkValueIndex(options);
-  if ((options.method as string) === "interventional") {
-    throw badOption("method", options.method, "a background instead: that chooses the game");
-  }
   const { tableMemory, top, order, saveSpectrum } = options;
-  const named = choose("method", options.method, EXPLAIN_METHODS);
-  const method = named === "auto" && order !== undefined ? "star" : named;
+  const method = methodOf(options);
   const requireMethod = (name: keyof ExplainOptions, needed: ExplainMethod) => {
     if (options[name] === undefined || method === needed) return;
     throw badOption(name, options[name], `it only with the method "${needed}"`);

@@ -49,7 +49,10 @@ def _answer(verb: str, line: Line, namespace: Mapping[str, Any], run: CellRun | 
     options = _evaluated(line.options, namespace)
     finder = Finder(verb, line.option_words, namespace, run)
     model, table = _on_the_line(verb, line, namespace, run)
-    if verb == "confirm" or options.get("method") in DATA_METHODS:
+    if verb == "drift":
+        if not (model and table):
+            raise InputError("Name both tables: %drift DATA_A DATA_B")
+    elif verb == "confirm" or options.get("method") in DATA_METHODS:
         if model and not table and (verb == "confirm" or _is_file(model)):
             model, table = None, model
         if run and run.fitted and not model and "model" not in options:

@@ -19,6 +19,7 @@ QUESTIONS = {
     "interactions": "What works together?",
     "importance": "What matters overall?",
     "confirm": "Does a finding hold on fresh data?",
+    "drift": "Which features moved between two tables?",
     "inspect": "What is this model?",
 }
 _PRINTABLE = ("table", "json", "csv")
@@ -127,44 +128,56 @@ class _Option(NamedTuple):
     how: Mapping[str, Any] = {}
 
 
+_ROUNDS = _Option("--rounds ROUNDS", "the boosting rounds: best, all or the first so many", _rounds)
 _OF_EVERY_VERB = (
-    _Option("--rounds ROUNDS", "the boosting rounds: best, all or the first so many", _rounds),
     _Option("-o --output FILE", "also write a file, in the format that its extension names", _path),
     _Option("-f --format NAME", "the file's format; without --output, json or csv is printed"),
 )
 _OF_EVERY_TABLE = (
     _Option("--rows ROWS", "such as 0:100 (from 0, end excluded) or 3,17", _rows),
     _Option("--target COLUMN", "the outcome's column, which is never taken for a feature"),
-    _Option("--method NAME", "the algorithm; the default picks the best"),
     _Option("--level SHARE", "the level of the bands and tests", _number),
     _Option("--threads COUNT", "how many to use", _count),
     _Option("--seed NUMBER", "seeds all that is random, and never exact values", _number),
     _Option("--top COUNT", "how many to chart, keep or test", _count),
-    _Option("--class NAME", "the class to chart first, or that counts against the rest"),
     _Option("--no-header", "match columns by position", None),
     _Option("--sheet NAME", "a workbook's sheet, by name or from 1"),
     _Option("--encoding NAME", "of a text file"),
     _Option("--empty-rows WHAT", "keep or skip a CSV file's rows of separators alone"),
+)
+_OF_MODELS = (
+    *_OF_EVERY_TABLE,
     _Option("--first-index 0|1", "LIBSVM: the first feature's index", _number),
     _Option("--absent MEANING", "zero or missing: an entry that a sparse row leaves out"),
+    _ROUNDS,
+    _Option("--method NAME", "the algorithm; the default picks the best"),
+    _Option("--class NAME", "the class to chart first, or that counts against the rest"),
 )
-_OF_GAMES = (
-    *_OF_EVERY_TABLE,
-    _Option("--background DATA", "rows that stand in for unknown features", str),
-    _Option("--background-sheet NAME", "the background's sheet"),
+_OF_PLAYERS = (
     _Option(
         "--group NAME=FEATURES",
         "features that count as one, such as size=width,height; repeatable",
         _group,
         {"dest": "groups", "action": _AddGroup},
     ),
+    _Option("--isa NAME", "the instruction set"),
+)
+_OF_KERNELS = (
+    _Option("--gamma NUMBER", "of the kernel; a larger one sees finer changes", _number),
+    _Option("--row-pairs COUNT", "about the most pairs of rows to use", _count),
+)
+_FEATURES = _Option("--features COLUMNS", "such as age,income", _columns, {"action": "extend"})
+_OF_GAMES = (
+    *_OF_MODELS,
+    *_OF_PLAYERS,
+    _Option("--background DATA", "rows that stand in for unknown features", str),
+    _Option("--background-sheet NAME", "the background's sheet"),
     _Option("--index NAME", "shapley, banzhaf or beta; for interactions k-sii or fsi, not beta"),
     _Option("--removal NAME", "marginal, baseline or conditional"),
     _Option("--calls COUNT", "the most calls of the model for each row", _count),
     _Option("--weight CHANCE", "with --index banzhaf: the chance that a feature is known", _number),
     _Option("--precision NAME", "double or single"),
     _Option("--batch-rows COUNT", argparse.SUPPRESS, _refuse_batches),
-    _Option("--isa NAME", "the instruction set"),
 )
 _OF_VALUES = (
     *_OF_GAMES,
@@ -181,7 +194,7 @@ _OF_REFITS = (
     _Option("--train (X,y)", "what the model learned from, to resample for --refits", str),
 )
 _OF_COLUMNS = (
-    _Option("--features COLUMNS", "such as age,income", _columns, {"action": "extend"}),
+    _FEATURES,
     _Option("--task NAME", "regression or classification; the default goes by the target"),
 )
 _OF_ONE_VERB: dict[str, tuple[_Option, ...]] = {
@@ -200,6 +213,7 @@ _OF_ONE_VERB: dict[str, tuple[_Option, ...]] = {
         *_OF_VALUES,
         *_OF_REFITS,
         *_OF_COLUMNS,
+        *_OF_KERNELS,
         _Option("--by-row", "also split each row's loss over the features", None),
         _Option("--sample COUNT", "only so many random rows, or auto", _sample),
         _Option("--draws COUNT", "the most orders, samples or pairs of subsets to draw", _count),
@@ -210,7 +224,7 @@ _OF_ONE_VERB: dict[str, tuple[_Option, ...]] = {
         _Option("--measure NAME", "r2, deviance, accuracy or auc"),
     ),
     "confirm": (
-        *_OF_EVERY_TABLE,
+        *_OF_MODELS,
         *_OF_COLUMNS,
         _Option(
             "--pair COLUMNS",
@@ -225,9 +239,17 @@ _OF_ONE_VERB: dict[str, tuple[_Option, ...]] = {
         ),
         _Option("--correction NAME", "holm, bonferroni, bh or none"),
     ),
-    "inspect": (),
+    "drift": (
+        *_OF_EVERY_TABLE,
+        *_OF_PLAYERS,
+        *_OF_KERNELS,
+        _FEATURES,
+        _Option("--permutations COUNT", "for the test", _count),
+        _Option("--other-sheet NAME", "the second table's sheet"),
+    ),
+    "inspect": (_ROUNDS,),
 }
-_OPERANDS = {"inspect": ("MODEL",), "confirm": ("DATA",)}
+_OPERANDS = {"drift": ("DATA_A", "DATA_B"), "inspect": ("MODEL",), "confirm": ("DATA",)}
 
 
 def operands_of(verb: str) -> tuple[str, ...]:
