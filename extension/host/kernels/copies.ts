@@ -32,6 +32,7 @@ export class Copies {
   #reading?: Promise<Reading>;
   #onProgress: WorkOptions["onProgress"];
   #stamps?: Stamps;
+  #isCalled = false;
   /** The kernel's version that the notice speaks of. */
   #version = -1;
   #isComparing = false;
@@ -80,6 +81,7 @@ export class Copies {
       this.#version = this.kernel.version;
       const reading = await this.kernel.read(this.pair, this.layout, { signal, onProgress });
       this.#stamps = reading.stamps;
+      this.#isCalled = "function" in reading.model;
       return reading;
     } catch (error) {
       this.#reading = undefined;
@@ -98,7 +100,9 @@ export class Copies {
     const isLost = !kernel.isStale && (kernel.problem as NoKernel)?.reason === "stopped";
     try {
       const { signal } = this.#released;
-      const now = isLost ? { model: null, table: null } : await kernel.stamps(pair, { signal });
+      const now = isLost
+        ? { model: null, table: null }
+        : await kernel.stamps(pair, { signal }, this.#isCalled ? this.layout : undefined);
       this.#say(describeChange(pair, then, now));
     } catch (error) {
       const text = `${pair.model} and ${pair.table} may have changed: the kernel could not be asked.`;

@@ -58,7 +58,7 @@ export interface Glimpse extends Pick<Reading, "model" | "warnings"> {
 
 export type KernelRequest =
   | { ask: "inventory" }
-  | ({ ask: "stamps"; mostBytes: number } & Pair)
+  | ({ ask: "stamps"; mostBytes: number; isCalled?: boolean; layout?: Layout } & Pair)
   | { ask: "glance"; mostBytes: number; model: string; table?: string }
   | ({
       ask: "read";

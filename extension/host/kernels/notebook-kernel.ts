@@ -163,8 +163,12 @@ export class NotebookKernel {
     return (await this.#ask({ ask: "inventory" }, work)) ?? NO_VARIABLES;
   }
 
-  async stamps(pair: Pair, work: WorkOptions = {}): Promise<Stamps> {
-    const stamps = await this.#ask({ ask: "stamps", ...pair, mostBytes: MOST_BYTES }, work);
+  /** @param layout For a model that was read to be called. */
+  async stamps(pair: Pair, work: WorkOptions = {}, layout?: Layout): Promise<Stamps> {
+    const stamps = await this.#ask(
+      { ask: "stamps", ...pair, isCalled: layout !== undefined, layout, mostBytes: MOST_BYTES },
+      work,
+    );
     return stamps ?? { model: null, table: null };
   }
 

@@ -18,6 +18,7 @@ const VARIABLES = `
 import time, warnings
 import catboost, lightgbm, numpy as np, pandas as pd, polars as pl, scipy.sparse, xgboost
 from sklearn.linear_model import LinearRegression
+from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
@@ -34,6 +35,7 @@ nameless = xgboost.XGBRegressor(n_estimators=8, n_jobs=1).fit(sparse, y)
 lgb = lightgbm.LGBMRegressor(n_estimators=8, min_data_per_group=5, n_jobs=1, verbose=-1).fit(X, y)
 cat = catboost.CatBoostRegressor(8, thread_count=1, verbose=0, allow_writing_files=False).fit(array.copy(), y)
 unfitted = xgboost.XGBRegressor()
+near = KNeighborsRegressor().fit(numbers, y)
 
 def double_in_place(cells):
     if "own" in globals():
@@ -158,8 +160,6 @@ describe("with models in the kernel", () => {
   });
 
   test("a model that only Python can run is called in the kernel, until it changes", async () => {
-    await session.runCell(`from sklearn.neighbors import KNeighborsRegressor
-near = KNeighborsRegressor().fit(numbers, y)`);
     const { model, table } = await kernel.read({ model: "near", table: "numbers" }, BY_NAME);
     const ask = () =>
       engine.request("explain", { model, table, options: { rows: [0, 1], background: table } });
@@ -168,9 +168,8 @@ near = KNeighborsRegressor().fit(numbers, y)`);
       await session.runCell("print(near.predict(numbers[:2]).tolist())"),
     );
     expect([method.name, [...arrays.margin]]).toEqual(["enumeration", predicted]);
-    await session.runCell("_ = near.fit(numbers, -y)");
+    await session.runCell("near = near.fit(numbers, -y)");
     await expect(ask()).rejects.toThrow("near or numbers has changed in the kernel");
-    await session.runCell("del near");
   });
 
   test("a table of many chunks arrives bit for bit, with progress", async () => {

@@ -210,6 +210,5 @@ test("a model that the engine cannot read is called in the kernel, and gets samp
   const card = editor.card("Why this prediction?");
   await card.getByText("after endless draws").waitFor();
   expectFigure((await readLanes(card))[0][1], predicted);
-  await editor.waitForCharts();
   await editor.screenshot("kernels-called");
 });

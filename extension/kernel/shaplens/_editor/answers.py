@@ -20,6 +20,8 @@ from ..errors import InputError
 
 Namespace = Mapping[str, Any]
 
+_STAMPED_ROWS = 256
+
 
 def _digest(message: object) -> str:
     digest = hashlib.sha256()
@@ -74,8 +76,16 @@ def _stamp(find: Callable[[], object], convert: Callable[[Any], object]) -> str 
 def _stamps(namespace: Namespace, request: dict[str, Any]) -> dict[str, str | None]:
     """Each changes with its variable's content, and is None once the variable has gone."""
     model, table, most_bytes = request["model"], request["table"], request["mostBytes"]
+
+    def mark_of(fitted: Any) -> object:
+        if not request.get("isCalled"):
+            return model_source(fitted)["key"]
+        # Its pickle may change as it predicts, like the counters of a tree of neighbours.
+        box = _prepared_for_calls(namespace, request).model["function"]
+        return box(box.mixed.first_rows(_STAMPED_ROWS)).astype(np.float32)
+
     return {
-        "model": _stamp(lambda: _model(namespace, model), lambda it: model_source(it)["key"]),
+        "model": _stamp(lambda: _model(namespace, model), mark_of),
         "table": _stamp(lambda: _table(namespace, table, most_bytes), table_source),
     }
 
@@ -89,7 +99,7 @@ def _prepared_for_calls(namespace: Namespace, request: dict[str, Any]) -> Prepar
 
 def _predict(namespace: Namespace, request: dict[str, Any]) -> dict[str, Any]:
     """Nothing stays in the kernel between requests, so the variables must be as they were read."""
-    if _stamps(namespace, request) != request["stamps"]:
+    if _stamps(namespace, {**request, "isCalled": True}) != request["stamps"]:
         message = (
             f"{request['model']} or {request['table']} has changed in the kernel. Read them again."
         )
