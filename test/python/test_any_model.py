@@ -217,7 +217,7 @@ def test_every_estimator_converges_on_a_network():
     truth = enumerated(model.predict, table, 0, table[1:5])
     for method in ("kernel", "permutation", "unbiased-kernel", "gels", "arm"):
         errors = []
-        for calls in (1200, 30_000):
+        for calls in (2000, 30_000):
             keywords = {"method": method, "calls": calls, "tolerance": 0}
             result = shaplens.explain(model.predict, table[:1], background=table[1:5], **keywords)
             errors.append(np.linalg.norm(result.values[0] - truth) / np.linalg.norm(truth))
@@ -255,10 +255,9 @@ def test_a_spectrum_from_python_serves_the_command_line(tmp_path):
     table.to_csv(file, index=False)
     script = Path(__file__).parents[2] / "dist/cli.js"
     printed = subprocess.check_output(
-        [_find_node(), script, "explain", saved, file, "--format=json", "--top=2"]
+        [_find_node(), script, "explain", saved, file, "--format=json"]
     )
     assert_close(np.array(json.loads(printed)["values"])[..., 0], result.values)
-    assert len(json.loads(printed)["rankings"]) == len(table)
 
 
 def late(fault):
@@ -297,3 +296,15 @@ def test_a_faulty_function_leaves_the_engine_usable(fault, kind, message):
     result = shaplens.explain(lambda rows: 2 * rows.a, X[:1], background=X[1:2])
     assert_close(result.values, [[2 * (X.a[0] - X.a[1]), 0, 0, 0]])
     assert _engine.running() is engine
+
+
+def test_a_named_background_is_matched_to_the_names_of_training():
+    model = KNeighborsRegressor().fit(X, Y)
+    result = shaplens.explain(model, X.to_numpy(), rows=[0], background=BACKGROUND[list("dcba")])
+    assert_close(result.values[0], enumerated(model.predict, X, 0, BACKGROUND))
+
+
+def test_a_rival_never_changes_how_the_model_is_explained():
+    model, rival = svm.SVR().fit(X, Y), KNeighborsRegressor().fit(X, Y)
+    with pytest.raises(shaplens.InputError, match="rival can only be called"):
+        shaplens.explain(model, X, rows=[0], background=BACKGROUND, rival=rival)

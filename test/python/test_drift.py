@@ -32,3 +32,14 @@ def test_hsic_needs_no_model():
     result = shaplens.importance(X, method="hsic", target=outcome())
     assert result.ranking.order[0] == "c"
     assert result.values.sum() == pytest.approx(result.total)
+
+
+def test_another_type_is_no_drift():
+    one = X[:100].assign(kind=np.arange(100) % 3, same=0.1)
+    other = one.astype({"kind": float, "same": "float32"})
+    result = shaplens.drift(*(table.astype({"kind": "category"}) for table in (one, other)))
+    assert (result.drifted, result.values[-1]) == (False, 0)
+
+
+def test_a_series_is_a_column():
+    assert shaplens.drift(X.b[:100], MOVED.b).drifted

@@ -279,7 +279,7 @@ describe("a bounded order", () => {
 
   test.for([{}, { order: 3 }, { method: "star" as const }])("is exact with %j", async (options) => {
     const result = await explain(modelOf(score, width), table, { background, ...options });
-    expect(result.method).toMatchObject({ name: "star", exact: true });
+    expect(result.method).toMatchObject({ name: "star", exact: "order" in options });
     expect(result.method.calls).toBeLessThan(20_000);
     expect(largestGap(valuesOf(result), [1.5, 8.75, 8, 8.75, ...zeros.slice(4)])).toBeLessThan(
       1e-9,
@@ -302,6 +302,16 @@ describe("a bounded order", () => {
       ).toBeLessThan(1e-10);
     },
   );
+
+  test("is not assumed of a rule that only coalitions of a middle size set off", async () => {
+    const rule = modelOf((x) => 50 * Number(x[0] > 0 && x[1] > 0 && x[2] > 0 && x[3] > 0), width);
+    const [own, other] = [1, -1].map((sign) =>
+      toyTable([row.map((cell, at) => (at < 2 ? sign : -sign) * cell)]),
+    );
+    await expect(explain(rule, own, { background: other, order: 2 })).rejects.toThrow(
+      /More than 2/,
+    );
+  });
 
   test("that is too low is refused", async () => {
     await expect(explain(modelOf(score, width), table, { background, order: 2 })).rejects.toThrow(
@@ -472,6 +482,11 @@ describe("a faulty function", () => {
     const { method, warnings } = await ask((rows) => rows.map(random));
     expect(method.exact).toBe(false);
     expect(warnings.join()).toMatch(/gives other numbers for the same row/);
+  });
+
+  test("that looks at the other rows of its batch is not called exact", async () => {
+    const centred = (rows) => rows.map((row) => row[0] - rows[0][0]);
+    expect((await ask(centred, { rows: [1], removal: "baseline" })).method.exact).toBe(false);
   });
 
   test("is never taken for trees", async () => {

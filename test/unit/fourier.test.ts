@@ -71,6 +71,9 @@ test("a black box of steps is recovered exactly, and its saved copy needs no cal
   expect(
     largestGap(later.values[0].flat(), valuesIn(mixingGame(steps, cells[300], others))),
   ).toBeLessThan(1e-9);
+  const enumerated = await explain(copy, toyTable([cells[300]]), { method: "enumeration" });
+  expect(largestGap(enumerated.arrays.values, later.arrays.values)).toBeLessThan(1e-9);
+  expect([enumerated.method.exact, enumerated.warnings[0]]).toEqual([false, ...later.warnings]);
   await expect(explain(copy, toyTable([cells[0].with(2, Number.NaN)]))).rejects.toThrow(
     /takes no missing values/,
   );
@@ -93,6 +96,7 @@ test("the copy of a smooth function says how far off it is", async () => {
     Math.hypot(...result.values.flat(2).map((value, at) => value - truth[at])) /
     Math.hypot(...truth);
   expect(error).toBeLessThan(0.25);
+  expect(result.method.calls).toBeLessThan(2.1 * 8000);
   expect(Math.abs(Math.log(result.fit.valueError / error))).toBeLessThan(1);
   expect([result.band, result.method.exact]).toEqual([undefined, false]);
   expect(result.warnings.join()).toMatch(/those of a copy of the model, which has an R² of 0\.9/);

@@ -52,6 +52,8 @@ export interface SpectrumFit {
   readonly r2: number;
   /** From calls, against sampled values of a few rows: the gaps' root mean square over the values'. */
   readonly valueError?: number;
+  /** The rows that the model scored, for the fit and for that check. */
+  readonly calls?: number;
 }
 
 /** A sum of terms, each worth its coefficient, or the negative where an odd number of its bits hold. */

@@ -7,7 +7,7 @@ import { copyOf, rejectingMissing } from "./derived.js";
 import { damagedModel, unsupportedModel } from "./faults.js";
 import type { ModelFormat } from "./format.js";
 import type { Model } from "./model.js";
-import { noTrees, type Spectrum } from "./scorer.js";
+import { noTrees, type Spectrum, type SpectrumFit } from "./scorer.js";
 
 const FAMILY = "shaplens-spectrum/";
 const HEAD = `${FAMILY}1\n`;
@@ -78,6 +78,7 @@ const STORED = v.object({
       terms: position,
       r2: finite,
       valueError: v.optional(finite),
+      calls: v.optional(position),
     }),
   }),
 });
@@ -102,6 +103,19 @@ function fitsTogether({ about, spectrum }: v.InferOutput<typeof STORED>): boolea
   );
 }
 
+/** What is exact for it is not for the model that it stands for. */
+export const isRoughCopy = ({ scorer }: Model): boolean =>
+  scorer?.kind === "spectrum" && scorer.fit.from === "calls";
+
+export function describeCopy({ from, r2, valueError = 0 }: SpectrumFit): string[] {
+  if (from === "trees") return [];
+  return [
+    "These values and predictions are those of a copy of the model, which has an R\u00b2 of " +
+      `${r2.toFixed(3)} on mixed rows that it was not fitted to. On a few rows, its values are ` +
+      `${(100 * valueError).toFixed(1)}% off the model's own.`,
+  ];
+}
+
 /** A copy reads the features as they are, so it needs none of its model's steps. */
 export function copyWith(
   spectrum: Spectrum,
@@ -120,7 +134,7 @@ export function copyWith(
     derived: features.map((_, at) =>
       complete.has(at) ? rejectingMissing(copyOf(at), "this copy") : copyOf(at),
     ),
-    warnings: [],
+    warnings: describeCopy(spectrum.fit),
   };
 }
 

@@ -40,6 +40,14 @@ export const OWN_BACKGROUND_ROWS = 100;
 /** Enough to settle a median or a covariance. */
 const MOST_SUMMARISED = 20_000;
 
+/** Whether the model's file says what stands in for unknown features in this game. */
+export function bringsBackground(
+  { scorer }: Model,
+  { background, removal = "marginal" }: GameOptions,
+): boolean {
+  return scorer?.kind === "spectrum" && background === undefined && removal === "marginal";
+}
+
 /** @param whole The explained table, where all of it is at hand. */
 export function backgroundOf(
   model: Model,
@@ -48,6 +56,16 @@ export function backgroundOf(
   whole?: Table,
 ): Background {
   const { removal, background } = options;
+  const { scorer, features, origin } = model;
+  if (scorer?.kind === "spectrum" && bringsBackground(model, options)) {
+    const { background: values } = scorer;
+    const rowCount = values.length / features.length;
+    return backgroundFrom(
+      origin.file,
+      { values, forestValues: values, rowCount, warnings: [] },
+      options,
+    );
+  }
   const table = sourceOf(explained, options, whole);
   const count = removal === "baseline" ? MOST_SUMMARISED : OWN_BACKGROUND_ROWS;
   const matrix = drawRows(model, explained, table, options, count);

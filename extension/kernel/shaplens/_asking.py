@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -77,6 +78,14 @@ def ask(
         except InputError as error:
             if read or error.code != "unsupported-model" or not may_be_called(model):
                 raise
+            other = re.match(r"rival|refits\[\d+\]", str(error))
+            if other:
+                # Calling both would silently change the scale of the model's own values.
+                raise InputError(
+                    f"{other[0]} can only be called, and the model is read. Give both as "
+                    "functions, such as their predict_proba.",
+                    error.code,
+                ) from error
         return by_calling()
 
 

@@ -11,7 +11,7 @@ from ._asking import Answer, answer_of
 from ._findings import Ranked
 from ._learning import table_alone
 from ._objects import Names
-from ._objects.libraries import given
+from ._objects.libraries import given, is_a
 from ._options import (
     question_options,
     require_file_for_its_options,
@@ -53,7 +53,9 @@ def ask_drift(table: Any, other: Any, options: Mapping[str, Any]) -> Answer:
     names = options.get("names") or ("X", "other")
     with rewording_errors():
         first, second = (
-            table_alone(one, Names(table=name), options)
+            table_alone(
+                one.to_frame() if is_a(one, "pandas", "Series") else one, Names(table=name), options
+            )
             for one, name in zip((table, other), names, strict=True)
         )
         require_file_for_its_options(options, "path" in first.table or "path" in second.table)

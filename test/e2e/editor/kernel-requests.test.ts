@@ -35,7 +35,7 @@ nameless = xgboost.XGBRegressor(n_estimators=8, n_jobs=1).fit(sparse, y)
 lgb = lightgbm.LGBMRegressor(n_estimators=8, min_data_per_group=5, n_jobs=1, verbose=-1).fit(X, y)
 cat = catboost.CatBoostRegressor(8, thread_count=1, verbose=0, allow_writing_files=False).fit(array.copy(), y)
 unfitted = xgboost.XGBRegressor()
-near = KNeighborsRegressor().fit(numbers, y)
+near = KNeighborsRegressor(algorithm="brute").fit(numbers, y)
 
 def double_in_place(cells):
     if "own" in globals():
@@ -110,7 +110,9 @@ describe("with models in the kernel", () => {
 
   test("fitted models are listed with the tables that fit them", async () => {
     const { models, tables } = await kernel.refresh();
-    expect(models.map(({ name }) => name)).toEqual("xgb nameless lgb cat scaled own".split(" "));
+    expect(models.map(({ name }) => name)).toEqual(
+      "xgb nameless lgb cat near scaled own".split(" "),
+    );
     expect(models[0]).toMatchObject({ library: "XGBoost", tables: ["numbers", "polars"] });
     expect(tables.find(({ name }) => name === "X")).toMatchObject({
       rowCount: 200,

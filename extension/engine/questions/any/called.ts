@@ -73,9 +73,7 @@ export class Called {
       background: transpose(isRaw ? background.features : background.rows.values, scoring.width),
       gaussian,
     });
-    const called = new Called(task, removal, players, background, isRaw);
-    if (model.scorer?.kind === "function") await called.checkSteady();
-    return called;
+    return new Called(task, removal, players, background, isRaw);
   }
 
   get calls(): Calls {
@@ -101,6 +99,7 @@ export class Called {
     const { width, outputs } = this.calls.scoring;
     const cells = this.cellsOf(matrix);
     const scores = await this.calls.scoreRows(cells);
+    if (this.task.model.scorer?.kind === "function") await this.checkSteady(cells, scores);
     const partsOf = (row: number) =>
       this.removal.partsOf(
         cells.subarray(row * width, (row + 1) * width),
@@ -109,13 +108,15 @@ export class Called {
     return { scores, partsOf };
   }
 
-  private async checkSteady(): Promise<void> {
+  /** Scores a few explained and background rows again, this time beside each other. */
+  private async checkSteady(cells: Float64Array, own: Float64Array): Promise<void> {
     const { scores, mixing } = this.removal;
-    const { width } = this.calls.scoring;
-    const again = await this.calls.scoreRows(
-      mixing.background.subarray(0, ROWS_SCORED_TWICE * width),
-    );
-    const size = scores.reduce((most, score) => Math.max(most, Math.abs(score)), 0);
-    this.isSteady = again.every((score, at) => Math.abs(score - scores[at]) <= ROUNDING * size);
+    const { width, outputs } = this.calls.scoring;
+    const firstOf = (parts: Float64Array[], size: number) =>
+      Float64Array.from(parts.flatMap((part) => [...part.subarray(0, ROWS_SCORED_TWICE * size)]));
+    const again = await this.calls.scoreRows(firstOf([cells, mixing.background], width));
+    const before = firstOf([own, scores], outputs);
+    const size = before.reduce((most, score) => Math.max(most, Math.abs(score)), 0);
+    this.isSteady &&= again.every((score, at) => Math.abs(score - before[at]) <= ROUNDING * size);
   }
 }

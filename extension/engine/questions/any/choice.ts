@@ -46,7 +46,7 @@ async function automatic(
     ];
   const unlimited = { ...task, options: { ...options, calls: undefined }, wish: {} };
   const method = starMethod(task, called, order, sampling(unlimited, called, estimator));
-  return [method, `no more than ${order} features interact at a time`];
+  return [method, `no probe found more than ${order} features to interact`];
 }
 
 async function star(task: Task, called: Called, { matrix }: BoundRows): Promise<RowMethod> {

@@ -6,7 +6,7 @@ import type { Game, Part } from "../../games/game.js";
 import { inTurn } from "../../games/in-turn.js";
 import { probeOrder, star, starCalls, starIsWhole } from "../../games/star.js";
 import { countSubsets, placerOf } from "../../games/subsets.js";
-import { randomFrom } from "../../stats/random.js";
+import { type Random, randomFrom } from "../../stats/random.js";
 import type { Matrix } from "../../tables/table.js";
 import { type Index, ruleOf } from "../indices.js";
 import { seedOf } from "../settings.js";
@@ -85,8 +85,16 @@ export function requireCalls(given: number | undefined, needed: number, what: st
   );
 }
 
-export const callsOfStar = ({ players, background }: Called, order: number): number =>
-  starCalls(players.names.length, order) * background.rows.count;
+/** The coalitions of the method itself are small or large, so as many calls again probe those between. */
+const probesFor = (size: number, order: number): number =>
+  starIsWhole(size, order) ? 0 : Math.ceil(starCalls(size, order) / 2 ** (order + 1));
+
+export function callsOfStar({ players, background }: Called, order: number): number {
+  const { length: size } = players.names;
+  return (
+    (starCalls(size, order) + probesFor(size, order) * 2 ** (order + 1)) * background.rows.count
+  );
+}
 
 /** The lowest order that no probe of these rows exceeds, among those that the budget allows. */
 export async function detectOrder(
@@ -96,8 +104,9 @@ export async function detectOrder(
   budget: number,
 ): Promise<number | undefined> {
   const orders = PROBED_ORDERS.filter((order) => callsOfStar(called, order) <= budget);
-  if (orders.length === 0 || !called.isSteady) return undefined;
+  if (orders.length === 0) return undefined;
   const { partsOf } = await called.play(matrix);
+  if (!called.isSteady) return undefined;
   const random = randomFrom(seedOf(task.options), 11);
   const probe = (order: number) => {
     const parts = partsOf(random.below(matrix.rowCount));
@@ -114,9 +123,17 @@ export async function detectOrder(
   return undefined;
 }
 
-async function valuesByOrder(game: Game, order: number, index: Index) {
-  if (!starIsWhole(game.size, order)) return star(game, order, index);
-  return { values: await enumerateValues(game, ruleOf(index, 1, game.size)), misfit: 0 };
+async function valuesByOrder(game: Game, order: number, index: Index, random: Random) {
+  if (starIsWhole(game.size, order))
+    return { values: await enumerateValues(game, ruleOf(index, 1, game.size)), misfit: 0 };
+  const probes = Array.from({ length: probesFor(game.size, order) }, () =>
+    probeOrder(game, order, random),
+  );
+  const [{ values, misfit }, sizes] = await Promise.all([
+    star(game, order, index),
+    Promise.all(probes),
+  ]);
+  return { values, misfit: sizes.reduce((most, size) => Math.max(most, size), misfit) };
 }
 
 /** @param fallback For a detected order: takes the rows that turn out to exceed it. */
@@ -132,6 +149,8 @@ export function starMethod(
   const cost = callsOfStar(called, order);
   requireCalls(options.calls, cost, `Order ${order}`);
   const atOnce = 1 + Math.ceil((callsAtOnce(called) * background.rows.count) / cost);
+  // Probes can miss an interaction that few coalitions set off.
+  const isKnown = task.wish.modelOrder !== undefined;
   let sampled = 0;
   return {
     calls: [cost, cost],
@@ -149,7 +168,7 @@ export function starMethod(
       await inTurn(
         row.parts.length,
         atOnce,
-        (at) => valuesByOrder(row.parts[at].game, order, index),
+        (at) => valuesByOrder(row.parts[at].game, order, index, row.random),
         add,
       );
       const exact = meanOverBackground(sums, background);
@@ -168,8 +187,10 @@ export function starMethod(
     account: () => ({
       method: {
         name: "star",
-        exact: sampled === 0,
-        details: `order ${order} at most, ${fallback ? "as probed" : "as given"} and checked on each row`,
+        exact: isKnown,
+        details: isKnown
+          ? `order ${order} at most, as given`
+          : `exact if no more than ${order} features interact, as probes suggest`,
       },
       warnings:
         sampled === 0

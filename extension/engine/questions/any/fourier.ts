@@ -1,15 +1,15 @@
 // FourierSHAP: pay once for a sparse copy of the model, and explain any row from the copy alone.
 import { setImmediate } from "node:timers/promises";
-import { formatCount, formatLevel } from "../../format.js";
+import { formatCount } from "../../format.js";
 import { spectrumMargins, type Terms } from "../../games/fourier/bits.js";
 import { hasOwnSpectrum, spectrumOfTrees } from "../../games/fourier/from-trees.js";
 import { recoverSpectrum } from "../../games/fourier/recover.js";
 import { SpectrumValues } from "../../games/fourier/values.js";
 import { Dealer } from "../../games/subsets.js";
-import { RejectedCell } from "../../models/derived.js";
+import { deriveColumns, RejectedCell } from "../../models/derived.js";
 import type { Model } from "../../models/model.js";
-import type { Spectrum, SpectrumFit } from "../../models/scorer.js";
-import { requireStorable, spectrumFile } from "../../models/spectrum.js";
+import type { Spectrum } from "../../models/scorer.js";
+import { describeCopy, requireStorable, spectrumFile } from "../../models/spectrum.js";
 import { randomFrom } from "../../stats/random.js";
 import { transpose } from "../../stats/transpose.js";
 import { dot, meanOf, seriesIn, squaredGaps } from "../../stats/vectors.js";
@@ -19,6 +19,7 @@ import { sampleRows } from "../../views/sample.js";
 import { checkWritable, writeAtomically } from "../../writers/file.js";
 import { type Background, backgroundFrom, backgroundOf } from "../background.js";
 import { ruleOf } from "../indices.js";
+import type { GameOptions } from "../options.js";
 import { playersOf } from "../players.js";
 import { badOption, seedOf } from "../settings.js";
 import { Called } from "./called.js";
@@ -28,10 +29,10 @@ import { sampling } from "./sampling.js";
 import { Gathered, groupCountOf, meanOverBackground, type Solver, type Task } from "./solver.js";
 
 const QUERIES = { usual: 20_000, fewest: 500, mostCells: 2 ** 25 };
-const CHECKED_ROWS = 5;
+const CHECKED = { rows: 5, background: 16 };
 const SHAPLEY = { name: "shapley", order: 1 } as const;
 
-const rowsOf = ({ values, rowCount }: Matrix) =>
+const rowsOf = ({ values, rowCount }: Pick<Matrix, "values" | "rowCount">) =>
   seriesIn(transpose(values, values.length / rowCount), values.length / rowCount);
 
 function valuesOf(terms: Terms, { model, options, index }: Task, background: Background) {
@@ -52,14 +53,20 @@ function valuesOf(terms: Terms, { model, options, index }: Task, background: Bac
   };
 }
 
-/** How far the copy's Shapley values are from the model's own, which are sampled. */
+/** How far the copy's Shapley values are from the model's own, which are sampled in about so many calls. */
 async function valueErrorOf(
   terms: Terms,
   given: Task,
   called: Called,
   matrix: Matrix,
+  calls: number,
 ): Promise<number> {
-  const options = { ...given.options, calls: undefined, tolerance: undefined };
+  const fewest = 4 * called.players.names.length * CHECKED.background;
+  const options = {
+    ...given.options,
+    calls: Math.max(fewest, Math.floor(calls / matrix.rowCount)),
+    tolerance: 0,
+  };
   const task = { ...given, options, index: SHAPLEY, wish: {} };
   const solver = rowSolver(task, called, sampling(task, called, "permutation"));
   const rows = rowsOf(matrix);
@@ -70,6 +77,26 @@ async function valueErrorOf(
     rows.length,
   );
   return Math.sqrt(squaredGaps(copied, sampled, 0) / (dot(sampled, sampled) || 1));
+}
+
+function someOf(
+  model: Model,
+  { file, features, rows }: Background,
+  options: GameOptions,
+): Background {
+  const all = rowsOf({ values: features, rowCount: rows.count });
+  // Repeating rows of a short one keeps the count of draws the same.
+  const chosen = Array.from(
+    { length: CHECKED.background },
+    (_, at) => all[Math.floor((at * all.length) / CHECKED.background)],
+  );
+  const values = transpose(Float64Array.from(chosen.flatMap((row) => [...row])), chosen.length);
+  const forestValues = deriveColumns(model, values);
+  return backgroundFrom(
+    file,
+    { values, forestValues, rowCount: chosen.length, warnings: [] },
+    options,
+  );
 }
 
 /** Asks the model about rows that are mixed as explanations mix them. */
@@ -88,10 +115,13 @@ async function recover(
       `from ${QUERIES.fewest} to ${Math.floor(QUERIES.mostCells / width)} for a spectrum`,
     );
   }
-  const called = await Called.open(task, true, background);
+  const called = await Called.open(task, true, someOf(model, background, options));
   const draw = (rows: number) =>
     bindTable(model, whole, { rows: sampleRows(whole.rowCount, rows, seedOf(options))[0], target });
-  const [own, { others }] = [rowsOf(draw(count)), called.removal];
+  const [own, others] = [
+    draw(count),
+    { values: background.features, rowCount: background.rows.count },
+  ].map(rowsOf);
   const random = randomFrom(seedOf(options), 13);
   const dealer = new Dealer(width, random);
   const queries = new Float64Array(count * width);
@@ -105,14 +135,20 @@ async function recover(
   const { r2, ...terms } = await recoverSpectrum(model.features, rows, scores, {
     signal: options.signal,
   });
-  const valueError = await valueErrorOf(terms, task, called, draw(CHECKED_ROWS));
+  const valueError = await valueErrorOf(terms, task, called, draw(CHECKED.rows), count);
   const complete = seriesIn(rows.values, count).flatMap((cells, at) =>
     cells.some(Number.isNaN) ? [] : [at],
   );
   return {
     ...terms,
     complete,
-    fit: { from: "calls", terms: terms.start.length - 1, r2, valueError },
+    fit: {
+      from: "calls",
+      terms: terms.start.length - 1,
+      r2,
+      valueError,
+      calls: called.calls.count,
+    },
   };
 }
 
@@ -139,34 +175,12 @@ async function spectrumFor(task: Task, background: Background): Promise<Spectrum
   return { ...terms, ...made, fit, complete: featuresThatRejectMissing(model) };
 }
 
-function backgroundFor({ model, table, options, whole }: Task): Background {
-  const { scorer, features, origin } = model;
-  if (options.removal === "conditional")
-    throw badOption("removal", options.removal, 'another with the method "fourier"');
-  if (scorer?.kind !== "spectrum" || options.background || options.removal)
-    return backgroundOf(model, table, options, whole);
-  const { background: values } = scorer;
-  const matrix = {
-    values,
-    forestValues: values,
-    rowCount: values.length / features.length,
-    warnings: [],
-  };
-  return backgroundFrom(origin.file, matrix, options);
-}
-
-function describeFit({ r2, valueError = 0 }: SpectrumFit): string {
-  return (
-    "These values and predictions are those of a copy of the model, which has an R\u00b2 of " +
-    `${r2.toFixed(3)} on mixed rows that it was not fitted to. On ${CHECKED_ROWS} rows, its values ` +
-    `are ${formatLevel(Number(valueError.toPrecision(2)))} off the model's own.`
-  );
-}
-
 export async function fourierSolver(task: Task): Promise<Solver> {
   const { model, table, machine, options, wish } = task;
   const { length: outputs } = model.outputs;
-  const given = backgroundFor(task);
+  if (options.removal === "conditional")
+    throw badOption("removal", options.removal, 'another with the method "fourier"');
+  const given = backgroundOf(model, table, options, task.whole);
   if (wish.saveSpectrum !== undefined) {
     requireStorable(model);
     await checkWritable(wish.saveSpectrum, [model.origin.file, table.file, given.file]);
@@ -205,11 +219,12 @@ export async function fourierSolver(task: Task): Promise<Solver> {
       method: {
         name: "fourier",
         exact: isExact,
+        calls: model.scorer?.kind === "spectrum" ? undefined : fit.calls,
         details: `${formatCount(fit.terms, "term")} from ${isExact ? "the trees" : "calls of the model"}`,
         game: background.game,
         backgroundRows: background.rows.count,
       },
-      warnings: [...background.warnings, ...(isExact ? [] : [describeFit(fit)])],
+      warnings: [...background.warnings, ...describeCopy(fit)],
     }),
   };
 }

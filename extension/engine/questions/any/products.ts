@@ -100,8 +100,9 @@ export async function productSolver(task: Task, scorer: KernelMachine): Promise<
         backgroundRows: background?.rows.count,
       },
       warnings: background?.warnings ?? [
-        "Without a background, an unknown feature's factor in the kernel is 1, so the base is no " +
-          "mean prediction. For the values that shap estimates, use --background or --removal marginal.",
+        "Without a background, an unknown feature's factor in the kernel is 1. The base is then no " +
+          "mean prediction, and a feature that hardly moves predictions can get a large value. For " +
+          "the values that shap estimates, use --background or --removal marginal.",
       ],
     }),
   };

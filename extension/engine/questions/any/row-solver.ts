@@ -1,6 +1,7 @@
 // Runs a method that explains one row at a time on many rows, so that their calls share batches.
 import type { Part } from "../../games/game.js";
 import { inTurn } from "../../games/in-turn.js";
+import { isRoughCopy } from "../../models/spectrum.js";
 import { type Random, randomFrom } from "../../stats/random.js";
 import { transpose } from "../../stats/transpose.js";
 import type { BandKind, VerifiedRanks } from "../results.js";
@@ -83,7 +84,7 @@ export function rowSolver(task: Task, called: Called, method: RowMethod, reason?
       return {
         method: {
           ...own.method,
-          exact: own.method.exact && called.isSteady,
+          exact: own.method.exact && called.isSteady && !isRoughCopy(task.model),
           reason,
           calls: calls.count,
           game: background.game,

@@ -180,8 +180,13 @@ const distinctIn = ({ cells }: Read) => [...new Set(presentIn(cells))];
 /** Each side's labels by its cells. Beside numbers, "1.0" and "1" are one label. */
 function spellingsOf(reads: readonly Read[]): Map<number, string>[] {
   const isMixed = reads.some((read) => !read.labels && distinctIn(read).length > 0);
+  // Such as integer categories that one missing cell has turned into floats.
+  const [ours, theirs] = reads.map((read) =>
+    distinctIn(read).map((cell) => read.labels?.[cell] ?? ""),
+  );
+  const isRecast = ours.length <= FEW_LABELS ** 2 && !theirs.some((label) => ours.includes(label));
   const spell = (label: string) => {
-    const number = isMixed ? parseCellOrBoolean(label) : undefined;
+    const number = isMixed || isRecast ? parseCellOrBoolean(label) : undefined;
     return number === undefined || Number.isNaN(number) ? label : String(number);
   };
   return reads.map(
@@ -231,6 +236,12 @@ function pooled(name: string, reads: readonly Read[]) {
   const place = (side: number, own: Float64Array) => cells.set(own, side * reads[0].cells.length);
   if (reads.every(({ labels }) => !labels)) {
     for (const [side, read] of reads.entries()) place(side, read.cells);
+    // Standardising would blow a constant's last digit up into the largest change there can be.
+    const [ours, theirs] = reads.map(({ cells: own }) => presentIn(own));
+    const isConstant = [ours, theirs].every((own) => own.every((cell) => cell === own[0]));
+    if (isConstant && Math.fround(ours[0]) === Math.fround(theirs[0])) {
+      cells.set(cells.map((cell) => (Number.isNaN(cell) ? cell : ours[0])));
+    }
     return { name, cells, warnings: [], namesRows: false };
   }
   const spellings = spellingsOf(reads);

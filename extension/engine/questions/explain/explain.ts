@@ -40,7 +40,12 @@ export async function explain(
   const robustness = isAsked && (await robustnessOf(model, table, study, options));
   const explanation = await explainStudy(model, study, options);
   if (robustness) Object.assign(explanation, { robustness });
-  if (wish.top && !explanation.rankings && !playsOnTrees(model, options, wish)) {
+  if (
+    wish.top &&
+    explanation.method.exact &&
+    !explanation.rankings &&
+    !playsOnTrees(model, options, wish)
+  ) {
     Object.assign(explanation, { rankings: exactRankings(explanation, levelOf(options)) });
   }
   options.onProgress?.(1);

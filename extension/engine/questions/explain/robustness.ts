@@ -111,6 +111,7 @@ export async function robustnessOf(
   };
 
   if (lipschitz !== undefined) {
+    if (radius === undefined) throw badOption("lipschitz", lipschitz, 'it only with a "radius"');
     if (!model.scorer && model.lacks !== "means") {
       throw badOption("lipschitz", lipschitz, "none for trees, whose steps have no slope");
     }

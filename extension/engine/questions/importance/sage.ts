@@ -7,11 +7,13 @@ import { type Chains, coveringChains, coveringCount, sampledChains } from "../..
 import { LOSS_SCALES, type Loss, lossAgainstItself, lossOf } from "../../games/loss.js";
 import { applyLink } from "../../models/link.js";
 import type { Model } from "../../models/model.js";
+import { isRoughCopy } from "../../models/spectrum.js";
 import { randomFrom } from "../../stats/random.js";
 import { meanOf, seriesIn, sumOf, varianceOf } from "../../stats/vectors.js";
 import type { Table } from "../../tables/table.js";
 import { sampleRows } from "../../views/sample.js";
 import { partOf, type WorkOptions } from "../../work.js";
+import { bringsBackground } from "../background.js";
 import type { ImportanceOptions } from "../options.js";
 import type { Estimates, Importance, RowLosses } from "../results.js";
 import { levelOf, machineFor, probability, seedOf, wholeNumber } from "../settings.js";
@@ -218,7 +220,10 @@ async function openDraws(model: Model, table: Table, options: ImportanceOptions)
   const count = hasTrees ? BACKGROUND_ROWS.trees : BACKGROUND_ROWS.called;
   const own = { background: table, backgroundRows: sampleRows(table.rowCount, count, seed)[0] };
   // A typical row and a Gaussian are better told from all rows.
-  const isGiven = options.background || (options.removal ?? "marginal") !== "marginal";
+  const isGiven =
+    options.background ||
+    bringsBackground(model, options) ||
+    (options.removal ?? "marginal") !== "marginal";
   const game = isGiven ? {} : own;
   const opened = await LossStudy.open(model, table, options, game);
   const { playerCount, study } = opened;
@@ -284,7 +289,7 @@ export async function sage(
     method: {
       kernel: "chains",
       calls: runner.calls?.(),
-      exact: isExact,
+      exact: isExact && !isRoughCopy(model),
       details: isExact
         ? "every coalition"
         : `${formatCount(draws.count, "order")} and their reverses`,

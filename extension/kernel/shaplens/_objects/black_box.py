@@ -90,11 +90,11 @@ class BlackBox:
 
     @property
     def warnings(self) -> list[str]:
-        if not self._classes or self._method != "predict":
+        if self._method != "predict" or not (self._classes or hasattr(self._owner, "n_clusters")):
             return []
         return [
-            f"{self.name} gives class labels, which are explained as if they were amounts. For the "
-            "chance of a class, give a predict_proba."
+            f"{self.name} gives labels, which are explained as if they were amounts. Give a "
+            "function for the chance of one label instead."
         ]
 
     def _outputs(self) -> list[str]:

@@ -113,14 +113,18 @@ def _coded(natives: list[Any]) -> tuple[list[Column], list[str], Restorer]:
 
 
 def _positions_in(
-    background: Table, table: Table, positions: list[int], target: str | None
+    background: Table,
+    table: Table,
+    positions: list[int],
+    wanted: list[str] | None,
+    target: str | None,
 ) -> list[int]:
-    if table.names is not None and background.names is not None:
-        wanted = [table.names[at] for at in positions]
+    """`wanted` are the features' names, where the table or the model has any."""
+    if wanted and background.names is not None:
         lacking = [name for name in wanted if background.names.count(name) != 1]
         if not lacking:
             return [background.names.index(name) for name in wanted]
-        problem = f'needs exactly one column "{lacking[0]}", as {table.name} has'
+        problem = f'needs exactly one column "{lacking[0]}"'
     elif background.column_count == len(positions):
         return list(range(len(positions)))
     elif background.column_count == table.column_count and background.names == table.names:
@@ -157,8 +161,11 @@ class MixedRows:
         #: What to call an array's columns, for a model that was trained with names.
         self._trained = trained if table.is_array and len(trained or ()) == len(positions) else None
         names = [table.names[at] for at in positions] if table.names else self._trained
+        places = [
+            positions,
+            *(_positions_in(one, table, positions, names, target) for one in tables[1:]),
+        ]
         names = names or [f"x{at}" for at in range(len(positions))]
-        places = [positions, *(_positions_in(one, table, positions, target) for one in tables[1:])]
         self.features: list[dict[str, Any]] = [{"name": name} for name in names]
         self._restorers: list[Restorer] = []
         for feature, own in zip(self.features, zip(*places)):
