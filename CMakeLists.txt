@@ -22,7 +22,9 @@ add_library(kernels STATIC
   native/forest.cc
   native/learner/binned.cc
   native/learner/boosting.cc
+  native/learner/distributions.cc
   native/learner/grower.cc
+  native/learner/horseshoe.cc
   native/learner/projection.cc
   native/learner/random_forest.cc
   native/loss_jobs.cc

@@ -13,6 +13,7 @@
 
 #include "dispatch.h"
 #include "learner/boosting.h"
+#include "learner/horseshoe.h"
 #include "learner/projection.h"
 #include "require.h"
 
@@ -476,7 +477,8 @@ Work ReadGrowForest(const Fields& fields, const Control& control) {
   const Growth growth{.outputs = outcome.size() / data->row_count(),
                       .tried = fields.Count("tried"),
                       .leaf_rows = fields.Count("leafRows"),
-                      .depth = fields.Count("depth")};
+                      .depth = fields.Count("depth"),
+                      .noise = fields.Has("noise") ? fields.Number("noise") : 0};
   return [=, trees = fields.Count("trees"), seed = ReadSeed(fields),
           threads = ReadThreads(fields)]() -> Finish {
     auto forest =
@@ -535,6 +537,26 @@ Work ReadCrossFit(const Fields& fields, const Control& control) {
   };
 }
 
+Work ReadHorseshoe(const Fields& fields, const Control& control) {
+  const Horseshoe job{.outcome = fields.Array<double>("outcome"),
+                      .is_log_loss = IsLogLoss(fields),
+                      .lines = fields.Array<double>("lines"),
+                      .rules = fields.Array<int32_t>("rules"),
+                      .scales = fields.Array<double>("scales"),
+                      .first_group = static_cast<size_t>(fields.Integer("firstGroup", 0)),
+                      .chains = fields.Count("chains"),
+                      .warm_up = fields.Count("warmUp"),
+                      .thinning = fields.Count("thinning"),
+                      .seed = ReadSeed(fields),
+                      .threads = ReadThreads(fields),
+                      .control = control,
+                      .draws = fields.Array<double>("draws")};
+  return [job]() -> Finish {
+    Run(job);
+    return Nothing;
+  };
+}
+
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   auto instruction_sets = Napi::Array::New(env);
   for (const std::string_view name : InstructionSets()) {
@@ -554,6 +576,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports["exportTrees"] = Napi::Function::New(env, Queue<ReadExportTrees>);
   exports["project"] = Napi::Function::New(env, Queue<ReadProject>);
   exports["crossFit"] = Napi::Function::New(env, Queue<ReadCrossFit>);
+  exports["horseshoe"] = Napi::Function::New(env, Queue<ReadHorseshoe>);
   return exports;
 }
 

@@ -118,6 +118,7 @@ const BAND_SOURCES: Record<BandKind["source"], string> = {
   background: "where each figure lies for the population that the background is a sample of",
   sampling: "where each figure would lie after endless draws",
   refit: "where each figure lies on average when the model is trained again",
+  posterior: "where each figure is believed to lie, given the training rows and the prior",
   population: "where each figure lies for the population, with the learner refitted to it",
 };
 
@@ -141,3 +142,7 @@ export function describeRanks(ranks: Pick<VerifiedRanks, "level" | "verified" | 
     ["No rank holds", "The first rank holds"][verified] ?? `The first ${verified} ranks hold`;
   return `${held} ${level}. Tied for rank ${verified + 1}: ${listSome(tied)}.`;
 }
+
+/** Whether a band excludes 0. One that ends there, as where most draws are 0, does not. */
+export const isDistinct = (value: number, halfWidth: number): boolean =>
+  Math.abs(value) > halfWidth * (1 + 1e-6);

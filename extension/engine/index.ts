@@ -30,6 +30,8 @@ export type {
   ScoreTest,
   VerifiedRanks,
 } from "./questions/results.js";
+export { rules } from "./questions/rules/rules.js";
+export type { ListedRule, Rules, RulesOptions } from "./questions/rules/types.js";
 export { instructionSets } from "./questions/settings.js";
 export { valuesOf } from "./questions/values.js";
 export { tableFromColumns } from "./tables/from-columns.js";

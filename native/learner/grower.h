@@ -51,6 +51,8 @@ struct Growth {
   size_t depth = 1;
   // Added to a node's weight, which shrinks its value.
   double ridge = 0;
+  // For a forest: the deviation of fresh noise on the outcome of each row that a tree draws.
+  double noise = 0;
 };
 
 // A node is worth its rows' sums over their weight, and a split maximises the squares of those sums

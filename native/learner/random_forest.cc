@@ -38,7 +38,9 @@ RandomForest::RandomForest(std::shared_ptr<const Binned> data, std::span<const d
         rows.push_back(static_cast<int32_t>(row));
         terms[row * (1 + outputs)] = counts[row];
         for (size_t output = 0; output < outputs; ++output) {
-          terms[row * (1 + outputs) + 1 + output] = counts[row] * outcome_[row * outputs + output];
+          double sum = counts[row] * outcome_[row * outputs + output];
+          if (growth.noise > 0) sum += growth.noise * std::sqrt(counts[row]) * random.Normal();
+          terms[row * (1 + outputs) + 1 + output] = sum;
         }
       }
       std::iota(features.begin(), features.end(), 0);

@@ -173,6 +173,18 @@ interface CrossFitJob extends LearnerJob, SubsetsJob {
   rate: number;
 }
 
+export interface HorseshoeJob extends Pick<LearnerJob, "outcome" | "seed" | "threads"> {
+  loss: LossName;
+  lines: Float64Array;
+  rules: Int32Array;
+  scales: Float64Array;
+  firstGroup: number;
+  chains: number;
+  warmUp: number;
+  thinning: number;
+  draws: Float64Array;
+}
+
 export interface Addon {
   /** Those that this processor runs, the best first. */
   readonly instructionSets: readonly InstructionSet[];
@@ -198,13 +210,14 @@ export interface Addon {
     },
   ): Promise<BinnedHandle>;
   growForest(
-    request: Controlled & LearnerJob & { trees: number; tried: number },
+    request: Controlled & LearnerJob & { trees: number; tried: number; noise?: number },
   ): Promise<GrownHandle>;
   exportTrees(
     request: Controlled & { forest: GrownHandle; trees: number },
   ): Promise<Omit<Forest, "featureCount" | "outputCount">>;
   project(request: Controlled & SubsetsJob & { forest: GrownHandle }): Promise<void>;
   crossFit(request: Controlled & CrossFitJob): Promise<void>;
+  horseshoe(request: Controlled & HorseshoeJob): Promise<void>;
 }
 
 let loaded: Addon | undefined;

@@ -2,6 +2,8 @@
 import { addon, type BinnedHandle, type GrownHandle } from "../kernels/addon.js";
 import { callAddon } from "../kernels/call.js";
 import type { Forest } from "../models/forest.js";
+import type { Feature } from "../models/model.js";
+import type { Matrix } from "../tables/table.js";
 import type { WorkOptions } from "../work.js";
 import type { Dataset } from "./dataset.js";
 
@@ -17,7 +19,10 @@ export interface Run extends WorkOptions {
  */
 export type Predictor = (subsets: Uint8Array, work: WorkOptions) => Promise<Float64Array>;
 
-type Data = Pick<Dataset, "model" | "matrix" | "outcome" | "classes">;
+interface Data extends Pick<Dataset, "outcome" | "classes"> {
+  readonly model: { readonly features: readonly Pick<Feature, "kind">[] };
+  readonly matrix: Pick<Matrix, "values" | "rowCount">;
+}
 
 /** A forest's deep trees gain from finer bins than boosting's shallow ones. */
 const BINS = { forest: 2048, boosting: 128 };
@@ -48,6 +53,8 @@ export interface ForestSettings {
   /** The fewest distinct rows in a leaf. */
   readonly leafRows: number;
   readonly depth?: number;
+  /** The deviation of fresh noise on the outcome of each row that a tree draws. */
+  readonly noise?: number;
 }
 
 export class RandomForest {

@@ -8,7 +8,11 @@ import type { Dataset } from "./dataset.js";
 import type { Predictor } from "./learner.js";
 
 /** At random, with each class spread evenly. */
-export function dealFolds({ target, classes }: Dataset, count: number, random: Random): Uint8Array {
+export function dealFolds(
+  { target, classes }: Pick<Dataset, "target" | "classes">,
+  count: number,
+  random: Random,
+): Uint8Array {
   const rows = random.shuffle([...target.keys()]);
   if (classes) rows.sort((a, b) => target[a] - target[b]);
   const folds = new Uint8Array(rows.length);

@@ -13,12 +13,21 @@ import { PICKLE } from "./pickle/format.js";
 import { isPickledNonModel } from "./pickle/non-models.js";
 import { refuseDocument, refuseFile } from "./refusals.js";
 import { checkRounds, checkRoundsApplied } from "./rounds.js";
+import { RULES } from "./rules/file.js";
 import { SPECTRUM } from "./spectrum.js";
 import { readLegacy, XGBOOST } from "./xgboost/format.js";
 import { startsAsLegacy } from "./xgboost/legacy.js";
 
 /** Those with a fixed prefix come first: a pickle holds a booster's whole file. */
-const FORMATS: readonly ModelFormat[] = [SPECTRUM, PICKLE, CATBOOST, LIGHTGBM, ONNX, XGBOOST];
+const FORMATS: readonly ModelFormat[] = [
+  SPECTRUM,
+  RULES,
+  PICKLE,
+  CATBOOST,
+  LIGHTGBM,
+  ONNX,
+  XGBOOST,
+];
 
 export interface LoadModelOptions extends WorkOptions, ReadOptions {}
 

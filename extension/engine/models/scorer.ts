@@ -2,6 +2,7 @@
 import type { WorkOptions } from "../work.js";
 import { ForestBuilder } from "./builder.js";
 import type { Forest } from "./forest.js";
+import type { RuleSet } from "./rules/rule-set.js";
 
 /** How far apart two cells are. */
 export const GAPS = ["squared", "absolute", "unequal"] as const;
@@ -72,7 +73,7 @@ export interface Spectrum {
   readonly complete: readonly number[];
 }
 
-export type Scorer = KernelMachine | BlackBox | Spectrum;
+export type Scorer = KernelMachine | BlackBox | Spectrum | RuleSet;
 
 export function noTrees(file: string, featureCount: number, outputCount: number): Forest {
   return new ForestBuilder(file, { featureCount, outputCount, nodeCapacity: 0 }).finish();

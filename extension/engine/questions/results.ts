@@ -50,7 +50,7 @@ export interface Method {
 export interface BandKind {
   readonly level: number;
   /** What varies. */
-  readonly source: "rows" | "background" | "sampling" | "refit" | "population";
+  readonly source: "rows" | "background" | "sampling" | "refit" | "population" | "posterior";
   /** Why the band may hold the truth less often than its level says. */
   readonly approximate?: string;
 }

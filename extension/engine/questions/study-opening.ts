@@ -29,7 +29,12 @@ export function needsReference(model: Model, options: GameOptions, wish?: Wish):
 /** Whether rows of the explained table, beyond those that are explained, bear on the values. */
 export function drawsOnTable(model: Model, options: GameOptions, wish: Wish): boolean {
   if (wish.method === "fourier") return true;
-  if (options.background !== undefined || needsReference(model, options, wish)) return false;
+  const isRuled =
+    model.scorer?.kind === "rules" &&
+    (wish.method ?? "auto") === "auto" &&
+    options.removal === undefined;
+  if (isRuled || options.background !== undefined || needsReference(model, options, wish))
+    return false;
   return options.removal !== undefined || !playsOnTrees(model, options, wish);
 }
 

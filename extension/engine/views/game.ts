@@ -29,8 +29,8 @@ export function withRules(
 ): GameOptions {
   const games = gamesOf(model);
   const isSampled = model.lacks !== "means" && (game === "interventional" || games.length === 1);
-  // A spectrum brings its own.
-  if (!isSampled || model.scorer?.kind === "spectrum") return options;
+  const bringsOwn = model.scorer?.kind === "spectrum" || model.scorer?.kind === "rules";
+  if (!isSampled || bringsOwn) return options;
   const backgroundRows = backgroundRowsOf(table.rowCount, options.seed);
   return { ...options, background: table, backgroundRows };
 }

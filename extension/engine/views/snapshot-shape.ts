@@ -11,7 +11,7 @@ const twoCounts = v.strictTuple([whole, whole]);
 const floats = v.instance(Float64Array);
 const integers = v.instance(Int32Array);
 
-const source = v.picklist(["rows", "background", "sampling", "refit", "population"]);
+const source = v.picklist(["rows", "background", "sampling", "refit", "population", "posterior"]);
 const band = v.optional(v.object({ level: v.number(), source }));
 
 // Unknown fields pass, so that adding one needs no new version.

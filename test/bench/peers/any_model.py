@@ -5,6 +5,7 @@ import statistics
 import sys
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -83,18 +84,29 @@ def sampling(width):
 
     # At 12 features this is enumeration. At 30 its error is a seventh of those that it judges.
     truth = explain(model.predict, 25 * per_row, 99)
-    # The search for a low order takes a few calls too.
-    own_time, own = timed(lambda seed: explain(ours, 0.49 * per_row, seed))
-    errors = [f"{error_of(runs, truth):.2%}" for runs in (peer, own)]
-    calls = [f"{one.count / RUNS / len(rows):,.0f}" for one in (theirs, ours)]
-    return line(f"MLP, {width} features, 10 rows", shap, (peer_time, own_time), errors, calls)
+    lines = []
+    # The first is half the peer's calls, since the search for a low order takes a few too.
+    for share in (0.49, 0.33, 0.25, 0.18, 0.12, 0.08, 0.06):
+        ours.count, calls = 0, share * per_row
+        if calls < 8 * width * BACKGROUND_ROWS:
+            break
+        own_time, own = timed(partial(explain, ours, calls))
+        errors = [error_of(runs, truth) for runs in (peer, own)]
+        if lines and errors[1] > errors[0]:
+            break
+        case = f"MLP, {width} features, {'at its error' if lines else 'half its calls'}"
+        counts = [f"{one.count / RUNS / len(rows):,.0f}" for one in (theirs, ours)]
+        lines.append(
+            line(case, shap, (peer_time, own_time), [f"{one:.2%}" for one in errors], counts)
+        )
+    return [lines[0], *lines[1:][-1:]]
 
 
 def product_kernel(width):
     X, y = simulated(width, 1000)
-    model, background, rows = SVR().fit(X, y), X[:BACKGROUND_ROWS], X[-3:]
+    model, background, rows = SVR().fit(X, y), X[:BACKGROUND_ROWS], X[-1:]
     own_time, own = timed(lambda _: shaplens.explain(model, rows, background=background).values)
-    samples, error = 2 * width, 1
+    samples, error = 400, 1
     while error > 0.01:
         samples = int(1.5 * samples)
         peer_time, peer = timed(
@@ -105,8 +117,8 @@ def product_kernel(width):
         )
         error = error_of(peer, own[0])
     calls = [f"{samples * BACKGROUND_ROWS:,}", "none"]
-    case = f"SVR, {width} features, 3 rows"
-    return line(case, shap, (peer_time, own_time), [f"{error:.2%}", "exact"], calls)
+    case = f"SVR, {width} features, 1 row"
+    return [line(case, shap, (peer_time, own_time), [f"{error:.2%}", "exact"], calls)]
 
 
 def faithful(order):
@@ -125,7 +137,7 @@ def faithful(order):
     # It meets the constraint by a large weight, and so only nearly.
     np.testing.assert_allclose(own[0].values[0], theirs, atol=1e-6)
     case = f"FSI, order {order}, 16 features, 1 row"
-    return line(case, shapiq, (peer_time, own_time), ["exact"] * 2, ["65,536"] * 2)
+    return [line(case, shapiq, (peer_time, own_time), ["exact"] * 2, ["65,536"] * 2)]
 
 
 # Starts the engine.
@@ -138,4 +150,4 @@ jobs = [
     (faithful, 2),
     (faithful, 3),
 ]
-print(json.dumps([job(size) for job, size in jobs]))
+print(json.dumps([row for job, size in jobs for row in job(size)]))

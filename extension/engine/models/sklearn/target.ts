@@ -77,8 +77,7 @@ function rescaledScorer(scorer: Scorer, slopes: Float64Array): Scorer {
     };
   }
   const scale = (score: number, cell: number) => score * slopes[cell % slopes.length];
-  if (scorer.kind === "spectrum")
-    return { ...scorer, coefficients: scorer.coefficients.map(scale) };
+  if (scorer.kind !== "function") throw new Error(`No pickle holds a model of ${scorer.kind}.`);
   return {
     ...scorer,
     predict: async (rows, work) => (await scorer.predict(rows, work)).map(scale),

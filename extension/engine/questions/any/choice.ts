@@ -11,6 +11,7 @@ import { fourierSolver } from "./fourier.js";
 import { lime } from "./lime.js";
 import { productSolver } from "./products.js";
 import { type RowMethod, rowSolver } from "./row-solver.js";
+import { rulesSolver } from "./rules.js";
 import { type ESTIMATORS, sampling, USUAL_CALLS } from "./sampling.js";
 import type { Solver, Task } from "./solver.js";
 import { stableShap } from "./stable-shap.js";
@@ -80,6 +81,8 @@ export async function chooseSolver(task: Task, bound: BoundRows): Promise<Solver
   if (scorer?.kind === "kernels" && !obstacle && (method === "auto" || method === "pkex")) {
     return productSolver(task, scorer);
   }
+  if (scorer?.kind === "rules" && method === "auto" && options.removal !== "conditional")
+    return rulesSolver(task, scorer);
   const isCopy =
     scorer?.kind === "spectrum" && wish.order === undefined && options.removal !== "conditional";
   if (method === "fourier" || (method === "auto" && isCopy)) return fourierSolver(task);

@@ -1,5 +1,4 @@
 // FourierSHAP: pay once for a sparse copy of the model, and explain any row from the copy alone.
-import { setImmediate } from "node:timers/promises";
 import { formatCount } from "../../format.js";
 import { spectrumMargins, type Terms } from "../../games/fourier/bits.js";
 import { hasOwnSpectrum, spectrumOfTrees } from "../../games/fourier/from-trees.js";
@@ -26,7 +25,14 @@ import { Called } from "./called.js";
 import { marginsOf, rangeOf } from "./margins.js";
 import { rowSolver } from "./row-solver.js";
 import { sampling } from "./sampling.js";
-import { Gathered, groupCountOf, meanOverBackground, type Solver, type Task } from "./solver.js";
+import {
+  forEachRow,
+  Gathered,
+  groupCountOf,
+  meanOverBackground,
+  type Solver,
+  type Task,
+} from "./solver.js";
 
 const QUERIES = { usual: 20_000, fewest: 500, mostCells: 2 ** 25 };
 const CHECKED = { rows: 5, background: 16 };
@@ -200,15 +206,8 @@ export async function fourierSolver(task: Task): Promise<Solver> {
     slack: base.map(() => slack),
     async solve({ matrix }, work) {
       const gathered = new Gathered(matrix.rowCount);
-      let rested = performance.now();
-      for (const [at, row] of rowsOf(matrix).entries()) {
-        gathered.add([of(row)], at);
-        if (performance.now() - rested < 50) continue;
-        await setImmediate();
-        work.signal?.throwIfAborted();
-        work.onProgress?.(at / matrix.rowCount);
-        rested = performance.now();
-      }
+      const rows = rowsOf(matrix);
+      await forEachRow(rows.length, work, (at) => gathered.add([of(rows[at])], at));
       // Values from trees are held against the trees themselves.
       const margin = isExact
         ? await marginsOf(model, rangeOf(matrix.forestValues, matrix.rowCount), machine, work)

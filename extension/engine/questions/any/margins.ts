@@ -7,6 +7,7 @@ import { runProducts } from "../../kernels/products.js";
 import { type Machine, TreeKernels } from "../../kernels/trees.js";
 import { columnsOf, deriveColumns } from "../../models/derived.js";
 import type { Model } from "../../models/model.js";
+import { ruleMargins } from "../../models/rules/rule-set.js";
 import type { KernelMachine, Predict } from "../../models/scorer.js";
 import { transpose } from "../../stats/transpose.js";
 import { addScaled } from "../../stats/vectors.js";
@@ -62,6 +63,7 @@ export async function marginsOf(
   let margin: Float64Array;
   if (scorer.kind === "kernels")
     margin = await kernelMargins(model, scorer, rows, machine, { signal });
+  else if (scorer.kind === "rules") margin = ruleMargins(scorer, rows, intercept.length);
   else if (scorer.kind === "spectrum") margin = spectrumMargins(scorer, rows, intercept.length);
   else {
     const byRow = transpose(rows.values, rows.values.length / rows.count);

@@ -1,4 +1,5 @@
 // What a method for models beyond trees gives a study, and what they all start from.
+import { setImmediate } from "node:timers/promises";
 import type { Machine } from "../../kernels/trees.js";
 import type { Model } from "../../models/model.js";
 import { seriesIn } from "../../stats/vectors.js";
@@ -101,5 +102,24 @@ export class Gathered {
       placeRows(values, count, all.values, first);
       if (halfWidth && all.halfWidth) placeRows(halfWidth, count, all.halfWidth, first);
     }
+  }
+}
+
+const MILLISECONDS_AT_A_TIME = 50;
+
+/** For work on this thread, which must pause for a cancellation to be heard. */
+export async function forEachRow(
+  count: number,
+  work: WorkOptions,
+  visit: (row: number) => void,
+): Promise<void> {
+  let rested = performance.now();
+  for (let row = 0; row < count; row++) {
+    visit(row);
+    if (performance.now() - rested < MILLISECONDS_AT_A_TIME) continue;
+    await setImmediate();
+    work.signal?.throwIfAborted();
+    work.onProgress?.(row / count);
+    rested = performance.now();
   }
 }
