@@ -160,8 +160,8 @@ export function useBoard(given: Given): Board {
     return names.sort((a, b) => (ranks.get(a) ?? ranks.size) - (ranks.get(b) ?? ranks.size));
   }, [explained, ranking, output]);
   const cohort = useMemo(
-    () => explained && brush && cohortOf(explained, brush, heading.outputs),
-    [explained, brush],
+    () => explained && brush && cohortOf(explained, brush, heading.outputs, heading.ruleList),
+    [explained, brush, heading],
   );
   const settledCohort = useSettled(explained, cohort);
   const showing = showingOf(given, features);

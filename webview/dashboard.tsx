@@ -11,6 +11,7 @@ import { confirmCard, lossCard } from "./cards/findings.js";
 import { importanceCard, pairSharesCard } from "./cards/importance.js";
 import { rowCard } from "./cards/row.js";
 import { rowsCard } from "./cards/rows.js";
+import { rulesCard } from "./cards/rules.js";
 import { heatmapCard, termsCard } from "./cards/terms.js";
 import { Card, Tabs } from "./parts/card.js";
 import { Toolbar } from "./parts/toolbar.js";
@@ -18,6 +19,7 @@ import { Toolbar } from "./parts/toolbar.js";
 type MakeCard = (board: Board) => CardContent | undefined;
 
 const ALL: MakeCard[] = [
+  rulesCard,
   rowCard,
   importanceCard,
   beeswarmCard,
@@ -43,8 +45,18 @@ function CompactCards({ board }: { board: Board }) {
   const first = hasShape
     ? [beeswarmCard, importanceCard, dependenceCard]
     : [importanceCard, beeswarmCard];
+  // Rules that have just been fitted are the answer, and take the row's place.
+  const fitted = board.heading.ruleList?.fit && rulesCard(board);
   const summaries = made(
-    [...first, termsCard, heatmapCard, pairSharesCard, confirmCard, driftCard],
+    [
+      ...first,
+      termsCard,
+      heatmapCard,
+      pairSharesCard,
+      confirmCard,
+      driftCard,
+      ...(fitted ? [] : [rulesCard]),
+    ],
     board,
   );
   const front = summaries.find(({ id }) => id === selection.tab) ?? summaries[0];
@@ -54,8 +66,9 @@ function CompactCards({ board }: { board: Board }) {
   );
   return (
     <div class="cards">
+      {fitted && <Card board={board} content={fitted} />}
       {front && <Card {...{ board, tabs }} content={front} />}
-      {row && <Card board={board} content={row} />}
+      {row && !fitted && <Card board={board} content={row} />}
     </div>
   );
 }

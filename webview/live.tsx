@@ -74,7 +74,8 @@ function LiveCards(props: CardsProps) {
     row: otherRowOf(selection, heading.rowCount),
   });
   const rows = useRows(source, banded);
-  const hasTerms = heading.treeCount > 0;
+  const { ruleList } = heading;
+  const hasTerms = heading.treeCount > 0 || ruleList !== undefined;
   const isLinear = !hasTerms && !subject.structure;
   // Terms take the longest, and would hold up the first plots.
   const isTime = hasTerms && rows.state !== "working";
@@ -103,7 +104,7 @@ function LiveCards(props: CardsProps) {
     send: source.share,
   };
   const isFromTable =
-    !isLinear && subject.structure !== "spectrum" && rules.game === "interventional";
+    !isLinear && !ruleList && subject.structure !== "spectrum" && rules.game === "interventional";
   const isSampled = rows.answer && rows.answer.total < heading.rowCount;
   return (
     <>
@@ -120,7 +121,8 @@ function LiveCards(props: CardsProps) {
       <Footer method={(rows.answer?.explained ?? row.answer)?.method}>
         {isLinear && "A linear model adds up its features, so no two work together. "}
         {isFromTable && `The background is drawn from ${files.table.name}, with seed 0. `}
-        {isSampled && !subject.structure && (
+        {ruleList && "The background is the rows that the rules were learnt from. "}
+        {isSampled && (!subject.structure || (ruleList && !ruleList.band)) && (
           <button type="button" class="link" onClick={() => act("openSettings")}>
             Change how many rows are sampled
           </button>

@@ -1,4 +1,5 @@
 // Where a result goes, and in which format.
+import { resolve } from "node:path";
 import { InputError } from "../engine/index.js";
 import { csvChunks } from "../engine/writers/csv.js";
 import { checkWritable, explainWriteFailure, writeAtomically } from "../engine/writers/file.js";
@@ -116,4 +117,26 @@ export async function chooseDestination(
   await checkWritable(file, inputs);
   const write = (chunks: Chunks) => writeAtomically(file, chunks, signal);
   return { ...destinationOf(chooseFormat(formats, flags.format, file), PLAIN_SCREEN, write), file };
+}
+
+/** For a file that `flag` has written beside the output. */
+export async function checkSecondFile(
+  flag: string,
+  path: string,
+  inputs: readonly string[],
+  output?: string,
+): Promise<void> {
+  if (STANDARD_OUTPUT_NAMES.includes(path)) {
+    throw new InputError(
+      "bad-option",
+      `${flag} cannot write to standard output. Give it the name of a file.`,
+    );
+  }
+  if (output !== undefined && resolve(output) === resolve(path)) {
+    throw new InputError(
+      "bad-option",
+      `${flag} and --output both name ${path}. Give each its own file.`,
+    );
+  }
+  await checkWritable(path, output === undefined ? inputs : [...inputs, output]);
 }

@@ -1,8 +1,7 @@
 // What the verbs that take a table share: their files, their progress and what they say about it.
-import { resolve } from "node:path";
 import { describeSample } from "../engine/charts/captions.js";
 import { cautionsAbout } from "../engine/format.js";
-import { InputError, loadModel, type ReadOptions } from "../engine/index.js";
+import { loadModel, type ReadOptions } from "../engine/index.js";
 import type { Model } from "../engine/models/model.js";
 import { findOutput } from "../engine/models/outputs.js";
 import type { GameOptions } from "../engine/questions/options.js";
@@ -14,10 +13,14 @@ import type { Snapshot } from "../engine/views/data.js";
 import { keep, type Answer as Whole } from "../engine/views/kept.js";
 import { type Focus, fileSnapshotOf } from "../engine/views/snapshot.js";
 import type { WorkOptions } from "../engine/work.js";
-import { checkWritable } from "../engine/writers/file.js";
 import { isPageFormat, PAGE_FORMATS, type PageFormat } from "../engine/writers/formats.js";
 import { pageChunks, savedOf } from "../engine/writers/pages.js";
-import { chooseDestination, type Destination, type OutputFlags } from "./destination.js";
+import {
+  checkSecondFile,
+  chooseDestination,
+  type Destination,
+  type OutputFlags,
+} from "./destination.js";
 import type { Groups } from "./groups.js";
 import { tell } from "./messages.js";
 import { withProgress } from "./progress.js";
@@ -153,16 +156,6 @@ function remarkOnSnapshot({ heading, explained }: Snapshot): void {
   tell("note", `It holds the values of ${rows}. Its importance covers them all.`);
 }
 
-async function checkSpectrumFile(path: string, inputs: readonly string[], output?: string) {
-  if (output !== undefined && resolve(output) === resolve(path)) {
-    throw new InputError(
-      "bad-option",
-      `--save-spectrum and --output both name ${path}. Give each its own file.`,
-    );
-  }
-  await checkWritable(path, inputs);
-}
-
 /** @returns A runner. Its `asked` are options that have the name of a chart's flag, such as `class`. */
 export function runnerOf<Options extends WorkOptions, Given extends Model | undefined = Model>({
   answer,
@@ -187,7 +180,8 @@ export function runnerOf<Options extends WorkOptions, Given extends Model | unde
     const formats = answer ? undefined : PAGE_FORMATS;
     const destination = await chooseDestination(flags, inputs, signal, formats);
     const { format, file, screen } = destination;
-    if (flags.saveSpectrum) await checkSpectrumFile(flags.saveSpectrum, inputs, file);
+    if (flags.saveSpectrum)
+      await checkSecondFile("--save-spectrum", flags.saveSpectrum, inputs, file);
     const load = (path: string) => loadModel(path, { rounds: flags.rounds, signal });
     const model = (modelFile === undefined ? undefined : await load(modelFile)) as Given;
     const output =

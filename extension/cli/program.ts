@@ -1,4 +1,5 @@
 // The verbs, their options and their help. The engine judges the options' values.
+
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { InputError } from "../engine/index.js";
@@ -12,9 +13,10 @@ import { addExplain } from "./explain.js";
 import { addImportance } from "./importance.js";
 import { addOutputOptions, addQuestion, addRefits, addVerb, parseCount } from "./options.js";
 import { runReport } from "./report.js";
+import { addRules } from "./rules.js";
 import { printable } from "./views/text.js";
 
-const PLANNED_VERBS = ["rules", "select"];
+const PLANNED_VERBS = ["select"];
 
 const EPILOGUE = `
 Examples:
@@ -29,6 +31,7 @@ Examples:
   shaplens importance data.csv --method sobol-mda --target price
   shaplens confirm test.csv --target sold --model model.json
   shaplens drift train.csv today.csv
+  shaplens rules data.csv --target price --save-model rules.json
   shaplens report model.json data.csv --output report.html
 
 Exit status: 0 done, 2 bad input, 1 a fault in ShapLens, 130 cancelled.`;
@@ -61,6 +64,7 @@ export function createProgram(signal: AbortSignal): Command {
   addImportance(program, signal);
   addConfirm(program, signal);
   addDrift(program, signal);
+  addRules(program, signal);
 
   const report = addQuestion(
     program,
@@ -93,7 +97,7 @@ export function createProgram(signal: AbortSignal): Command {
       .action(() =>
         refuse(
           `"${verb}"`,
-          "Use explain, interactions, importance, confirm, drift, report or inspect.",
+          "Use explain, interactions, importance, confirm, drift, rules, report or inspect.",
         ),
       );
   }

@@ -1,5 +1,7 @@
 // Pure formatting that every view shares. The webview imports it, so it needs nothing from Node.
+
 import type { BandKind, Method, VerifiedRanks } from "./questions/results.js";
+import type { Rules } from "./questions/rules/types.js";
 import type { ShownFeature } from "./views/data.js";
 
 const MINUS = "\u2212";
@@ -146,3 +148,46 @@ export function describeRanks(ranks: Pick<VerifiedRanks, "level" | "verified" | 
 /** Whether a band excludes 0. One that ends there, as where most draws are 0, does not. */
 export const isDistinct = (value: number, halfWidth: number): boolean =>
   Math.abs(value) > halfWidth * (1 + 1e-6);
+
+/** How well fitted rules did, in a sentence for each figure. */
+export function describeRuleFit({
+  performance,
+  fidelity,
+  convergence,
+}: Pick<Rules, "performance" | "fidelity" | "convergence">): string[] {
+  // Rounding must not make a copy look perfect.
+  const percent = (share: number) => `${Math.floor(1000 * share + 1e-9) / 10}%`;
+  const said: string[] = [];
+  if (fidelity) {
+    const { r2, rowCount, agreement } = fidelity;
+    const sides =
+      agreement === undefined
+        ? ""
+        : `, and ${percent(agreement)} fall on the same side of one half`;
+    const fit = r2 >= 0.9995 && r2 < 1 ? "over 0.999" : formatNumber(r2);
+    said.push(
+      `Fidelity to the model: R\u00b2 of ${fit} on ${formatCount(rowCount, "held-out row")}${sides}.`,
+    );
+  }
+  if (performance) {
+    const { measure, value, stability } = performance;
+    said.push(
+      `Cross-validated error: ${formatNumber(value)} (${measure.replace("-", MINUS)}).`,
+      `Stability: two folds share ${percent(stability)} of their rules.`,
+    );
+  }
+  if (convergence) {
+    const { converged, chains, rHat, effectiveDraws } = convergence;
+    said.push(
+      `The ${chains} chains have ${converged ? "" : "not "}converged (R-hat ${rHat.toFixed(3)}, ${formatCount(Math.round(effectiveDraws), "effective draw")}).`,
+    );
+  }
+  return said;
+}
+
+/** One decimal would round 99.96% to all rows. */
+export function formatSupport(share: number): string {
+  if (share > 0 && share < 0.001) return "<0.1%";
+  if (share < 1 && share > 0.999) return ">99.9%";
+  return `${(100 * share).toFixed(1)}%`;
+}

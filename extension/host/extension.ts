@@ -1,11 +1,13 @@
 // The extension's entry point. The host finds files and variables, shows panels and relays
 // messages. All arithmetic happens in the engine's process, which starts with the first request.
+
 import * as vscode from "vscode";
 import { EngineClient } from "../engine/protocol/client.js";
 import type { ToView } from "../engine/protocol/panel.js";
 import { compareTables } from "./compare-tables.js";
 import { explainModel } from "./explain-model.js";
 import { explainVariables } from "./explain-variables.js";
+import { findRules } from "./find-rules.js";
 import { registerHovers } from "./hovers/register.js";
 import { Kernels } from "./kernels/kernels.js";
 import { showKernels } from "./kernels/view.js";
@@ -59,6 +61,7 @@ export function activate(context: vscode.ExtensionContext): Probe | undefined {
     vscode.commands.registerCommand("shaplens.compareTables", (table, others) =>
       compareTables(services, table, others),
     ),
+    vscode.commands.registerCommand("shaplens.findRules", (table) => findRules(services, table)),
     vscode.commands.registerCommand("shaplens.showLog", () => log.show()),
     vscode.window.registerWebviewPanelSerializer(PANEL_TYPE, {
       deserializeWebviewPanel: async (panel, state) =>

@@ -155,21 +155,25 @@ export const tableDialog = (model: vscode.Uri): vscode.OpenDialogOptions => ({
 });
 
 /** The open file if it is a table, or else one that the user chooses. */
-export async function pickAnyTable(services: Services): Promise<vscode.Uri | undefined> {
+export async function pickAnyTable(
+  services: Services,
+  purpose = "pair with a model",
+  openLabel = "Pair",
+): Promise<vscode.Uri | undefined> {
   const finder = Finder.of(services);
   const active = activeFile();
   if (active && (await finder.kindOf(active)) === "table") return active;
   async function search(work: WorkOptions) {
     const tables = await finder.find("table", undefined, work);
     const placeholder = tables.length
-      ? "Choose the table to pair with a model"
+      ? `Choose the table to ${purpose}`
       : "No table was found in the workspace";
     return {
       choices: tables.map(({ path }) => choiceOf(path, TABLE_ICON)),
       placeholder: withLimit(placeholder, finder.limit),
     };
   }
-  return choose(finder, "ShapLens: Table", search, { filters: TABLE_FILTERS, openLabel: "Pair" });
+  return choose(finder, "ShapLens: Table", search, { filters: TABLE_FILTERS, openLabel });
 }
 
 /** The first of two tables, or with `first` the second. */

@@ -82,7 +82,7 @@ describe("bad input gives status 2 and one message", () => {
     [["explain", ...example, "--batch-rows", "2"], "--batch-rows is 2"],
     [["inspect", EXAMPLE_MODEL, "--rounds", "some"], /--rounds.*best, all/],
     [["explain", EXAMPLE_MODEL, "-", "--background", "-"], "cannot both be standard input"],
-    [["rules", EXAMPLE_TABLE, "--top", "3"], '"rules" is not supported yet'],
+    [["select", EXAMPLE_TABLE, "--top", "3"], '"select" is not supported yet'],
   ])("usage error %#", (args, cause) => expectRefusal(args, cause));
 });
 

@@ -88,11 +88,12 @@ def test_the_options_are_the_command_lines_and_reach_the_verb(verb):
         ("importance", "--method sage --target body_mass_g --sample 60 --by-row --seed 3"),
         ("importance", "--method spvim --target body_mass_g --features year,island --folds 3"),
         ("confirm", "--target body_mass_g --features year --pair year,island --covariates species"),
+        ("rules", "--target body_mass_g --features year,island --top 2 --trees 200 --seed 3"),
         ("inspect", "--rounds 3"),
     ],
 )
 def test_a_line_gives_what_it_gives_on_the_command_line(kernel, verb, options):
-    files = {"inspect": FILES[:1], "confirm": FILES[1:]}.get(verb, FILES)
+    files = {"inspect": FILES[:1], "confirm": FILES[1:], "rules": FILES[1:]}.get(verb, FILES)
     line = f"{verb} {shlex.join(files)} {options} -f json"
     ours = json.loads(kernel.run(f"%{line}").printed)
     theirs = json.loads(command_line(*shlex.split(line)))
@@ -160,7 +161,8 @@ def test_a_function_sees_its_own_variables(kernel):
 @pytest.mark.parametrize("verb", QUESTIONS)
 def test_a_result_is_shown_once_and_leaves_no_names(kernel, verb):
     names = "sorted(name for name in globals() if name[0] != '_')"
-    before, more = kernel.value(names), {"confirm": " --target y", "drift": " X X+1"}.get(verb, "")
+    needs = {"confirm": " --target y", "rules": " --target y --top 3", "drift": " X X+1"}
+    before, more = kernel.value(names), needs.get(verb, "")
     texts = [bundle["text/plain"] for bundle in kernel.run(f"%{verb}{more}").shown]
     assert texts == [kernel.value("_._repr_mimebundle_()['text/plain']")]
     assert "c d" in texts[0]

@@ -23,7 +23,7 @@ test.for(["main.tsx", "output.ts", "renderer.tsx"])(
   "%s takes from the engine only what draws and words results",
   async (entry) => {
     const allowed =
-      /^extension\/engine\/(charts\/|views\/|format|protocol\/body|questions\/(values|bands)|stats\/(moments|student))/;
+      /^extension\/engine\/(charts\/|views\/|format|models\/rules\/conditions|protocol\/body|questions\/(values|bands)|stats\/(moments|student))/;
     const borrowed = await borrowedBy("webview", entry);
     expect(borrowed).toContain("extension/engine/format.ts");
     expect(borrowed.filter((file) => !allowed.test(file))).toEqual([]);

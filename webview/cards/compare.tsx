@@ -80,7 +80,9 @@ function CohortsGap({
   const { setting, selection, heading } = board;
   const { pinned } = selection;
   const figure = useMemo(() => {
-    const other = (pinned && cohortOf(explained, pinned, heading.outputs)) ?? othersThan(cohort);
+    const other =
+      (pinned && cohortOf(explained, pinned, heading.outputs, heading.ruleList)) ??
+      othersThan(cohort);
     return (
       cohort.count > 0 && other.count > 0 && cohortsGapFigure(explained, cohort, other, setting)
     );

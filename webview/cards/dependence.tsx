@@ -1,4 +1,5 @@
 // The two scatter plots: a feature's attribution and a term's, against cells.
+
 import { useMemo } from "preact/hooks";
 import {
   dependenceFigure,
@@ -7,9 +8,10 @@ import {
 } from "../../extension/engine/charts/figures/dependence.js";
 import { termName } from "../../extension/engine/charts/figures/terms.js";
 import type { ScatterDrawing } from "../../extension/engine/charts/scatter.js";
-import { formatInput, formatSigned } from "../../extension/engine/format.js";
+import { formatInput } from "../../extension/engine/format.js";
 import { OPEN_END } from "../../extension/engine/views/brush.js";
 import type { Explained, Terms } from "../../extension/engine/views/data.js";
+import { withReach } from "../../extension/engine/views/rule-words.js";
 import { type Board, type CardContent, isSameTerm } from "../board.js";
 import { Empty } from "../parts/card.js";
 import { FigureView } from "../parts/chart.js";
@@ -49,7 +51,8 @@ function Scatter({ board, figure, chosen, isOwn }: ScatterProps) {
 
   const describe = ({ place }: Spot) => (
     <>
-      <strong>{formatSigned(values[place])}</strong> <span class="quiet">in row {rows[place]}</span>
+      <strong>{withReach(values[place], figure.halfWidths?.[place])}</strong>{" "}
+      <span class="quiet">in row {rows[place]}</span>
       {along.map((one, at) => (
         <div key={at}>
           <bdi>{one.feature.name}</bdi> = {formatInput(one.feature, one.inputs[place])}
@@ -59,7 +62,11 @@ function Scatter({ board, figure, chosen, isOwn }: ScatterProps) {
   );
 
   function brushedIn({ box, across, up }: ScatterDrawing) {
-    if (brush?.feature !== feature || (brush.values && (!isOwn || brush.output !== output)))
+    if (
+      brush?.feature !== feature ||
+      brush.rule !== undefined ||
+      (brush.values && (!isOwn || brush.output !== output))
+    )
       return undefined;
     const [left, right] = across.spanOf(brush) ?? [box.left, box.right];
     const [top, bottom] = placesOf(up, brush.values ?? [-OPEN_END, OPEN_END]);

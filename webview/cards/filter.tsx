@@ -57,7 +57,9 @@ export function Filter({ board, explained }: { board: Board; explained: Explaine
   const { features, showing, select } = board;
   const { output } = showing;
   const [picked, setPicked] = useState<string>();
-  const name = showing.brush?.feature ?? features.find((one) => one === picked) ?? features[0];
+  // A rule has no fields to show, and typing in them replaces it.
+  const own = showing.brush?.rule === undefined ? showing.brush : undefined;
+  const name = own?.feature ?? features.find((one) => one === picked) ?? features[0];
   const at = explained.features.findIndex((feature) => feature.name === name);
   const feature = explained.features[at];
   const { labels, hasMissing } = useMemo(() => {
@@ -68,7 +70,7 @@ export function Filter({ board, explained }: { board: Board; explained: Explaine
       hasMissing: cells.includes(Number.NaN),
     };
   }, [explained, at]);
-  const brush: Brush = showing.brush ?? { feature: name };
+  const brush: Brush = own ?? { feature: name };
 
   function change(part: Partial<Brush>): void {
     const next = { ...brush, ...part };

@@ -9,6 +9,8 @@ import { chooseFeature } from "./dependence.js";
 
 /** The engine takes any order, but few trees have so many features on one path. */
 const HIGHEST_ORDER = 12;
+/** No rule has more conditions. */
+const HIGHEST_OF_RULES = 3;
 
 function TermsView({ board, terms, asMatrix }: { board: Board; terms: Terms; asMatrix?: boolean }) {
   const { setting, select } = board;
@@ -42,7 +44,8 @@ export function heatmapCard(board: Board): CardContent | undefined {
 export function termsCard(board: Board): CardContent | undefined {
   const { results, engine, heading, selection, select } = board;
   const { terms: job } = results;
-  const highest = Math.max(selection.order, Math.min(HIGHEST_ORDER, heading.featureCount));
+  const most = heading.ruleList ? HIGHEST_OF_RULES : HIGHEST_ORDER;
+  const highest = Math.max(selection.order, Math.min(most, heading.featureCount));
   const orders = Array.from({ length: highest - 1 }, (_, at) => at + 2);
   return (
     job && {

@@ -62,7 +62,7 @@ function exportsOf(
     ["Save as SVG\u2026", () => save("svg")],
     ["Save as PNG\u2026", () => save("png")],
   ];
-  const hasCode = sharing.offers.includes("python") && id !== "compare" && id !== "pairs";
+  const hasCode = sharing.offers.includes("python") && !["compare", "pairs", "rules"].includes(id);
   return [...(isTable ? [] : pictures), ...(hasCode ? [[SHARE_NAMES.python, copy] as const] : [])];
 }
 
@@ -114,7 +114,7 @@ export function Card({ board, content, tabs }: Props) {
         <InCard.Provider value={{ asTable, shown }}>{content.children}</InCard.Provider>
         <JobStatus {...{ job, doing }} act={engine?.act} />
       </div>
-      {isCompact && id !== "waterfall" && <Selected board={board} />}
+      {isCompact && id !== "waterfall" && !(id === "rules" && !tabs) && <Selected board={board} />}
     </section>
   );
 }

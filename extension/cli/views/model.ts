@@ -1,6 +1,7 @@
 import { formatCount, listSome } from "../../engine/format.js";
 import type { FeatureSummary, ModelSummary } from "../../engine/models/summary.js";
 import { heading, note, page, rankByMagnitude } from "./page.js";
+import { ruleSections } from "./rules.js";
 import type { Screen } from "./screen.js";
 import { padEnd, printable, shorten, widest, wrap } from "./text.js";
 
@@ -27,7 +28,13 @@ function describeFeature({ kind, labels, hashed, splits }: FeatureSummary, noun?
 
 function featuresSection(summary: ModelSummary, screen: Screen) {
   const { featureDetails, hasFeatureNames, terms, structure } = summary;
-  const noun = structure ? undefined : terms === undefined ? "split" : "term";
+  const noun = summary.ruleList
+    ? "term"
+    : structure
+      ? undefined
+      : terms === undefined
+        ? "split"
+        : "term";
   const isCut = featureDetails.length > MOST_FEATURES;
   const shown = isCut
     ? rankByMagnitude(featureDetails.map(({ splits }) => splits))
@@ -49,6 +56,7 @@ function featuresSection(summary: ModelSummary, screen: Screen) {
 
 function describeSize(summary: ModelSummary): string | undefined {
   const { structure, storedRows, fit, terms = fit?.terms } = summary;
+  if (summary.ruleList) return formatCount(summary.ruleList.ruleCount, "rule");
   if (terms !== undefined) return formatCount(terms, "term");
   if (structure)
     return storedRows === undefined ? undefined : formatCount(storedRows, "stored row");
@@ -81,6 +89,7 @@ export function drawModel(summary: ModelSummary, screen: Screen): string {
   if (summary.linearLeaves) facts.push(["needs", "--background, for its linear leaves"]);
   return page([
     [...heading(summary.file, screen), ...definitions(facts, screen)],
+    ...(summary.ruleList ? ruleSections(summary.ruleList, summary, screen) : []),
     featuresSection(summary, screen),
   ]);
 }

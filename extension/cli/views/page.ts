@@ -1,6 +1,8 @@
 // What every view of a result shares: headings, notes, the footer and the choice of an output.
+
 import { cautionsAbout, describeMethod, formatCount } from "../../engine/format.js";
 import type { Confirmation, RowsResult } from "../../engine/questions/results.js";
+import type { Rules } from "../../engine/questions/rules/types.js";
 import { describeGroups } from "../../engine/views/players.js";
 import type { Screen } from "./screen.js";
 import { formatDuration, printable, wrap } from "./text.js";
@@ -22,7 +24,7 @@ export function note(text: string, screen: Screen): string[] {
 }
 
 export function footer(
-  { method, seconds }: Pick<RowsResult | Confirmation, "method" | "seconds">,
+  { method, seconds }: Pick<RowsResult | Confirmation | Rules, "method" | "seconds">,
   rowCount: number,
   screen: Screen,
 ): string[] {

@@ -1,10 +1,12 @@
 // One dot for each row: a feature's cell across, a value up, and another feature's cell as its colour.
+
 import { scaleLinear } from "d3-scale";
+import { isDistinct } from "../format.js";
 import type { Bin } from "../views/trend.js";
 import { type Box, domainOf, type Scale, ticksOf } from "./axis.js";
 import { type CellAxis, type Cells, cellAxis } from "./cell-axis.js";
 import { type Entry, legend } from "./legend.js";
-import { type Cloud, type Drawing, type Look, SMALL_SIZE } from "./look.js";
+import { type Cloud, type Drawing, LOWERS, type Look, RAISES, SMALL_SIZE } from "./look.js";
 import { fitted, px } from "./text.js";
 
 export interface Scatter {
@@ -20,6 +22,8 @@ export interface Scatter {
   readonly trend: readonly Bin[];
   /** Means that stand alone: of a category, or of the missing cells. */
   readonly apart: readonly Bin[];
+  /** Whether a strip marks the means whose bands exclude 0. */
+  readonly marksDistinct?: boolean;
   readonly summary: string;
   /** Of the part that holds the dots. */
   readonly height: number;
@@ -33,6 +37,7 @@ export interface ScatterDrawing extends Drawing {
 }
 
 const TITLE_ROOM = 18;
+const STRIP = 5;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 function cloudOf({ inputs, values, colours }: Scatter, across: CellAxis, up: Scale): Cloud {
@@ -73,6 +78,48 @@ function means({ trend, apart }: Scatter, across: CellAxis, up: Scale, { palette
   );
 }
 
+const STRIP_KEY: Entry[] = [
+  [RAISES, "Band above 0"],
+  [LOWERS, "Band below 0"],
+].map(([fill, text]) => ({
+  sign: <rect y={-STRIP / 2} width="14" height={STRIP} fill={fill} />,
+  signWidth: 14,
+  text,
+}));
+
+function strip({ trend, apart }: Scatter, across: CellAxis, bottom: number, { palette }: Look) {
+  const spanOf = ({ at, least, greatest }: Bin, isApart: boolean) => {
+    const reach = Math.max(isApart ? 6 : 0, across.leeway(at));
+    const [from, to] = isApart ? [at, at] : [least, greatest];
+    return [across.place(from) - reach, across.place(to) + reach];
+  };
+  const own = trend.map((bin) => spanOf(bin, trend.length === 1));
+  // Neighbours meet halfway, as the line between them does.
+  const joined = own.map(([from, to], at) => [
+    (from + (own[at - 1]?.[1] ?? from)) / 2,
+    (to + (own[at + 1]?.[0] ?? to)) / 2,
+  ]);
+  const spans = [...joined, ...apart.map((bin) => spanOf(bin, true))];
+  return (
+    <g class="strip" shape-rendering="crispEdges">
+      {[...trend, ...apart].map(({ mean, band }, at) => {
+        const [from, to] = spans[at].map(px);
+        const isSure = band && isDistinct(mean, band.high - mean);
+        const fill = isSure ? (mean > 0 ? RAISES : LOWERS) : palette.wash;
+        return (
+          <rect
+            x={from}
+            y={bottom - STRIP}
+            width={px(Math.max(1, to - from))}
+            height={STRIP}
+            fill={fill}
+          />
+        );
+      })}
+    </g>
+  );
+}
+
 /** A hover's plot is too low for "SHAP value (log-odds)", and its words name the unit already. */
 function titleWithin(title: string, room: number, look: Look): string {
   const fits = look.measure(title, SMALL_SIZE) <= room;
@@ -81,10 +128,14 @@ function titleWithin(title: string, room: number, look: Look): string {
 
 export function drawScatter(scatter: Scatter, width: number, look: Look): ScatterDrawing {
   const { palette } = look;
-  const key = legend(scatter.key, { right: width }, look);
+  const { marksDistinct } = scatter;
+  const key = legend([...scatter.key, ...(marksDistinct ? STRIP_KEY : [])], { right: width }, look);
   const top = key.height + 6;
   const bottom = top + scatter.height;
-  const up = scaleLinear(domainOf(scatter.extent), [bottom - 6, top + 6]);
+  const up = scaleLinear(domainOf(scatter.extent), [
+    bottom - 6 - (marksDistinct ? STRIP : 0),
+    top + 6,
+  ]);
   const ticks = ticksOf(up, () => SMALL_SIZE);
   const widest = Math.max(0, ...ticks.map(({ text }) => look.measure(text, SMALL_SIZE)));
   const box = { left: Math.ceil(TITLE_ROOM + widest + 6), right: width, top, bottom };
@@ -97,6 +148,7 @@ export function drawScatter(scatter: Scatter, width: number, look: Look): Scatte
       <>
         {key.marks}
         {across.marks(box)}
+        {marksDistinct && strip(scatter, across, bottom, look)}
         <g font-size={SMALL_SIZE} text-anchor="end" fill={palette.quiet}>
           {ticks.map(({ at, text, isZero }) => (
             <>

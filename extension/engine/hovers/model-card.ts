@@ -1,8 +1,10 @@
 // What a model is, and which of its features matter most.
+
 import { formatCount } from "../format.js";
 import type { Model } from "../models/model.js";
-import { inspect } from "../models/summary.js";
+import { inspect, ruleListOf } from "../models/summary.js";
 import type { Theme } from "../protocol/hover-requests.js";
+import { entriesOf, withReach } from "../views/rule-words.js";
 import type { HoverCard, Line } from "./data.js";
 import { barsPicture, MOST_LANES } from "./pictures.js";
 import { ranksPicture } from "./ranks.js";
@@ -11,15 +13,26 @@ import { brief, DOT, warningsOf } from "./words.js";
 
 export const NEEDS_TABLE: Line = ["Importance needs a table, and none that fits is known."];
 
-function describeModel({ origin, forest, scorer, lacks, features, outputs }: Model): Line[] {
+const MOST_RULES = 3;
+
+function describeModel(model: Model): Line[] {
+  const { origin, forest, scorer, lacks, features, outputs } = model;
+  const list = ruleListOf(model);
   const facts = [
     ...(scorer || lacks === "means" ? [] : [formatCount(forest.treeOutput.length, "tree")]),
+    ...(list ? [formatCount(list.ruleCount, "rule")] : []),
     formatCount(features.length, "feature"),
     ...(outputs.length > 1 ? [formatCount(outputs.length, "output")] : []),
     ...(origin.steps?.length ? [`after ${brief(origin.steps.join(", "))}`] : []),
   ];
   const kind = `${origin.library} ${origin.algorithm}`;
-  return [[{ strong: kind }, ["", brief(origin.objective), ...facts].join(DOT)]];
+  const strongest = list && outputs.length === 1 ? entriesOf(list, 0).slice(0, MOST_RULES) : [];
+  return [
+    [{ strong: kind }, ["", brief(origin.objective), ...facts].join(DOT)],
+    ...strongest.map(
+      ({ text, effect, halfWidth }): Line => [{ strong: withReach(effect, halfWidth) }, ` ${text}`],
+    ),
+  ];
 }
 
 function splitsPicture(model: Model, theme: Theme) {
@@ -30,7 +43,9 @@ function splitsPicture(model: Model, theme: Theme) {
     .slice(0, MOST_LANES);
   if (model.lacks === "means" || bars.length === 0) return undefined;
   const format = (count: number) => count.toLocaleString("en-US");
-  return barsPicture({ bars, axisTitle: "Splits on the feature", format }, { theme });
+  const axisTitle =
+    model.scorer?.kind === "rules" ? "Terms with the feature" : "Splits on the feature";
+  return barsPicture({ bars, axisTitle, format }, { theme });
 }
 
 export async function modelCard(

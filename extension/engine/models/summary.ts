@@ -1,10 +1,12 @@
 import { RESULT_FORMAT } from "../questions/results.js";
+import { listRules } from "../questions/rules/list.js";
+import type { RuleList } from "../questions/rules/types.js";
 import type { Forest, LinearLeaves } from "./forest.js";
 import type { Feature, Model, ModelOrigin } from "./model.js";
 import type { Scorer, SpectrumFit } from "./scorer.js";
 
 export interface FeatureSummary extends Pick<Feature, "name" | "kind" | "labels"> {
-  /** How many nodes split on the feature. For a linear model: in how many terms it occurs. */
+  /** How many nodes split on the feature. For a linear or a rule model: in how many terms it occurs. */
   readonly splits: number;
   /** Cells hold labels, of which the model stores only hashes. */
   readonly hashed?: true;
@@ -35,12 +37,19 @@ export interface ModelSummary extends ModelOrigin {
   readonly storedRows?: number;
   /** For a spectrum. */
   readonly fit?: SpectrumFit;
+  /** For a rule model. */
+  readonly ruleList?: RuleList;
   /** What a background or the explained table has to supply. */
   readonly lacks?: Model["lacks"];
   /** The most splits between a root and a leaf. */
   readonly maxDepth: number;
   readonly featureDetails: readonly FeatureSummary[];
   readonly warnings: readonly string[];
+}
+
+/** Undefined unless it is a rule model. */
+export function ruleListOf(model: Model, level?: number): RuleList | undefined {
+  return model.scorer?.kind === "rules" ? listRules(model, model.scorer, { level }) : undefined;
 }
 
 export function inspect(model: Model): ModelSummary {
@@ -52,6 +61,12 @@ export function inspect(model: Model): ModelSummary {
   for (const [column, count] of byColumn.entries()) {
     for (const feature of model.derived?.[column].sources ?? [column]) splits[feature] += count;
   }
+  if (model.scorer?.kind === "rules") {
+    const { lines, rules } = model.scorer;
+    for (const { feature } of [...lines, ...rules.flatMap(({ conditions }) => conditions)])
+      splits[feature]++;
+  }
+  const ruleList = ruleListOf(model);
   const size = isLinear
     ? { trees: 0, nodes: 0, leaves: 0, terms: leaves }
     : {
@@ -74,6 +89,7 @@ export function inspect(model: Model): ModelSummary {
     ...(model.scorer && { structure: model.scorer.kind }),
     ...(model.scorer?.kind === "kernels" && { storedRows: model.scorer.storedCount }),
     ...(model.scorer?.kind === "spectrum" && { fit: model.scorer.fit }),
+    ...(ruleList && { ruleList }),
     ...(model.lacks && { lacks: model.lacks }),
     maxDepth,
     featureDetails: model.features.map(({ name, kind, labels, otherLabels }, f) => ({

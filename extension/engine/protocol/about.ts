@@ -97,6 +97,13 @@ export const ofConfirm = {
   correction: word,
 };
 
+export const ofRules = {
+  ...v.omit(v.object(ofConfirm), ["pairs", "covariates", "correction"]).entries,
+  sample: number,
+  trees: number,
+  draws: number,
+};
+
 export const ofDrift = {
   ...v.omit(v.object(common), ["precision"]).entries,
   ...v.pick(v.object(question), ["rows", "groups", "level"]).entries,

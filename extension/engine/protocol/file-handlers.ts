@@ -1,3 +1,4 @@
+import { datasetOf } from "../learner/dataset.js";
 import { readColumnNames } from "../tables/load.js";
 import { FileIndex } from "../views/files.js";
 import { listSheets } from "../views/sheets.js";
@@ -20,5 +21,7 @@ export function fileHandlers(shelf: Shelf): HandlersOf<FileResults> {
     },
     "files/sheets": ({ path }) => listSheets(path),
     "files/columns": ({ path, sheet }) => readColumnNames(path, { sheet }),
+    "files/classes": async ({ table, target }) =>
+      datasetOf(undefined, (await shelf.table(table)).value, target, {}).classes ?? [],
   };
 }

@@ -10,6 +10,8 @@ export const FILE_PARAMS = {
   "files/tables": v.strictObject({ model, paths: v.array(path) }),
   "files/sheets": v.strictObject({ path }),
   "files/columns": v.pick(tableFile, ["path", "sheet"]),
+  /** The classes of an outcome, or none if it holds amounts. */
+  "files/classes": v.strictObject({ table: tableFile, target: v.string() }),
 };
 
 export interface FileResults {
@@ -18,4 +20,5 @@ export interface FileResults {
   "files/tables": TableFit[];
   "files/sheets": SheetName[];
   "files/columns": string[];
+  "files/classes": readonly string[];
 }

@@ -1,23 +1,27 @@
 // What the engine does for each request.
+
 import { ResponseError } from "vscode-jsonrpc/node";
 import { InputError } from "../errors.js";
-import { confirm, drift, explain, importance, interactions } from "../index.js";
+import { confirm, drift, explain, importance, interactions, rules } from "../index.js";
 import { inspect } from "../models/summary.js";
 import type { Learner, QuestionOptions } from "../questions/options.js";
 import type { Part } from "../questions/parts/part-study.js";
 import { explainPart, GATHERERS, importanceOfParts, planParts } from "../questions/parts/parts.js";
 import { mergeSummaries } from "../questions/parts/summary.js";
+import { predict } from "../questions/predict.js";
 import type { Confirmation, Drift, Importance } from "../questions/results.js";
+import type { RulesOptions } from "../questions/rules/types.js";
 import { storedBase } from "../questions/stored-base.js";
 import type { Table } from "../tables/table.js";
 import { type Answer, keep, keepDrift } from "../views/kept.js";
+import { keepRules } from "../views/kept-rules.js";
 import type { WorkOptions } from "../work.js";
 import { displayOf } from "../writers/display.js";
 import { saveKept } from "../writers/kept.js";
 import { savedOfKept } from "../writers/pages.js";
 import { fileHandlers } from "./file-handlers.js";
 import { hoverHandlers } from "./hover-handlers.js";
-import { ErrorCode, PROTOCOL_VERSION, REFIT, type RefitParams } from "./messages.js";
+import { ErrorCode, type Params, PROTOCOL_VERSION, REFIT, type RefitParams } from "./messages.js";
 import type { CallBack, Handlers } from "./server.js";
 import { shareHandlers } from "./share-handlers.js";
 import { type About, type Compute, Shelf } from "./shelf.js";
@@ -76,6 +80,16 @@ export function createHandlers(): Handlers {
     return keepDrift(await drift(table, other, { ...params.options, ...work }), table, other);
   };
 
+  async function askRules<Result>(
+    params: Params<"rules">,
+    work: WorkOptions,
+    question: (table: Table, options: RulesOptions) => Promise<Result>,
+  ) {
+    const { model, table, options } = await shelf.open(params, work);
+    const { background: _, ...given } = options;
+    return question(table, { ...(given as RulesOptions), model });
+  }
+
   async function askOfPart<Result>(
     { firstRow, whole, ...params }: About & Pick<Part, "whole"> & Pick<Table, "firstRow">,
     work: WorkOptions,
@@ -96,12 +110,15 @@ export function createHandlers(): Handlers {
     },
     inspect: async ({ model }) => inspect((await shelf.model(model)).value),
     "model/base": async ({ model }, work) => storedBase((await shelf.model(model)).value, work),
+    "model/predict": (params, work) => ask(params, work, predict),
     explain: async (params, work) => sendable(await ask(params, work, explain)),
     interactions: async (params, work) => sendable(await ask(params, work, interactions)),
     importance: async (params, work, callBack) =>
       (await askImportance(params, work, callBack)).result as Importance,
     confirm: async (params, work) => (await askConfirm(params, work)).result as Confirmation,
     drift: async (params, work) => (await askDrift(params, work)).result as Drift,
+    rules: async (params, work) => sendable(await askRules(params, work, rules)),
+    "result/rules": (params, work) => askRules(params, work, keepRules),
     "result/explain": (params, work) => askToKeep(params, work, explain),
     "result/interactions": (params, work) => askToKeep(params, work, interactions),
     "result/importance": askImportance,

@@ -1,4 +1,5 @@
 // Everything that a client and the engine say to each other.
+
 import * as v from "valibot";
 import type { InputErrorCode } from "../errors.js";
 import type { ModelSummary } from "../models/summary.js";
@@ -12,9 +13,19 @@ import type {
   Importance,
   InteractionsData,
 } from "../questions/results.js";
+import type { Rules } from "../questions/rules/types.js";
 import type { Display, KeptResult } from "../views/kept.js";
 import type { SavedExplanation } from "../views/stored.js";
-import { about, number, ofConfirm, ofDrift, ofExplain, ofImportance, question } from "./about.js";
+import {
+  about,
+  number,
+  ofConfirm,
+  ofDrift,
+  ofExplain,
+  ofImportance,
+  ofRules,
+  question,
+} from "./about.js";
 import { FILE_PARAMS, type FileResults } from "./file-requests.js";
 import { HOVER_PARAMS, type HoverResults } from "./hover-requests.js";
 import { summary } from "./parts.js";
@@ -36,6 +47,7 @@ const confirm = v.strictObject({
   table,
   options: v.optional(v.strictObject(ofConfirm)),
 });
+const rules = v.strictObject({ ...confirm.entries, options: v.optional(v.strictObject(ofRules)) });
 const drift = v.strictObject({ table, other: table, options: v.optional(v.strictObject(ofDrift)) });
 const { rows: _, ...ofEveryRow } = question;
 /** Some rows of a table that no one engine sees whole. */
@@ -53,16 +65,19 @@ export const PARAMS = {
   initialize: v.strictObject({ protocolVersion: v.number() }),
   inspect: v.strictObject({ model }),
   "model/base": v.strictObject({ model }),
+  "model/predict": v.strictObject(about({})),
   explain,
   interactions,
   importance,
   confirm,
   drift,
+  rules,
   "result/explain": explain,
   "result/interactions": interactions,
   "result/importance": importance,
   "result/confirm": confirm,
   "result/drift": drift,
+  "result/rules": rules,
   /** As a `.shaplens` file holds it, and a panel shows it. */
   "result/snapshot": v.strictObject({ kept }),
   "result/display": v.strictObject({
@@ -97,16 +112,20 @@ export interface Results extends FileResults, HoverResults, ShareResults, ViewRe
   initialize: { protocolVersion: number; node: string };
   inspect: ModelSummary;
   "model/base": readonly number[];
+  /** [output][row], after the link. */
+  "model/predict": { prediction: Float64Array; warnings: readonly string[] };
   explain: ExplanationData;
   interactions: InteractionsData;
   importance: Importance;
   confirm: Confirmation;
   drift: Drift;
+  rules: Rules;
   "result/explain": KeptResult;
   "result/interactions": KeptResult;
   "result/importance": KeptResult;
   "result/confirm": KeptResult;
   "result/drift": KeptResult;
+  "result/rules": KeptResult;
   "result/snapshot": SavedExplanation;
   "result/display": Display;
   "result/save": null;

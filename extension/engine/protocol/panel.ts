@@ -62,6 +62,8 @@ const BRUSH = v.object({
   /** With `values`: the output whose values they are. */
   output: v.optional(position),
   values: RANGE,
+  /** In place of all those: the words of one of the model's rules, whose first feature is `feature`. */
+  rule: v.optional(v.string()),
 });
 export type Brush = v.InferOutput<typeof BRUSH>;
 

@@ -1,7 +1,10 @@
 // Which rows a brush takes in, and how to say so.
+
 import { isolated } from "../charts/text.js";
 import { formatInput, formatNumber, listSome } from "../format.js";
+import { passes } from "../models/rules/conditions.js";
 import type { Brush } from "../protocol/panel.js";
+import type { ListedRule, RuleList } from "../questions/rules/types.js";
 import { valuesOf } from "../questions/values.js";
 import type { Explained } from "./data.js";
 import { seriesAt } from "./series.js";
@@ -58,12 +61,42 @@ function cellTest(explained: Explained, feature: number, { inputs, labels, missi
   };
 }
 
-/** Undefined where the brush is of another model's feature or output. */
+/** Where each condition's feature is among the explained. A group or a stored result may lack its cells. */
+export function placesOfRule(explained: Explained, rule: ListedRule): number[] | undefined {
+  const { features, featureCount } = explained;
+  // A model without names is shown with its columns' names.
+  const isWhole = features.length === featureCount && !features.some(({ isGroup }) => isGroup);
+  const places = rule.conditions.map(({ feature }, at) => {
+    const named = features.findIndex(({ name, isGroup }) => !isGroup && name === rule.features[at]);
+    return named < 0 && isWhole ? feature : named;
+  });
+  return places.includes(-1) ? undefined : places;
+}
+
+function cohortOfRule(explained: Explained, rule: ListedRule | undefined): Cohort | undefined {
+  const places = rule && placesOfRule(explained, rule);
+  if (!rule || !places) return undefined;
+  const { length } = explained.rows;
+  const cells = places.map((place) => seriesAt(explained.arrays.inputs, place, length));
+  const chosen = Uint8Array.from({ length }, (_, row) =>
+    Number(rule.conditions.every((one, at) => passes(one, cells[at][row]))),
+  );
+  return { name: rule.text, chosen, count: chosen.reduce((sum, is) => sum + is, 0) };
+}
+
+/** Undefined where the brush is of another model's feature, output or rule. */
 export function cohortOf(
   explained: Explained,
   brush: Brush,
   outputs: readonly string[],
+  ruleList?: RuleList,
 ): Cohort | undefined {
+  if (brush.rule !== undefined) {
+    return cohortOfRule(
+      explained,
+      ruleList?.rules.find(({ text }) => text === brush.rule),
+    );
+  }
   const { features, rows, arrays } = explained;
   const feature = features.findIndex(({ name }) => name === brush.feature);
   if (feature < 0 || (brush.output ?? 0) >= outputs.length) return undefined;

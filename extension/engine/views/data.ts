@@ -12,6 +12,7 @@ import type {
   Method,
   TreeGameName,
 } from "../questions/results.js";
+import type { RuleList, Rules } from "../questions/rules/types.js";
 import type { Findings } from "./importance-words.js";
 
 export interface TableFit {
@@ -38,12 +39,18 @@ export interface TableColumn {
   readonly labels?: readonly string[];
 }
 
+export interface ShownRules extends RuleList {
+  /** Only of rules that have just been fitted. A model's file does not hold it. */
+  readonly fit?: Pick<Rules, "performance" | "fidelity" | "convergence">;
+}
+
 /** A model and a table that are known to fit each other. */
 export interface Subject {
   readonly origin: ModelOrigin;
   readonly treeCount: number;
   /** For a model that is neither trees nor linear. */
   readonly structure?: Scorer["kind"];
+  readonly ruleList?: ShownRules;
   readonly features: readonly string[];
   /** For a model without names: the header of each feature's column, where these tell them apart. */
   readonly columns?: readonly string[];

@@ -1,7 +1,9 @@
 // A result that a client keeps, and hands back to have it drawn or saved. It carries what those
 // need of the model and the table, so the engine holds nothing in between and may be another one.
+
 import { applyLink } from "../models/link.js";
 import type { Model } from "../models/model.js";
+import { ruleListOf } from "../models/summary.js";
 import { needsNoModel } from "../questions/importance/methods.js";
 import type {
   Confirmation,
@@ -10,6 +12,7 @@ import type {
   Importance,
   InteractionsData,
 } from "../questions/results.js";
+import type { Rules } from "../questions/rules/types.js";
 import { selectColumns } from "../tables/match.js";
 import type { Table } from "../tables/table.js";
 import type { ShownFeature, Subject } from "./data.js";
@@ -17,13 +20,16 @@ import { labelledFeatures } from "./labels.js";
 import { borrowedNames } from "./subject.js";
 import { withoutGaps } from "./swarm.js";
 
-export type Answer = ExplanationData | InteractionsData | Importance | Confirmation | Drift;
+export type Answer = ExplanationData | InteractionsData | Importance | Confirmation | Drift | Rules;
 
 /** A list of a million row numbers takes longer to send as JSON than their values do as bytes. */
 type Packed<Result> = Omit<Result, "rows"> & { readonly rows: Int32Array };
 
 export interface Context
-  extends Pick<Subject, "origin" | "treeCount" | "columns" | "predictionScale" | "rowCount"> {
+  extends Pick<
+    Subject,
+    "origin" | "treeCount" | "columns" | "predictionScale" | "rowCount" | "ruleList"
+  > {
   /** What messages call the table. */
   readonly table: string;
   /** For drift: the same of the second table. */
@@ -35,6 +41,8 @@ export interface Context
   readonly sources: readonly number[];
   /** [output]: the base after the link. Empty for importance. */
   readonly basePrediction: Float64Array;
+  /** For rules: their explanation of a random sample `of` so many rows. */
+  readonly sample?: { readonly kept: KeptResult; readonly of: number; readonly seed: number };
 }
 
 export interface KeptResult {
@@ -43,7 +51,8 @@ export interface KeptResult {
     | Packed<InteractionsData>
     | Importance
     | Confirmation
-    | Drift;
+    | Drift
+    | Rules;
   readonly context: Context;
 }
 
@@ -86,7 +95,8 @@ export function keep(
   table: Table,
   target?: string,
 ): KeptResult {
-  const isOfTable = result.question === "confirm" || result.question === "drift";
+  const isOfTable =
+    result.question === "confirm" || result.question === "drift" || result.question === "rules";
   if (isOfTable || !model || needsNoModel(result.method.name)) {
     return { result: result as Importance | Confirmation, context: contextOfTable(result, table) };
   }
@@ -98,6 +108,7 @@ export function keep(
     context: {
       origin: model.origin,
       treeCount: model.lacks === "means" ? 0 : model.forest.treeOutput.length,
+      ruleList: ruleListOf(model, result.band?.level),
       columns: borrowedNames(model, table, target),
       predictionScale: model.predictionScale,
       rowCount: table.rowCount,

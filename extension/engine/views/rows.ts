@@ -23,8 +23,13 @@ import { withoutGaps } from "./swarm.js";
 const MOST_VALUES = 2 ** 24;
 const MOST_VALUES_IN_A_PART = 2 ** 21;
 /** The first part is there at once, and each later one multiplies the rows by five. */
-const FIRST_PART = { trees: 1000, called: 12 };
+const FIRST_PART = { trees: 1000, posterior: 200, called: 12 };
 const GROWTH = 4;
+
+function firstPartOf({ scorer }: Model): number {
+  if (scorer?.kind === "rules") return scorer.posterior ? FIRST_PART.posterior : FIRST_PART.trees;
+  return scorer ? FIRST_PART.called : FIRST_PART.trees;
+}
 
 function shown(
   model: Model,
@@ -105,7 +110,7 @@ export async function explainPartOfRows(
     Math.ceil(MOST_VALUES / perRow),
   );
   const size = Math.min(
-    Math.max(model.scorer ? FIRST_PART.called : FIRST_PART.trees, GROWTH * from),
+    Math.max(firstPartOf(model), GROWTH * from),
     Math.ceil(MOST_VALUES_IN_A_PART / perRow),
   );
   const to = Math.min(total, from + size);

@@ -37,6 +37,32 @@ const termsOfOutput = v.object({
   ),
 });
 
+const bound = v.optional(v.number());
+const effect = {
+  text: v.string(),
+  features: names,
+  effect: numbers,
+  strength: v.number(),
+  halfWidth: bound,
+};
+const condition = v.object({
+  feature: whole,
+  above: bound,
+  atMost: bound,
+  among: v.optional(numbers),
+  except: v.optional(numbers),
+  missing: v.boolean(),
+});
+const ruleList = v.object({
+  target: v.string(),
+  rowCount: whole,
+  ruleCount: whole,
+  intercept: numbers,
+  rules: v.array(v.object({ ...effect, support: v.number(), conditions: v.array(condition) })),
+  lines: v.array(v.object(effect)),
+  band,
+});
+
 const SNAPSHOT = v.object({
   heading: v.object({
     origin: v.object({ library: v.string(), algorithm: v.string(), objective: v.string() }),
@@ -45,6 +71,7 @@ const SNAPSHOT = v.object({
     predictionScale: v.string(),
     warnings: names,
     treeCount: whole,
+    ruleList: v.optional(ruleList),
     featureCount: whole,
     rowCount: whole,
   }),
@@ -163,7 +190,15 @@ function driftFits({ features, values, band, distributions }: Drift): boolean {
 export function isWellFormed(snapshot: Snapshot): boolean {
   if (!v.safeParse(SNAPSHOT, snapshot, { abortEarly: true }).success) return false;
   const { heading, explained, ranking, terms, confirmation, drift } = snapshot;
-  const byOutput = [explained?.base, ranking?.byOutput, terms?.byOutput].filter((part) => !!part);
+  const { intercept, rules = [], lines = [] } = heading.ruleList ?? {};
+  const ofRules = [
+    intercept,
+    ...[...rules, ...lines].map(({ effect }) => effect),
+    ...rules.flatMap(({ inside, outside }) => [inside, outside]),
+  ];
+  const byOutput = [explained?.base, ranking?.byOutput, terms?.byOutput, ...ofRules].filter(
+    (part) => !!part,
+  );
   return (
     (byOutput.length > 0 || confirmation !== undefined || drift !== undefined) &&
     (!drift || driftFits(drift)) &&

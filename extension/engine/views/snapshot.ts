@@ -1,8 +1,10 @@
 // Reduces a result of any size to what its views need.
+
 import { importanceOf } from "../questions/importance/importance.js";
 import type { ExplanationData } from "../questions/results.js";
-import type { Heading, Ranking, Snapshot } from "./data.js";
-import type { Answer, Context } from "./kept.js";
+import type { Rules } from "../questions/rules/types.js";
+import type { Heading, Ranking, Sample, ShownRules, Snapshot } from "./data.js";
+import { type Answer, type Context, unpack } from "./kept.js";
 import { lossesOf } from "./losses.js";
 import { describeGroups } from "./players.js";
 import { shuffledRows } from "./sample.js";
@@ -61,6 +63,13 @@ function unitsOf(result: Answer): Pick<Heading, "outputs" | "scale"> {
   return result.question === "drift" ? { outputs: ["drift"], scale: result.scale } : result;
 }
 
+function shownRules(result: Rules): ShownRules {
+  const { target, rowCount, intercept, rules, ruleCount, lines, band } = result;
+  const { performance, fidelity, convergence } = result;
+  const fit = { performance, fidelity, convergence };
+  return { target, rowCount, intercept, rules, ruleCount, lines, band, fit };
+}
+
 export function headingOf(result: Answer, context: Context): Heading {
   const { origin, treeCount, predictionScale, rowCount, inputs } = context;
   const { outputs, scale } = unitsOf(result);
@@ -72,6 +81,7 @@ export function headingOf(result: Answer, context: Context): Heading {
     scale,
     predictionScale,
     rowCount,
+    ruleList: result.question === "rules" ? shownRules(result) : context.ruleList,
     featureCount: inputs.length,
     warnings: notes,
   };
@@ -98,6 +108,17 @@ export function snapshotsOf(
     return () => ({ ...common, confirmation: result });
   }
   if (result.question === "drift") return () => ({ ...common, drift: result });
+  if (result.question === "rules") {
+    if (!context.sample) return () => common;
+    const { kept, ...whole } = context.sample;
+    const ofSample = snapshotsOf(unpack(kept), kept.context, focus);
+    const ofWhole = <Part extends { sample: Sample }>(part?: Part) =>
+      part && { ...part, sample: { ...part.sample, ...whole } };
+    return (extent) => {
+      const { explained, ranking } = ofSample(extent);
+      return { ...common, explained: ofWhole(explained), ranking: ofWhole(ranking) };
+    };
+  }
   const of = "rows" in result ? result.rows.length : result.rowCount;
   const all = { count: of, of, seed };
   if (result.question === "interactions") {
@@ -128,9 +149,10 @@ export function snapshotsOf(
 
 /** For a report or a saved explanation. */
 export function fileSnapshotOf(result: Answer, context: Context, focus: Focus = {}): Snapshot {
+  const ofRows = context.sample ? unpack(context.sample.kept) : result;
   const extent =
-    result.question === "explain"
-      ? extentOfFile(result.rows.length, numbersPerRow(result))
+    ofRows.question === "explain"
+      ? extentOfFile(ofRows.rows.length, numbersPerRow(ofRows))
       : extentOfFile(0, 1);
   return snapshotsOf(result, context, focus)(extent);
 }

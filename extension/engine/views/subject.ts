@@ -1,4 +1,5 @@
 import type { Model } from "../models/model.js";
+import { ruleListOf } from "../models/summary.js";
 import { withJointsShared } from "../questions/joints.js";
 import type { GameOptions } from "../questions/options.js";
 import { playersOf } from "../questions/players.js";
@@ -44,6 +45,7 @@ export async function subject(model: Model, table: Table, options: GameOptions):
     origin: model.origin,
     treeCount: model.lacks === "means" ? 0 : model.forest.treeOutput.length,
     structure: model.scorer?.kind,
+    ruleList: ruleListOf(model, options.level),
     features: model.features.map(({ name }) => name),
     columns: borrowedNames(model, table, options.target),
     outputs: model.outputs,

@@ -118,7 +118,7 @@ async function termsOfSample(
   return termsOf(result, context, { ...sample, count: rows.length }, LISTED_PAIRS);
 }
 
-/** All that a panel shows: rows, their ranking and, for trees, the strongest terms. */
+/** All that a panel shows: rows, their ranking and, for trees and rules, the strongest terms. */
 export async function snapshotOfTable(
   model: Model,
   table: Table,
@@ -128,7 +128,8 @@ export async function snapshotOfTable(
   const { order: _order, ...game } = options;
   const { refits: _refits, ...alone } = options;
   // Terms of any other model would take every coalition of every row.
-  const hasTerms = model.lacks !== "means" && playsOnTrees(model, options);
+  const isRuled = model.scorer?.kind === "rules" && options.removal !== "conditional";
+  const hasTerms = isRuled || (model.lacks !== "means" && playsOnTrees(model, options));
   const share = hasTerms ? TERMS_SHARE : 0;
   const notes: string[] = [];
   let terms: Terms | undefined;

@@ -1,9 +1,11 @@
 // The strongest terms of any order, on as many rows as a panel can wait for.
+
 import type { Model } from "../models/model.js";
 import { explain } from "../questions/explain/explain.js";
 import { importanceOf } from "../questions/importance/importance.js";
 import { interactions } from "../questions/interactions/interactions.js";
 import type { InteractionsOptions } from "../questions/options.js";
+import { affordableRows as rowsToExplain } from "../questions/study-size.js";
 import type { Table } from "../tables/table.js";
 import type { OutputTerms, Terms } from "./data.js";
 import {
@@ -68,7 +70,7 @@ export async function strongestTerms(
   options: InteractionsOptions,
 ): Promise<Terms> {
   const { seed = 0, order = 2, index = "shapley", target } = options;
-  const limit = Math.min(rowLimit, await rowsFor(model, table, options));
+  const limit = Math.min(rowLimit, rowsToExplain(model), await rowsFor(model, table, options));
   const rows = shuffledRows(table.rowCount, limit, seed);
   const sample = { count: rows.length, of: table.rowCount, seed };
   const naming = { inputs: model.features, columns: borrowedNames(model, table, target) };

@@ -1,4 +1,5 @@
 // A result as a notebook's output. Each program that shows notebooks picks the richest form it knows.
+
 import type { Figure } from "../charts/figures/figure.js";
 import { firstFigure } from "../charts/figures/first.js";
 import { guessedLook, LIGHT } from "../charts/look.js";
@@ -8,6 +9,7 @@ import { InputError } from "../errors.js";
 import { cautionsAbout, formatCount } from "../format.js";
 import type { StoredSnapshot } from "../protocol/panel.js";
 import { type Display, type KeptResult, unpack } from "../views/kept.js";
+import { RULES_QUESTION } from "../views/rule-words.js";
 import { type Extent, type Focus, headingOf, snapshotsOf } from "../views/snapshot.js";
 import { SNAPSHOT_MIME } from "../views/stored.js";
 import { escapeHtml, namesIn, readViews, storeSnapshot, withoutFolders } from "./snapshot.js";
@@ -27,7 +29,8 @@ function asText(figure: Figure, notes: readonly string[], top = TEXT_LINES): str
   const { columns, rows } = figure.table();
   const isLong = rows.length > top + 3;
   const cells = [columns, ...(isLong ? rows.slice(0, top) : rows)].map((row) =>
-    row.map((cell) => clipped(cell, 48)),
+    // A rule that is cut short is another rule.
+    row.map((cell) => clipped(cell, figure.title === RULES_QUESTION ? LONGEST_TEXT : 48)),
   );
   const widths = columns.map((_, column) => Math.max(...cells.map((row) => row[column].length)));
   const lines = cells.map((row) =>
@@ -62,8 +65,8 @@ export async function displayOf(
 ): Promise<Display> {
   const { context } = kept;
   const result = unpack(kept);
-  // Two tables are no model and table that a panel could explain.
-  const variables = result.question === "drift" ? undefined : given;
+  // Two tables are no model and table that a panel could explain, and rules are not their teacher.
+  const variables = result.question === "drift" || result.question === "rules" ? undefined : given;
   const { outputs } = headingOf(result, context);
   if ((focus.output ?? 0) >= outputs.length) {
     throw new InputError(
@@ -79,7 +82,7 @@ export async function displayOf(
     const snapshot = withoutFolders(snapshotAt(extent), [context.table, context.other ?? ""]);
     const names = variables ?? namesIn(snapshot, context.table);
     const figure = firstFigure(snapshot);
-    const cautions = result.question === "confirm" ? [] : cautionsAbout(result.method);
+    const cautions = "game" in result.method ? cautionsAbout(result.method) : [];
     const notes = [...cautions, ...snapshot.heading.warnings].map((note) =>
       clipped(note, LONGEST_TEXT),
     );

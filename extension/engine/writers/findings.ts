@@ -1,5 +1,7 @@
-// Importance, confirmation and drift as tables.
+// Importance, confirmation, drift and rules as tables.
+
 import type { Confirmation, Drift, Importance, RowLosses } from "../questions/results.js";
+import type { ListedRule, Rules } from "../questions/rules/types.js";
 import {
   BAND_FIELDS,
   double,
@@ -78,8 +80,51 @@ function testRecords({ tests }: Confirmation): Records {
   };
 }
 
+/** One record for each rule or line, and each output. The start of every sum comes first. */
+function ruleRecords({ intercept, rules, lines, outputs, band }: Rules): Records {
+  const terms: (Partial<ListedRule> & Pick<ListedRule, "effect"> & { kind: string })[] = [
+    { kind: "intercept", effect: intercept },
+    ...rules.map((rule) => ({ kind: "rule", ...rule })),
+    ...lines.map((line) => ({ kind: "line", ...line })),
+  ];
+  const records = terms.flatMap((term) =>
+    outputs.map((output, at) => {
+      const { kind, support, halfWidth, weight, frequency } = term;
+      const effect = term.effect[at];
+      const ends =
+        halfWidth === undefined
+          ? []
+          : [effect - halfWidth, effect + halfWidth, band?.level, band?.source];
+      const own = band ? ends : [term.inside?.[at], term.outside?.[at], weight, frequency];
+      return [kind, term.text, output, support, effect, ...own];
+    }),
+  );
+  const fields = [
+    text("kind"),
+    optional(text("rule")),
+    text("output"),
+    optional(double("support")),
+    double("effect"),
+    ...(band
+      ? BAND_FIELDS
+      : ["inside", "outside", "weight", "frequency"].map(double).map(optional)),
+  ];
+  const columns = fields.map((_, column) => records.map((record) => record[column]));
+  return { fields, count: records.length, columns };
+}
+
+export type Finding = Importance | Confirmation | Drift | Rules;
+
+/** A rule model's own file is no part of the answer. */
+export const findingFields = (result: Finding): object => ({ ...result, arrays: undefined });
+
 /** The records, and the result's other fields. With `byRow`, a record is a row and not a feature. */
-export function findingRecords(result: Importance | Confirmation | Drift): [Records[], object] {
+export function findingRecords(result: Finding): [Records[], object] {
+  if (result.question === "rules")
+    return [
+      [ruleRecords(result)],
+      { ...findingFields(result), rules: undefined, lines: undefined },
+    ];
   if (result.question === "confirm")
     return [[testRecords(result)], { ...result, tests: undefined }];
   if (result.question === "importance" && result.byRow)

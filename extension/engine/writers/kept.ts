@@ -7,7 +7,7 @@ import { seriesAt } from "../views/series.js";
 import type { WorkOptions } from "../work.js";
 import { csvChunks } from "./csv.js";
 import { checkWritable, writeAtomically } from "./file.js";
-import { findingRecords } from "./findings.js";
+import { findingFields, findingRecords } from "./findings.js";
 import { chooseFormat, isPageFormat, PAGE_FORMATS } from "./formats.js";
 import { jsonChunks } from "./json.js";
 import { explanationJson, interactionsJson } from "./json-results.js";
@@ -58,7 +58,8 @@ async function* asJson(
 ): AsyncGenerator<Uint8Array> {
   if (result.question === "interactions") {
     yield* jsonChunks(interactionsJson(asOnePart(result), work));
-  } else if (result.question !== "explain") yield* jsonChunks(result);
+  } else if (result.question === "rules") yield* jsonChunks(findingFields(result));
+  else if (result.question !== "explain") yield* jsonChunks(result);
   else {
     const json = await explanationJson([result]);
     try {

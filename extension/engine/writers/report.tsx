@@ -1,4 +1,5 @@
 // One HTML file with a snapshot and the views that draw it. It can load nothing, and run nothing else.
+
 import { createHash } from "node:crypto";
 import { renderToString } from "preact-render-to-string";
 import { describeSubject } from "../charts/captions.js";
@@ -10,6 +11,7 @@ import { firstPlace } from "../charts/figures/first.js";
 import { importanceFigure, pairSharesFigure } from "../charts/figures/importance.js";
 import { lossFigure } from "../charts/figures/loss.js";
 import { rowFigure } from "../charts/figures/row.js";
+import { rulesFigure } from "../charts/figures/rules.js";
 import { termsFigure } from "../charts/figures/terms.js";
 import { DARK, guessedLook, LIGHT, type Palette } from "../charts/look.js";
 import { pictureOf } from "../charts/picture.js";
@@ -29,7 +31,9 @@ function figuresOf(
 ): Figure[] {
   const setting = { ...rest, output: focus.output ?? rest.output };
   const place = explained?.rows.indexOf(focus.row ?? -1) ?? -1;
+  const { ruleList } = rest.heading;
   return [
+    ruleList && rulesFigure(ruleList, setting),
     explained && rowFigure(explained, place < 0 ? firstPlace(explained.rows) : place, setting),
     ranking && importanceFigure(ranking, setting),
     explained && ranking && beeswarmFigure(explained, ranking, setting),

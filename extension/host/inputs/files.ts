@@ -12,13 +12,13 @@ import { type Inputs, type Sources, USUAL_LAYOUT, type Watcher } from "./inputs.
 export class FileInputs implements Inputs {
   readonly areFiles = true;
 
-  /** @param notice Why this table was taken, where the user did not choose it. */
+  /** @param notice Why this table was taken, or how well the model was fitted. */
   constructor(
     private readonly services: Services,
     private model: vscode.Uri,
     private table: vscode.Uri,
     private readonly layout = services.pairings.ofBoth(model, table)?.layout ?? USUAL_LAYOUT,
-    private readonly notice?: string,
+    private notice?: string,
   ) {}
 
   get id(): string {
@@ -49,9 +49,14 @@ export class FileInputs implements Inputs {
   }
 
   watch({ startAgain }: Watcher): vscode.Disposable {
+    const changed = () => {
+      // It was said of the files as they were.
+      this.notice = undefined;
+      startAgain();
+    };
     const { model, table, layout } = this;
     this.services.pairings.remember({ model, table, layout });
-    let watcher = watchFiles(this.uris, startAgain);
+    let watcher = watchFiles(this.uris, changed);
     const renames = vscode.workspace.onDidRenameFiles(({ files }) => {
       const before = this.id;
       for (const { oldUri, newUri } of files) {
@@ -60,7 +65,7 @@ export class FileInputs implements Inputs {
       }
       if (this.id === before) return;
       watcher.dispose();
-      watcher = watchFiles(this.uris, startAgain);
+      watcher = watchFiles(this.uris, changed);
       startAgain();
     });
     return vscode.Disposable.from(renames, { dispose: () => watcher.dispose() });

@@ -1,5 +1,11 @@
 // The page that a model's editor shows until there is a table. Users' text stays text.
-import { formatCount } from "../../engine/format.js";
+import {
+  describeBand,
+  formatCount,
+  formatNumber,
+  formatSigned,
+  formatSupport,
+} from "../../engine/format.js";
 import type { ModelSummary } from "../../engine/models/summary.js";
 import { mayFit, type Proposal } from "./proposals.js";
 
@@ -79,13 +85,16 @@ function tablesCard(tables: readonly ShownTable[] | undefined, limit?: string): 
 }
 
 function factsCard(summary: ModelSummary): Markup {
-  const { trees, terms, outputs, features, steps, rounds } = summary;
+  const { trees, terms, outputs, features, steps, rounds, ruleList } = summary;
   const facts: [string, string | false | undefined][] = [
     ["Objective", summary.objective],
     [
       "Trees",
-      terms === undefined && `${trees.toLocaleString("en-US")}, of depth up to ${summary.maxDepth}`,
+      terms === undefined &&
+        !summary.structure &&
+        `${trees.toLocaleString("en-US")}, of depth up to ${summary.maxDepth}`,
     ],
+    ["Rules", ruleList?.ruleCount.toLocaleString("en-US")],
     ["Terms", terms?.toLocaleString("en-US")],
     ["Rounds", rounds && `The first ${rounds.used} of ${rounds.stored}`],
     ["Outputs", outputs.length > 1 && String(outputs.length)],
@@ -104,6 +113,28 @@ function factsCard(summary: ModelSummary): Markup {
         : html`<p class="quiet">They have no names, so columns are matched by position.</p>`
     }
     ${summary.warnings.map((warning) => html`<p class="warning">${warning}</p>`)}`;
+}
+
+function rulesCard({ ruleList, outputs, scale }: ModelSummary): Markup | undefined {
+  if (!ruleList || ruleList.rules.length + ruleList.lines.length === 0) return undefined;
+  const { rules, lines, ruleCount, intercept, band } = ruleList;
+  const figures = (effect: readonly number[], halfWidth?: number) =>
+    effect.map(
+      (one) =>
+        html`<td>${formatSigned(one)}${halfWidth !== undefined && html` <span class="quiet">\u00b1 ${formatNumber(halfWidth)}</span>`}</td>`,
+    );
+  const terms = [...rules, ...lines].sort((a, b) => b.strength - a.strength);
+  const rows = terms.map(
+    (term) =>
+      html`<tr><th scope="row"><bdi>${term.text}</bdi></th><td>${"support" in term && formatSupport(term.support as number)}</td>${figures(term.effect, term.halfWidth)}</tr>`,
+  );
+  const titles = outputs.length > 1 ? outputs : [`Effect (${scale})`];
+  return html`<section class="card rules" aria-labelledby="rules"><h2 id="rules">What are the rules?</h2>
+    <table><thead><tr>${["Rule", "Support", ...titles].map((title) => html`<th scope="col" class="quiet">${title}</th>`)}</tr></thead>
+    <tbody>${rows}<tr><th scope="row" class="quiet">Start</th><td></td>${intercept.map((one) => html`<td>${formatNumber(one)}</td>`)}</tr></tbody></table>
+    <p class="quiet">Each rule that holds adds its effect. Support is its share of the training rows.
+    ${band && `${describeBand(band)}.`}
+    ${ruleCount > rules.length && `These are the strongest of ${formatCount(ruleCount, "rule")}.`}</p></section>`;
 }
 
 function content(name: string, state: PageState): Markup {
@@ -131,6 +162,7 @@ function content(name: string, state: PageState): Markup {
     <div class="cards">
       <section class="card" aria-labelledby="rows"><h2 id="rows">Which rows should it explain?</h2>${tablesCard(tables, limit)}</section>
       <section class="card" aria-labelledby="facts"><h2 id="facts">About the model</h2>${factsCard(summary)}</section>
+      ${rulesCard(summary)}
     </div>`;
 }
 

@@ -3,8 +3,9 @@
 from ._drift import Drift
 from ._findings import Confirmation, Importance, Ranking, RowLosses
 from ._inspection import Inspection
-from ._questions import Names, confirm, drift, explain, importance, inspect, interactions
+from ._questions import Names, confirm, drift, explain, importance, inspect, interactions, rules
 from ._results import Band, Explanation, Interactions, Result
+from ._rules import Rules
 from ._tree_explainer import TreeExplainer
 from .errors import EngineError, InputError, ShapLensWarning
 
@@ -22,6 +23,7 @@ __all__ = [
     "Ranking",
     "Result",
     "RowLosses",
+    "Rules",
     "ShapLensWarning",
     "TreeExplainer",
     "confirm",
@@ -30,6 +32,7 @@ __all__ = [
     "importance",
     "inspect",
     "interactions",
+    "rules",
 ]
 
 

@@ -35,6 +35,7 @@ _LABELS = {
     "explain": "Explaining",
     "interactions": "Finding interactions",
     "importance": "Ranking features",
+    "rules": "Finding rules",
 }
 
 
@@ -64,6 +65,9 @@ def ask(
     def by_reading(run_steps: bool) -> Answer:
         how: dict[str, Any] = {"run_steps": run_steps, "read": read or model_source, **tables}
         prepared = fork_safely(lambda: prepare(model, table, names, **how))
+        if question == "rules" and prepared.steps:
+            # Rules must speak of the user's columns, and not of what the steps make of them.
+            return by_calling()
         return _answer(question, prepared, options)
 
     def by_calling() -> Answer:
@@ -157,14 +161,14 @@ def params_of(question: str, prepared: Prepared, options: Mapping[str, Any]) -> 
     if prepared.raw and prepared.raw.is_pandas:
         require_rows_by_position(options.get("rows"), prepared.raw.data.index)
     asked = question_options(options, prepared.rows.row_count if prepared.rows else None)
-    if question in ("explain", "interactions"):
+    if question in ("explain", "interactions", "rules"):
         asked.update(given(top=options.get("top")))
     groups = options.get("groups")
     if prepared.steps:
         groups = _raw_columns.groups_for_engine(prepared, groups or {})
         # The steps were given the table without it.
         asked.pop("target", None)
-    if question in ("importance", "confirm"):
+    if question in ("importance", "confirm") or (question == "rules" and not prepared.model):
         asked.update(outcome_options(prepared, options))
     if background is not None:
         sheet = given(sheet=options.get("background_sheet"))

@@ -93,6 +93,14 @@ class Inspection:
 
         about = self.summary
         lines = [(label, spelled(about[name])) for name, label in _FACTS.items() if about.get(name)]
+        listed = about.get("ruleList", {"ruleCount": 0, "rules": [], "lines": []})
+        if "ruleList" in about:
+            lines.append(("Rules", f"{listed['ruleCount']:,}"))
+        for term in (*listed["rules"], *listed["lines"]):
+            effects = ", ".join(f"{effect:+.3g}" for effect in term["effect"])
+            reach = f" \u00b1 {term['halfWidth']:.3g}" if "halfWidth" in term else ""
+            support = f", in {term['support']:.1%} of rows" if "support" in term else ""
+            lines.append((f"  {effects}{reach}", term["text"] + support))
         ranked = sorted(about["featureDetails"], key=lambda feature: -feature["splits"])
         shown = ranked[: self._top or _SHOWN_FEATURES]
         noun = "split" if self.trees else "term"

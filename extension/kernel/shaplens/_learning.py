@@ -10,8 +10,8 @@ from ._asking import BEYOND_REPLAY, Answer, answer_of, params_of
 from ._forks import fork_safely
 from ._learner import Learner
 from ._objects import Names, Prepared, has_steps, model_source, prepare
-from ._objects.libraries import given, is_path
-from ._objects.models import feature_names, require_model
+from ._objects.libraries import given
+from ._objects.models import feature_names, is_stored, require_model
 from ._objects.tables import Table, open_table
 from ._progress import following
 from ._wording import rewording_errors
@@ -66,7 +66,7 @@ def _request(
 
 
 def _is_in_memory(model: Any) -> bool:
-    return model is not None and not is_path(model)
+    return model is not None and not is_stored(model)
 
 
 def table_alone(table: Any, names: Names, options: Mapping[str, Any]) -> Prepared:

@@ -16,9 +16,10 @@ from ._objects.models import class_labels
 from ._options import DATA_METHODS, Columns, Groups, Rows, bad_option, checked, is_whole
 from ._refits import gathered
 from ._results import Explanation, Interactions, Occasion, Path, Result, save
+from ._rules import Rules, model_destination
 from .errors import InputError
 
-__all__ = ["Names", "confirm", "drift", "explain", "importance", "inspect", "interactions"]
+__all__ = ["Names", "confirm", "drift", "explain", "importance", "inspect", "interactions", "rules"]
 
 Rounds = Literal["best", "all"] | int
 Format = Literal["json", "csv", "parquet", "html", "shaplens"]
@@ -370,6 +371,78 @@ def drift(
     options = _options(locals())
     answer = ask_drift(X, other, options)
     return _delivered(Drift(answer.kept, Occasion(files=answer.files, top=top)), options)
+
+
+def rules(
+    X: Any,
+    *,
+    target: Any = None,
+    model: Any = None,
+    method: Literal["auto", "sirus", "ruleshap"] | None = None,
+    save_model: Path | None = None,
+    features: Columns | None = None,
+    class_: str | int | None = None,
+    task: Task | None = None,
+    top: int | None = None,
+    trees: int | None = None,
+    draws: int | None = None,
+    level: float | None = None,
+    sample: int | None = None,
+    rows: Rows | None = None,
+    rounds: Rounds | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+    no_header: bool = False,
+    absent: Literal["zero", "missing"] | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    empty_rows: Literal["keep", "skip"] | None = None,
+    first_index: Literal[0, 1] | None = None,
+    output: Path | None = None,
+    format: Format | None = None,
+    check: bool = True,
+    names: Names | None = None,
+) -> Rules:
+    """Is there a small readable model? Fits rules to the outcome, or to a model's predictions.
+
+    Args:
+        target: The outcome: a column's name, or a value for each row.
+        model: Anything that `explain` takes. Its predictions are learnt in place of the outcome.
+        method: Default: "sirus", a few stable rules. "ruleshap" has rules and lines with bands.
+        save_model: A file to keep the rule model in.
+        features: The columns to learn from. Default: the model's, or all but the target.
+        class_: The class that counts against the rest, or the model's output to learn.
+        top: For "sirus" how many rules to keep, and for "ruleshap" how many to list.
+        trees: Of the forest that proposes rules.
+        draws: For "ruleshap": the sweeps of each chain. `level` is that of its bands.
+        sample: Only so many random rows. Default: all, and 5,000 for "ruleshap".
+
+    The other keywords are those of `explain`.
+    """
+    options = _options(locals(), takes_outcome=True)
+    _take_class_as_label(options)
+    if model is None and (target is None or rounds is not None):
+        raise InputError(
+            "Say what the rules are to learn: an outcome with target=, or predictions with model=."
+            if rounds is None
+            else 'The option "rounds" is for the model. Give both.'
+        )
+    if sample is not None and not is_whole(sample):
+        raise bad_option("sample", sample, "a number of rows")
+    if save_model is not None:
+        files = [file_source(one)["path"] for one in (X, model) if is_path(one)]
+        path = model_destination(save_model, files)["path"]
+        if output is not None and file_source(output)["path"] == path:
+            raise InputError('"output" and "save_model" name the same file. Give each its own.')
+        save(None, path, "json", files)
+    if model is None:
+        answer = ask_of_table("rules", None, X, options)
+    else:
+        answer = ask("rules", model, X, options)
+    result = Rules(answer.kept, occasion_of(answer, options))
+    if save_model is not None:
+        result.save_model(save_model)
+    return _delivered(result, options)
 
 
 def inspect(

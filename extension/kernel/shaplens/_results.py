@@ -35,7 +35,7 @@ class Band(NamedTuple):
     low: Floats
     high: Floats
     level: float
-    #: What varies: "rows", "background", "sampling", "refit" or "population".
+    #: What varies: "rows", "background", "sampling", "refit", "population" or "posterior".
     source: str
 
 
@@ -131,8 +131,8 @@ class Result:
         params.update(
             given(output=self._position_of(occasion.output if output is None else output))
         )
-        # The editor opens the models that it can find, and a function is none of those.
-        is_found = self._kept["context"]["origin"]["library"] != "Python"
+        # The editor opens the models that it can find, and neither a function nor rules are.
+        is_found = self._kept["context"]["origin"]["library"] not in ("Python", "ShapLens")
         if names and names.model and names.table and is_found:
             params["variables"] = names._asdict()
         with rewording_errors():

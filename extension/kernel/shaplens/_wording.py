@@ -36,7 +36,7 @@ _KEYWORDS = {
     "--class": "class_=",
 }
 _METHOD = r"(?:mean-abs|r2|sage|sub-sage|shapley-effects|ensemble|shaff|sobol-mda|spvim|hsic)"
-_WORD = rf"(?:{_METHOD}|auto|kernel|marginal)"
+_WORD = rf"(?:{_METHOD}|ruleshap|sirus|auto|kernel|marginal)"
 _FLAG = (
     rf"--(?:method|removal) {_WORD}(?: or {_METHOD})*|--sample \d+|(?<![\w-])--[a-z][a-z-]*[a-z]"
 )

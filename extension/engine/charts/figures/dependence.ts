@@ -1,5 +1,5 @@
 // A value against the cells of a feature: the feature's own attribution, or a term's.
-import { describeBand, formatCount, formatInput, formatSigned } from "../../format.js";
+import { describeBand, formatCount, formatInput, formatSigned, isDistinct } from "../../format.js";
 import type { BandKind } from "../../questions/results.js";
 import { valuesOf } from "../../questions/values.js";
 import { BAND_OVER_ROWS } from "../../stats/student.js";
@@ -30,11 +30,14 @@ export interface ScatterFigure extends Figure<ScatterDrawing> {
   /** The table's number for each dot's row. */
   readonly rows: Int32Array;
   readonly values: Float64Array;
+  /** Of each dot's own band. */
+  readonly halfWidths?: Float64Array;
   /** The one across, and then the colour's. */
   readonly along: readonly Along[];
 }
 
-interface Refits {
+/** Each row's own band, from refits or from a posterior. */
+interface RowBands {
   readonly band: BandKind;
   readonly halfWidths: Float64Array;
 }
@@ -103,26 +106,32 @@ function describeEnds({ name }: ShownFeature, bins: readonly NamedBin[]): string
   );
 }
 
+function describeDistinct(values: Float64Array, halfWidths: Float64Array): string {
+  const { length } = values.filter((value, row) => isDistinct(value, halfWidths[row]));
+  if (length === 0) return "In no row can it be told from zero.";
+  return `It can be told from zero in ${length.toLocaleString("en-US")} of ${formatCount(values.length, "row")}.`;
+}
+
 function scatterFigure(
   { rows, values, along }: Pick<ScatterFigure, "rows" | "values" | "along">,
   words: { title: string; kind: string; valueTitle: string; caption: string },
   {
     height = USUAL_HEIGHT,
     hasMeans = true,
-    refits,
-  }: { height?: number; hasMeans?: boolean; refits?: Refits },
+    bands,
+  }: { height?: number; hasMeans?: boolean; bands?: RowBands },
 ): ScatterFigure {
   const [across, colour] = along;
   const { feature, inputs } = across;
   const slots =
-    feature.kind === "categorical" ? byCategory(across, values, refits?.halfWidths) : undefined;
-  const trend = slots ? [] : byNumber(across, values, refits?.halfWidths);
+    feature.kind === "categorical" ? byCategory(across, values, bands?.halfWidths) : undefined;
+  const trend = slots ? [] : byNumber(across, values, bands?.halfWidths);
   const missing = summariseBins(
     inputs,
     values,
     1,
     (cell) => (Number.isNaN(cell) ? 0 : -1),
-    refits?.halfWidths,
+    bands?.halfWidths,
   );
   const apart = [...(slots ?? []), ...missing.map((bin) => ({ ...bin, name: "missing" }))];
   const bins = [...trend, ...apart];
@@ -133,20 +142,27 @@ function scatterFigure(
     fewValues: slots ? undefined : fewValuesOf(inputs)?.filter(Number.isFinite),
     slots: slots?.map(({ codes }) => codes),
   };
-  const lead = hasMeans ? describeEnds(feature, bins) : undefined;
+  const credible = bands?.band.source === "posterior" ? bands.halfWidths : undefined;
+  const findings = [
+    hasMeans && describeEnds(feature, bins),
+    credible && describeDistinct(values, credible),
+  ];
+  const lead = findings.filter(Boolean).join(" ") || undefined;
   const ends = hasMeans ? bins.flatMap(({ band }) => (band ? [band.low, band.high] : [])) : [];
   const scatter: Scatter = {
     ...{ cells, inputs, values, height },
     ...(hasMeans ? { trend, apart } : { trend: [], apart: [] }),
     ...colouredBy(colour, values.length),
+    marksDistinct: credible !== undefined,
     extent: [0, ...extentOf(values), ...ends],
     valueTitle: words.valueTitle,
     summary: `${words.kind}, in ${formatCount(values.length, "dot")}. ${lead ?? ""}`.trim(),
   };
-  const within = refits ? describeBand(refits.band) : `approximate ${describeBand(BAND_OVER_ROWS)}`;
-  const ofLine = `The line is the mean of rows with like cells, within ${within}.`;
+  const within = bands ? describeBand(bands.band) : `approximate ${describeBand(BAND_OVER_ROWS)}`;
+  const ofLine = `The line is the mean of rows with like cells, within ${within}.${credible ? " The strip below marks where that band excludes 0." : ""}`;
   return {
     ...{ rows, values, along, lead },
+    halfWidths: bands?.halfWidths,
     title: words.title,
     caption: `${words.caption} Each dot is a row.${hasMeans ? ` ${ofLine}` : ""}`,
     draw: (width, look) => drawScatter(scatter, width, look),
@@ -176,9 +192,10 @@ export function plottableFeatures(explained: Explained, output: number): number[
   return [...features.keys()].filter((at) => !features[at].isGroup && !hasGaps(at));
 }
 
-function refitsOf(explained: Explained, feature: number, output: number): Refits | undefined {
+function bandsOf(explained: Explained, feature: number, output: number): RowBands | undefined {
   const { band, arrays } = explained;
-  if (band?.source !== "refit" || !arrays.halfWidth) return undefined;
+  if (!arrays.halfWidth || (band?.source !== "refit" && band?.source !== "posterior"))
+    return undefined;
   const widths = { ...explained, arrays: { ...arrays, values: arrays.halfWidth } };
   return { band, halfWidths: valuesOf(widths, feature, output) };
 }
@@ -201,7 +218,7 @@ export function dependenceFigure(
       valueTitle: valueTitle(method, heading),
       caption: `${describeValues("values", method, heading, output)} over ${describeSample(sample, heading)}.`,
     },
-    { height, refits: refitsOf(explained, feature, output) },
+    { height, bands: bandsOf(explained, feature, output) },
   );
 }
 

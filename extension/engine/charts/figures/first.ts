@@ -6,6 +6,7 @@ import type { Figure } from "./figure.js";
 import { importanceFigure } from "./importance.js";
 import { lossFigure } from "./loss.js";
 import { rowFigure } from "./row.js";
+import { rulesFigure } from "./rules.js";
 import { termsFigure } from "./terms.js";
 
 /** Fewer dots than this show no shape. */
@@ -26,6 +27,8 @@ export function firstFigure({
   drift,
   ...setting
 }: Snapshot): Figure {
+  const { ruleList } = setting.heading;
+  if (ruleList?.fit) return rulesFigure(ruleList, setting);
   if (drift) return driftFigure(drift, setting.top);
   if (confirmation) return confirmFigure(confirmation, setting.top);
   if (losses?.rowCount === 1) return lossFigure(losses, 0, setting.top);

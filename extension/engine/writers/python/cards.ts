@@ -1,5 +1,7 @@
 // The lines for each of the panel's cards. They build on the variables that script.ts sets up.
+import type { Feature } from "../../models/model.js";
 import type { Brush, Showing } from "../../protocol/panel.js";
+import type { ListedRule } from "../../questions/rules/types.js";
 import { OPEN_END } from "../../views/brush.js";
 import { type Cell, list, literal, type Writer } from "./source.js";
 
@@ -20,6 +22,35 @@ const spellingsOf = (label: string): Cell[] =>
   String(Number(label)) === label && Number.isFinite(Number(label))
     ? [label, Number(label)]
     : [label];
+
+/** @param features The model's, whose labels `data` holds in place of codes. */
+export function ruleLines(
+  { py }: Context,
+  rule: ListedRule,
+  features: readonly Feature[],
+): string[] {
+  const tests = rule.conditions.flatMap(({ feature, above, atMost, among, except, missing }) => {
+    const { labels } = features[feature];
+    const isIn = (codes: readonly number[]) =>
+      py`@cells.isin(${list(codes.map((code) => labels?.[code] ?? code))})`;
+    const parts = [
+      py`@cells.notna()`,
+      among && isIn(among),
+      except && `~${isIn(except)}`,
+      above !== undefined && py`(@cells > ${literal(above)})`,
+      atMost !== undefined && py`(@cells <= ${literal(atMost)})`,
+    ].filter(Boolean);
+    return [
+      py`@cells = pd.Series(@explanation.data[:, ${String(feature)}])${labels ? "" : ".astype(float)"}`,
+      py`@chosen &= np.asarray(${parts.join(" & ")}${missing ? py` | @cells.isna()` : ""})`,
+    ];
+  });
+  return [
+    "# The rows where the rule holds",
+    py`@chosen = np.ones(len(@explanation.rows), bool)`,
+    ...tests,
+  ];
+}
 
 export function brushLines({ py, pick }: Context, brush: Brush): string[] {
   const { feature, inputs, labels, missing, values, output } = brush;

@@ -1,7 +1,9 @@
 // Python that computes and draws what a panel shows: the same game on the same rows.
+
 import { isAbsolute, relative, sep } from "node:path";
 import { formatCount } from "../../format.js";
 import type { Model } from "../../models/model.js";
+import { ruleListOf } from "../../models/summary.js";
 import type { Params } from "../../protocol/messages.js";
 import type { GameOptions } from "../../questions/options.js";
 import { playersOf } from "../../questions/players.js";
@@ -13,7 +15,7 @@ import { explainPartOfRows } from "../../views/rows.js";
 import { borrowedNames } from "../../views/subject.js";
 import { strongestTerms } from "../../views/terms.js";
 import type { WorkOptions } from "../../work.js";
-import { brushLines, type Context, SUMMARIES } from "./cards.js";
+import { brushLines, type Context, ruleLines, SUMMARIES } from "./cards.js";
 import { cellsToSpell } from "./cells.js";
 import { cardOf, findingLines } from "./findings.js";
 import {
@@ -337,7 +339,9 @@ class Script implements Context {
         }),
         py`@shown = @explanation.to_shap()${this.pick()}`,
       ]);
-      if (showing.brush) blocks.push(brushLines(this, showing.brush));
+      const rule = ruleListOf(model)?.rules.find(({ text }) => text === showing.brush?.rule);
+      if (rule) blocks.push(ruleLines(this, rule, model.features));
+      else if (showing.brush) blocks.push(brushLines(this, showing.brush));
     }
     if (hasTerms) {
       const given = { ...asked(termRows, game.index), order: order !== 2 && String(order) };

@@ -18,7 +18,7 @@ from .._wording import with_flags
 from ..errors import EngineError, InputError, ShapLensWarning
 from .cell import CellRun, run_cell
 from .operands import Finder, Operand, column_or_values, evaluate, is_table
-from .options import QUESTIONS, Line, parser_of, read_line
+from .options import OF_A_TABLE, QUESTIONS, Line, parser_of, read_line
 
 
 def register(shell: Any) -> None:
@@ -52,8 +52,8 @@ def _answer(verb: str, line: Line, namespace: Mapping[str, Any], run: CellRun | 
     if verb == "drift":
         if not (model and table):
             raise InputError("Name both tables: %drift DATA_A DATA_B")
-    elif verb == "confirm" or options.get("method") in DATA_METHODS:
-        if model and not table and (verb == "confirm" or _is_file(model)):
+    elif verb in OF_A_TABLE or options.get("method") in DATA_METHODS:
+        if model and not table and (verb in OF_A_TABLE or _is_file(model)):
             model, table = None, model
         if run and run.fitted and not model and "model" not in options:
             model = finder.model(table)
@@ -63,12 +63,12 @@ def _answer(verb: str, line: Line, namespace: Mapping[str, Any], run: CellRun | 
         table = None if verb == "inspect" else table or finder.table(model)
     operands = [operand for operand in (model, table) if operand]
     options["names"] = Names(model.name if model else None, table.name if table else None)
-    if table and verb in ("importance", "confirm") and "target" in options:
+    if table and verb in ("importance", *OF_A_TABLE) and "target" in options:
         options["target"] = column_or_values(options["target"], table, namespace)
     printed = options.pop("format", "table") if "output" not in options else "table"
     if len(operands) > len(line.operands):
         print("Using " + " on ".join(operand.word for operand in operands) + ".")
-    if model and verb == "confirm":
+    if model and verb in OF_A_TABLE:
         options["model"] = operands.pop(0).value
     result = getattr(_questions, verb)(*(operand.value for operand in operands), **options)
     if printed == "table":

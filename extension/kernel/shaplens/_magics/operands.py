@@ -17,6 +17,7 @@ from .._objects.recognition import (
 from .._objects.tables import Table, open_table
 from ..errors import InputError
 from .cell import CellRun
+from .options import OF_A_TABLE
 from .words import unquoted
 
 _MOST_LISTED = 12
@@ -168,6 +169,6 @@ class Finder:
 
     def _line(self, model: str, table: str | None) -> str:
         operands = [model, *([table] if table else [])]
-        if self._verb == "confirm" and table:
+        if self._verb in OF_A_TABLE and table:
             operands = [table, "--model", model]
         return " ".join([f"%{self._verb}", *operands, *self._options])

@@ -20,6 +20,7 @@ QUESTIONS = {
     "importance": "What matters overall?",
     "confirm": "Does a finding hold on fresh data?",
     "drift": "Which features moved between two tables?",
+    "rules": "Is there a small readable model?",
     "inspect": "What is this model?",
 }
 _PRINTABLE = ("table", "json", "csv")
@@ -247,13 +248,24 @@ _OF_ONE_VERB: dict[str, tuple[_Option, ...]] = {
         _Option("--permutations COUNT", "for the test", _count),
         _Option("--other-sheet NAME", "the second table's sheet"),
     ),
+    "rules": (
+        *_OF_MODELS,
+        *_OF_COLUMNS,
+        _Option("--model MODEL", "learn this model's predictions in place of the outcome", str),
+        _Option("--save-model FILE", "keep the rules as a model", _path),
+        _Option("--sample COUNT", "only so many random rows", _count),
+        _Option("--trees COUNT", "of the forest that proposes rules", _count),
+        _Option("--draws COUNT", "with --method ruleshap: the sweeps of each chain", _count),
+    ),
     "inspect": (_ROUNDS,),
 }
-_OPERANDS = {"drift": ("DATA_A", "DATA_B"), "inspect": ("MODEL",), "confirm": ("DATA",)}
+#: These take a table, and a model only as an option.
+OF_A_TABLE = ("confirm", "rules")
+_OPERANDS = {"drift": ("DATA_A", "DATA_B"), "inspect": ("MODEL",)}
 
 
 def operands_of(verb: str) -> tuple[str, ...]:
-    return _OPERANDS.get(verb, ("MODEL", "DATA"))
+    return ("DATA",) if verb in OF_A_TABLE else _OPERANDS.get(verb, ("MODEL", "DATA"))
 
 
 class _Parser(argparse.ArgumentParser):

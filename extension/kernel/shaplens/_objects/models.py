@@ -20,6 +20,18 @@ _SUPPORTED = (
 )
 
 
+class OwnModel:
+    """One that the engine has fitted, and reads as it reads its file."""
+
+    def _model_file(self) -> bytes:
+        raise NotImplementedError
+
+
+def is_stored(model: Any) -> bool:
+    """Whether the engine alone knows how it predicts."""
+    return is_path(model) or isinstance(model, OwnModel)
+
+
 def model_source(model: Any, name: str | None = None) -> dict[str, Any]:
     """The protocol's `model`. `name` is what messages call it."""
     if is_path(model):
@@ -27,7 +39,7 @@ def model_source(model: Any, name: str | None = None) -> dict[str, Any]:
     name = name or type(model).__name__
     require_model(model, name)
     # Nothing cheaper than its bytes shows that a model is unchanged: fit works in place.
-    content = _pickled(model, name)
+    content = model._model_file() if isinstance(model, OwnModel) else _pickled(model, name)
     return {"name": name, "key": hashlib.sha256(content).hexdigest(), "content": content}
 
 

@@ -10,11 +10,18 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from .black_box import BlackBox, owner_of
-from .libraries import given, is_path, library_of
+from .libraries import given, library_of
 from .library_tables import positions_for, read_as_lightgbm, take
 from .lineage import trace
 from .mixed_rows import MixedRows
-from .models import BOOSTERS, feature_names, model_source, require_model, require_predictor
+from .models import (
+    BOOSTERS,
+    feature_names,
+    is_stored,
+    model_source,
+    require_model,
+    require_predictor,
+)
 from .steps import needs_python, reads_documents, split, transform
 from .tables import Table, open_table
 
@@ -71,8 +78,8 @@ def prepare(
         require_model(model, name)
         return _with_words_counted(model, read(split(model)[1], name), named)
     tables = [open_table(data, called) for called, data in named.items()]
-    if is_path(model):
-        return _assemble(model_source(model), None, tables)
+    if is_stored(model):
+        return _assemble(model_source(model, name), None, tables)
     require_model(model, name)
     held = [one for one in tables if isinstance(one, Table)]
     if header is False:
@@ -101,7 +108,7 @@ def prepare(
 
 def is_foreign(model: Any) -> bool:
     """Whether it is known without asking the engine that it can only be called."""
-    return not is_path(model) and library_of(split(model)[1]) not in (
+    return not is_stored(model) and library_of(split(model)[1]) not in (
         *BOOSTERS,
         "sklearn",
         "imblearn",
@@ -110,7 +117,7 @@ def is_foreign(model: Any) -> bool:
 
 def may_be_called(model: Any) -> bool:
     """What the engine refuses of a booster is better said than sampled around."""
-    return not is_path(model) and library_of(split(model)[1]) not in BOOSTERS
+    return not is_stored(model) and library_of(split(model)[1]) not in BOOSTERS
 
 
 def prepare_calls(
