@@ -13,6 +13,18 @@ export interface RulesDrawing extends Drawing {
   readonly lanes: readonly { entry: RuleEntry; top: number; height: number }[];
 }
 
+/** Lines break between conditions where they can. */
+function byCondition(text: string, room: number, look: Look): string[] {
+  const lines: string[] = [];
+  for (const part of text.split(/ (?=and )/)) {
+    const longer = `${lines.at(-1)} ${part}`;
+    if (lines.length > 0 && look.measure(longer, LABEL_SIZE) <= room)
+      lines[lines.length - 1] = longer;
+    else lines.push(part);
+  }
+  return lines.flatMap((line) => wrapped(line, room, LABEL_SIZE, look));
+}
+
 export function drawRules(
   entries: readonly RuleEntry[],
   axisTitle: string,
@@ -24,10 +36,10 @@ export function drawRules(
     look.measure(text, LABEL_SIZE),
     look.measure(detail, SMALL_SIZE),
   ]);
-  const room = Math.ceil(Math.min(0.54 * width, Math.max(60, ...widths)));
+  const room = Math.ceil(Math.min(0.46 * width, Math.max(60, ...widths)));
   let bottom = HEAD;
   const lanes = entries.map((entry) => {
-    const words = wrapped(entry.text, room, LABEL_SIZE, look);
+    const words = byCondition(entry.text, room, look);
     const details = entry.detail ? wrapped(entry.detail, room, SMALL_SIZE, look) : [];
     const [top, height] = [bottom, 2 * PADDING + LINE * (words.length + details.length)];
     bottom += height;

@@ -1,4 +1,5 @@
 // A model and a table on disk, which the engine reads for itself.
+import { statSync } from "node:fs";
 import { basename } from "node:path";
 import * as vscode from "vscode";
 import type { Action } from "../../engine/protocol/panel.js";
@@ -8,6 +9,14 @@ import type { Services } from "../services.js";
 import { watchFiles } from "../watch.js";
 import { renamed } from "../workspace/pairings.js";
 import { type Inputs, type Sources, USUAL_LAYOUT, type Watcher } from "./inputs.js";
+
+function modifiedAt(path: string): number | undefined {
+  try {
+    return statSync(path).mtimeMs;
+  } catch {
+    return undefined;
+  }
+}
 
 export class FileInputs implements Inputs {
   readonly areFiles = true;
@@ -49,9 +58,11 @@ export class FileInputs implements Inputs {
   }
 
   watch({ startAgain }: Watcher): vscode.Disposable {
+    const times = () => this.uris.map(({ fsPath }) => modifiedAt(fsPath)).join();
+    const first = times();
     const changed = () => {
-      // It was said of the files as they were.
-      this.notice = undefined;
+      // It was said of the files as they were. A watcher may also speak late of one just written.
+      if (times() !== first) this.notice = undefined;
       startAgain();
     };
     const { model, table, layout } = this;
