@@ -68,7 +68,9 @@ async function runRules(data: string, flags: RulesFlags, signal: AbortSignal) {
   const warn = () => tell("warning", ...result.warnings);
   if (kept && isPageFormat(format)) {
     warn();
-    await destination.write(pageChunks(format, savedOfKept(kept, inputs, given.top)));
+    // For SIRUS it has sized the model, and must not also cut the charts of features.
+    const top = result.band && given.top;
+    await destination.write(pageChunks(format, savedOfKept(kept, inputs, top)));
   } else await deliver({ destination, view: { screen }, warn }, result, drawRules);
   const lines = [
     ...[saveModel, file].flatMap((path) => (path ? `Wrote ${printable(path)}` : [])),

@@ -142,7 +142,8 @@ export async function findRules(services: Services, given: unknown): Promise<voi
       .filter((text) => !known.includes(text))
       .map((text) => inEditorTerms(shortenPaths(text, uris)));
     const notice = [...describeRuleFit(found), ...warnings].join(" ");
-    const layout = { header: true, sheet, target: options.target };
+    // With an outcome, the panel would at once "confirm" the rules on the rows that suggested them.
+    const layout = { header: true, sheet };
     ExplanationPanel.open(services, new FileInputs(services, file, table, layout, notice));
   } catch (error) {
     void notifyOfFailure(services.log, error, uris);

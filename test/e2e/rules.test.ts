@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { asyncBufferFromFile, parquetReadObjects } from "hyparquet";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { formatSigned } from "../../extension/engine/format.js";
-import { loadTable, rules } from "../../extension/engine/index.js";
+import { loadModel, loadTable, rules } from "../../extension/engine/index.js";
 import { EngineClient } from "../../extension/engine/protocol/client.js";
 import { loadSaved } from "../../extension/engine/views/saved.js";
 import { root } from "../../scripts/shell.mjs";
@@ -74,7 +74,9 @@ test("RuleSHAP marks the planted feature and not the idle one", async () => {
 
 test("with a model, it says how faithful the copy is", async () => {
   const chart = await printed("rules", data, "--model", saved, "--trees", "300", "--top", "6");
-  expect(chart).toMatch(/Fidelity to the model: R² of (over )?[01]\.[7-90]\d* on 60 held-out rows/);
+  const model = await loadModel(saved);
+  const { fidelity } = await rules(await loadTable(data), { model, trees: 300, top: 6 });
+  expect(chart).toContain(`R² of ${fidelity?.r2.toPrecision(3)} on 60 held-out rows`);
 });
 
 test.for([

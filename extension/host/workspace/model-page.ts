@@ -133,6 +133,7 @@ function rulesCard({ ruleList, outputs, scale }: ModelSummary): Markup | undefin
     <table><thead><tr>${["Rule", "Support", ...titles].map((title) => html`<th scope="col" class="quiet">${title}</th>`)}</tr></thead>
     <tbody>${rows}<tr><th scope="row" class="quiet">Start</th><td></td>${intercept.map((one) => html`<td>${formatNumber(one)}</td>`)}</tr></tbody></table>
     <p class="quiet">Each rule that holds adds its effect. Support is its share of the training rows.
+    ${lines.length > 0 && "Units are counted from a feature's mean."}
     ${band && `${describeBand(band)}.`}
     ${ruleCount > rules.length && `These are the strongest of ${formatCount(ruleCount, "rule")}.`}</p></section>`;
 }

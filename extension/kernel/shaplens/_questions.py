@@ -439,6 +439,9 @@ def rules(
         answer = ask_of_table("rules", None, X, options)
     else:
         answer = ask("rules", model, X, options)
+    if method != "ruleshap":
+        # It has sized the model, and must not also cut the charts of features.
+        options.pop("top", None)
     result = Rules(answer.kept, occasion_of(answer, options))
     if save_model is not None:
         result.save_model(save_model)

@@ -83,6 +83,7 @@ test("a saved RuleSHAP model opens with its rules, and marks where a feature sur
   await writeFile(join(folder, "others.csv"), plantedCsv(rows.slice(0, 50)));
   await (await editor.file("others.csv")).waitFor();
   await (await editor.file("banded.json")).click();
+  await server.page.locator(".monaco-editor").getByText("shaplens-rules/1").waitFor();
   await editor.runCommand("View: Reopen Editor With...");
   await editor.choose("ShapLens");
   await editor.card(RULES).getByText("each unit of area").waitFor();
