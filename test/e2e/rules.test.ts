@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { asyncBufferFromFile, parquetReadObjects } from "hyparquet";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { formatSigned } from "../../extension/engine/format.js";
+import { formatNumber, formatSigned } from "../../extension/engine/format.js";
 import { loadModel, loadTable, rules } from "../../extension/engine/index.js";
 import { EngineClient } from "../../extension/engine/protocol/client.js";
 import { loadSaved } from "../../extension/engine/views/saved.js";
@@ -124,4 +124,25 @@ test("in a report each rule selects as many rows as support it, and markup stays
   expect(await page.locator("img").count()).toBe(0);
   expect(await accessibilityFaults(page.locator("main"))).toEqual([]);
   await screenshot(page, "rules-report");
+});
+
+test.for(["sirus", "ruleshap"])("a saved %s model is found and hovered", async (method) => {
+  const engine = new EngineClient(join(root, "dist/engine.js"), { info() {}, error() {} });
+  onTestFinished(() => engine.dispose());
+  const model = { path: join(root, `test/fixtures/stored/${method}-1.json`) };
+  expect(await engine.request("files/models", { paths: [data, model.path] })).toEqual([model.path]);
+  const table = { path: at(`${method}.csv`) };
+  const lines = rows.map(({ age, area }) => `${age},${age % 2 ? "red" : "blue"},${area},1,,0`);
+  await writeFile(table.path, ["age,colour,income,same,empty,idle", ...lines].join("\n"));
+  const about = { model, table, theme: "light", rowLimit: 1000 } as const;
+  const { ruleList } = await engine.request("inspect", { model });
+  const card = await engine.request("hover/model", about);
+  expect(JSON.stringify(card.lines)).toContain(ruleList?.rules[0].text);
+  const { rowLimit: _, ...ofRow } = about;
+  const row = await engine.request("hover/row", { ...ofRow, row: 1 });
+  const { prediction } = await engine.request("model/predict", { model, table });
+  expect(JSON.stringify(row.lines)).toContain(formatNumber(prediction[1]));
+  expect(
+    (await engine.request("hover/feature", { ...about, feature: "age" })).picture,
+  ).toBeDefined();
 });

@@ -114,7 +114,12 @@ export const aboutNegative = ({ name }: { name: string }): string =>
     : "A negative value means that the feature does more harm than good on these rows.";
 
 /** What a band over rows takes as given. */
-export function describeHeld({ name, game }: Pick<Method, "name" | "game">): string {
+export function describeHeld({
+  name,
+  game,
+  kernel,
+}: Pick<Method, "name" | "game" | "kernel">): string {
+  if (kernel === "rules") return ", for these rules as they were fitted and this one background";
   if (name === "hsic" || name === "mmd") return ", for this one kernel";
   return game === "interventional" ? ", for this one background" : "";
 }
