@@ -1,5 +1,5 @@
 // "Copy as Python": the code is run, and must arrive at the numbers that the panel shows.
-import { readFile, writeFile } from "node:fs/promises";
+import { copyFile, readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { decodeBody } from "../../extension/engine/protocol/body.js";
@@ -72,6 +72,12 @@ const CASES: Record<string, Case> = {
     of: ["graded.txt", "graded.csv"],
     brush: { feature: "grade", labels: ["20"] },
     card: "importance",
+  },
+  "a rule of a category and of missing cells": {
+    of: ["rules.json", "ruled.csv"],
+    rules: { game },
+    brush: { feature: "colour", rule: "colour is not red and income is not missing" },
+    term: ["age", "colour"],
   },
   "CatBoost's hashed labels": {
     of: ["graded.cbm", "graded.csv"],
@@ -157,6 +163,21 @@ beforeAll(async () => {
   byXgboost = JSON.parse(
     await runPython("test/oracle/sharing/write.py", folder, JSON.stringify(HOSTILE_NAMES)),
   );
+  await copyFile("test/fixtures/stored/sirus-1.json", join(folder, "rules.json"));
+  const lines = Array.from({ length: 60 }, (_, at) =>
+    [
+      20 + at,
+      ["red", "blue", "green", "never seen", ""][at % 5],
+      at % 4 ? at : "",
+      1,
+      "",
+      0,
+    ].join(),
+  );
+  await writeFile(
+    join(folder, "ruled.csv"),
+    ["age,colour,income,same,empty,idle", ...lines].join("\n"),
+  );
   sent = decodeBody(await readFile(join(folder, "sent.bin"))) as typeof sent;
   for (const [name, given] of Object.entries(CASES)) {
     scripts[name] = await handlers["share/python"](requestOf(given), {});
@@ -196,7 +217,9 @@ test.for(Object.keys(CASES))("%s", async (name) => {
     const { ranking, explained } = await handlers["view/rows"]({ ...about, rowLimit, from: 0 }, {});
     const ranks = ranking.byOutput[output].toSorted((a, b) => a.feature - b.feature);
     expect(found.importance).toEqual(near(ranks.map(({ value }) => value)));
-    const cohort = brush && cohortOf(explained, brush, ["a", "b", "c"]);
+    const { ruleList } = await handlers.inspect({ model }, {});
+    const cohort = brush && cohortOf(explained, brush, ["a", "b", "c"], ruleList);
+    expect(Boolean(cohort)).toBe(Boolean(brush));
     if (cohort) {
       expect(cohort.count).toBeGreaterThan(5);
       expect(cohort.count).toBeLessThan(explained.rows.length - 5);

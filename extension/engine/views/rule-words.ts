@@ -74,7 +74,7 @@ export function aboutRules(list: RuleList, shown: readonly RuleEntry[], output?:
       ? "Each rule that holds adds its effect."
       : `The model starts at ${formatNumber(intercept[output])}, and each rule that holds adds its effect.`,
     hasLines &&
-      "A line adds its slope for each unit above its feature's mean, and is shown for one standard deviation.",
+      "A line adds its slope for each unit above its feature's mean, levels off at extreme cells, and is shown for one standard deviation.",
     "Support is the share of training rows in which a rule holds.",
     shown.some(({ rule }) => rule?.inside) &&
       "\u201cThen\u201d and \u201celse\u201d are the means on its two sides, and its effect is their gap times its weight.",

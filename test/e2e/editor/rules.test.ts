@@ -103,3 +103,29 @@ test("a saved RuleSHAP model opens with its rules, and marks where a feature sur
   await card.scrollIntoViewIfNeeded();
   await screenshots("ruleshap-dependence");
 });
+
+test("rules copy a model from the palette, and both are in the workspace view", async () => {
+  const { page } = server;
+  await editor.closeEverything();
+  await editor.runCommand("ShapLens: Find Rules");
+  await editor.choose("homes.csv");
+  await editor.choose("A model\u2019s predictions");
+  await editor.choose("banded.json");
+  await editor.choose("A few stable rules");
+  await page.getByText("Save the Rule Model").waitFor();
+  await page.getByRole("button", { name: "OK", exact: true }).click();
+  await editor.panel.getByText(/^Fidelity to the model: .* on 80 held-out rows/).waitFor();
+  await editor
+    .card(RULES)
+    .getByText(/rules for the predictions of banded\.json/)
+    .waitFor();
+  await page
+    .locator(".activitybar")
+    .getByRole("tab", { name: /^ShapLens/ })
+    .click();
+  await page
+    .getByRole("treeitem", { name: /banded-sirus\.json/ })
+    .first()
+    .waitFor();
+  await editor.screenshot("rules-workspace");
+});

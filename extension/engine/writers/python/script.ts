@@ -121,7 +121,7 @@ class Script implements Context {
   private everySummary(): Summary[] {
     const { order, feature, term } = this.showing;
     const { lacks, scorer } = this.subject.model;
-    const hasTerms = lacks !== "means" && !scorer;
+    const hasTerms = scorer ? scorer.kind === "rules" : lacks !== "means";
     const wanted: Record<Summary, boolean> = {
       importance: true,
       beeswarm: true,
