@@ -58,6 +58,7 @@ add_executable(native_tests EXCLUDE_FROM_ALL
   test/native/answers.cc
   test/native/bad_input.cc
   test/native/exactness.cc
+  test/native/horseshoe.cc
   test/native/importance.cc
   test/native/jobs.cc
   test/native/main.cc

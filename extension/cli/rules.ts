@@ -116,7 +116,11 @@ export function addRules(program: Command, signal: AbortSignal): void {
       "of the forest that proposes rules (default: until they settle, and 500 for ruleshap)",
       parseCount,
     )
-    .option("--draws <count>", "ruleshap: the sweeps of each chain (default: 1500)", parseCount)
+    .option(
+      "--draws <count>",
+      "ruleshap: the sweeps of each chain (default: 1500 to 6000)",
+      parseCount,
+    )
     .option("--level <share>", "ruleshap: the level of the bands (default: 0.95)", parseNumber)
     .option("--threads <count>", "how many to use (default: every core)", parseCount)
     .option("--seed <number>", "seeds all that is random (default: 0)", parseNumber);

@@ -23,65 +23,89 @@ using Numbers = std::vector<double>;
 constexpr size_t kMostTogether = 48;
 // A term is small if its prior's deviation is under so many standard errors of its coefficient.
 constexpr double kSmall = 1;
+// In the same unit: the scale of a term that has just been noticed.
+constexpr double kWide = 2.5;
 // Beyond this, a term's scale only makes the sums lose digits.
 constexpr double kLargestScale = 1e6;
 
+// The terms' cells. A rule is kept as the list of its rows.
 class Design {
  public:
   explicit Design(const Horseshoe& job)
-      : job_(job),
-        rows_(job.outcome.size()),
-        words_((rows_ + 31) / 32),
-        lines_(job.lines.size() / rows_) {}
-
-  size_t count() const { return job_.scales.size(); }
-
-  void Check() const {
-    Require(job_.lines.size() == lines_ * rows_ && count() >= std::max(lines_, job_.first_group) &&
-                job_.rules.size() == (count() - lines_) * words_,
+      : job_(job), rows_(job.outcome.size()), lines_(job.lines.size() / rows_) {
+    const size_t words = (rows_ + 31) / 32;
+    Require(job.lines.size() == lines_ * rows_ && count() >= std::max(lines_, job.first_group) &&
+                job.rules.size() == (count() - lines_) * words,
             "each term needs a cell in each row");
-    Require(std::ranges::all_of(job_.scales, [](double scale) { return scale > 0 && scale <= 1; }),
+    Require(std::ranges::all_of(job.scales, [](double scale) { return scale > 0 && scale <= 1; }),
             "a scale is out of range");
     const auto is_finite = [](double cell) { return std::abs(cell) < 1e50; };
     Require(
-        std::ranges::all_of(job_.lines, is_finite) && std::ranges::all_of(job_.outcome, is_finite),
+        std::ranges::all_of(job.lines, is_finite) && std::ranges::all_of(job.outcome, is_finite),
         "a cell is not finite");
-    for (size_t word = words_; word <= job_.rules.size() && rows_ % 32 != 0; word += words_) {
-      Require(static_cast<uint32_t>(job_.rules[word - 1]) >> (rows_ % 32) == 0,
-              "a rule holds beyond the last row");
+    holding_.resize(count() - lines_);
+    for (size_t at = 0; at < job.rules.size(); ++at) {
+      for (auto bits = static_cast<uint32_t>(job.rules[at]); bits != 0; bits &= bits - 1) {
+        const size_t row = 32 * (at % words) + std::countr_zero(bits);
+        Require(row < rows_, "a rule holds beyond the last row");
+        holding_[at / words].push_back(static_cast<uint32_t>(row));
+      }
     }
   }
 
-  // Calls `visit(row, cell)` wherever the term may be other than 0.
-  template <class Visit>
-  void Each(size_t term, const Visit& visit) const {
+  size_t count() const { return job_.scales.size(); }
+
+  // Over the rows, of the term's cell times `factor(row)`.
+  template <class Factor>
+  double Sum(size_t term, const Factor& factor) const {
     if (term < lines_) {
-      for (size_t row = 0; row < rows_; ++row) visit(row, job_.lines[term * rows_ + row]);
-      return;
+      return SumOf(rows_, [&](size_t row) { return job_.lines[term * rows_ + row] * factor(row); });
     }
-    const int32_t* words = &job_.rules[(term - lines_) * words_];
-    for (size_t word = 0; word < words_; word += 2) {
-      uint64_t bits = static_cast<uint32_t>(words[word]);
-      if (word + 1 < words_) bits |= uint64_t{static_cast<uint32_t>(words[word + 1])} << 32;
-      for (; bits != 0; bits &= bits - 1) visit(32 * word + std::countr_zero(bits), 1.0);
-    }
+    const std::vector<uint32_t>& rows = holding_[term - lines_];
+    return SumOf(rows.size(), [&](size_t at) { return factor(rows[at]); });
+  }
+
+  // `mass` is the weighted sum of the cells, which for a rule is also that of their squares.
+  double Squares(size_t term, const Numbers& weights, double mass) const {
+    if (term >= lines_) return mass;
+    return Sum(term, [&](size_t row) { return job_.lines[term * rows_ + row] * weights[row]; });
   }
 
   void Add(size_t term, double factor, Numbers& to) const {
-    Each(term, [&](size_t row, double cell) { to[row] += factor * cell; });
+    if (term >= lines_) {
+      for (const uint32_t row : holding_[term - lines_]) to[row] += factor;
+      return;
+    }
+    for (size_t row = 0; row < rows_; ++row) to[row] += factor * job_.lines[term * rows_ + row];
   }
 
  private:
+  // Four sums side by side do not wait for each other.
+  template <class Part>
+  static double SumOf(size_t count, const Part& part) {
+    double a = 0, b = 0, c = 0, d = 0;
+    size_t at = 0;
+    for (; at + 4 <= count; at += 4) {
+      a += part(at);
+      b += part(at + 1);
+      c += part(at + 2);
+      d += part(at + 3);
+    }
+    for (; at < count; ++at) a += part(at);
+    return (a + b) + (c + d);
+  }
+
   const Horseshoe& job_;
-  const size_t rows_, words_, lines_;
+  const size_t rows_, lines_;
+  std::vector<std::vector<uint32_t>> holding_;
 };
 
 // The intercept is integrated out of every step but its own, which is as if each term were centred.
 class Chain {
  public:
-  Chain(const Horseshoe& job, size_t number)
+  Chain(const Horseshoe& job, const Design& terms, size_t number)
       : job_(job),
-        terms_(job),
+        terms_(terms),
         random_(job.seed, number),
         rows_(job.outcome.size()),
         weights_(rows_, 0.25),
@@ -89,17 +113,19 @@ class Chain {
         scratch_(rows_),
         betas_(terms_.count()),
         scales_(terms_.count()),
-        small_(terms_.count()) {
+        small_(terms_.count()),
+        masses_(terms_.count()),
+        precisions_(terms_.count()) {
     if (!job.is_log_loss) std::ranges::fill(weights_, 1);
     for (size_t row = 0; row < rows_; ++row) {
       residual_[row] = job.is_log_loss ? 4 * job.outcome[row] - 2 : job.outcome[row];
     }
-    total_weight_ = std::accumulate(weights_.begin(), weights_.end(), 0.0);
+    Weigh();
     // Chains start apart, so that their agreement says something.
     for (double& global : globals_) global = 0.003 * std::exp(random_.Normal());
     for (size_t term = 0; term < terms_.count(); ++term) {
-      scales_[term] = PriorScale(term);
-      small_[term] = kSmall / std::sqrt(std::max(Measure(term).precision, 1e-9));
+      scales_[term] = OwnScale(term) * HalfCauchy();
+      small_[term] = kSmall / std::sqrt(std::max(precisions_[term], 1e-9));
     }
   }
 
@@ -120,21 +146,14 @@ class Chain {
   }
 
  private:
-  // Weighted sums over the rows: of the term, of its centred square, and of it times the residual.
-  struct Sums {
-    double mass = 0, precision = 0, pull = 0;
-  };
-
-  Sums Measure(size_t term) const {
-    Sums sums;
-    terms_.Each(term, [&](size_t row, double cell) {
-      const double weighted = weights_[row] * cell;
-      sums.mass += weighted;
-      sums.precision += weighted * cell;
-      sums.pull += weighted * residual_[row];
-    });
-    sums.precision = std::max(0.0, sums.precision - sums.mass * sums.mass / total_weight_);
-    return sums;
+  void Weigh() {
+    total_weight_ = std::accumulate(weights_.begin(), weights_.end(), 0.0);
+    for (size_t term = 0; term < terms_.count(); ++term) {
+      const double mass = terms_.Sum(term, [&](size_t row) { return weights_[row]; });
+      masses_[term] = mass;
+      precisions_[term] =
+          std::max(0.0, terms_.Squares(term, weights_, mass) - mass * mass / total_weight_);
+    }
   }
 
   double Mean(const Numbers& cells) const {
@@ -153,40 +172,50 @@ class Chain {
     return job_.scales[term] * globals_[term < job_.first_group ? 0 : 1];
   }
 
-  double PriorScale(size_t term) {
-    return OwnScale(term) * std::tan(random_.Uniform() * std::numbers::pi / 2);
-  }
+  double HalfCauchy() { return std::tan(random_.Uniform() * std::numbers::pi / 2); }
 
   bool Accepts(double log_ratio) { return log_ratio >= 0 || -random_.Exponential() < log_ratio; }
+
+  // Given the term's `pull`, its weighted product with what the other terms leave.
+  void UpdateScale(size_t term, double pull) {
+    const double own = OwnScale(term), wide = kWide * small_[term], standard = pull / sigma_;
+    const auto evidence = [&](double scale) {
+      const double gain = 1 + scale * scale * precisions_[term];
+      return (scale * scale * standard * standard / gain - std::log(gain)) / 2;
+    };
+    // The prior alone would propose a large scale so seldom that a term stayed in or out for ages.
+    const auto excess = [&](double scale) {
+      return 1 + wide * (own * own + scale * scale) / (own * (wide * wide + scale * scale));
+    };
+    double& scale = scales_[term];
+    const double fresh = (random_.Below(2) == 0 ? own : wide) * HalfCauchy();
+    const double odds = excess(scale) / excess(fresh) * std::exp(evidence(fresh) - evidence(scale));
+    if (fresh < kLargestScale && random_.Uniform() < odds) scale = fresh;
+    if (scale <= small_[term]) return;
+    const double near = scale * std::exp(random_.Normal());
+    if (near > small_[term] && near < kLargestScale &&
+        Accepts(evidence(near) - evidence(scale) + LogPrior(near / own) - LogPrior(scale / own))) {
+      scale = near;
+    }
+  }
 
   void UpdateEach() {
     double mean = Mean(residual_);
     for (size_t term = 0; term < terms_.count(); ++term) {
-      const Sums sums = Measure(term);
-      const double precision = sums.precision,
-                   pull = sums.pull - sums.mass * mean + precision * betas_[term];
-      const auto evidence = [&](double scale) {
-        const double gain = 1 + scale * scale * precision, standard = scale * pull / sigma_;
-        return (standard * standard / gain - std::log(gain)) / 2;
-      };
-      double& scale = scales_[term];
-      const double fresh = PriorScale(term);
-      if (fresh < kLargestScale && Accepts(evidence(fresh) - evidence(scale))) scale = fresh;
-      if (scale > small_[term]) {
-        // The prior seldom proposes so large a scale, so it also takes a step from where it is.
-        const double near = scale * std::exp(random_.Normal());
-        if (near > small_[term] && near < kLargestScale &&
-            Accepts(evidence(near) - evidence(scale) + LogPrior(near / OwnScale(term)) -
-                    LogPrior(scale / OwnScale(term)))) {
-          scale = near;
-        }
-      }
+      const double product =
+          job_.is_log_loss
+              ? terms_.Sum(term, [&](size_t row) { return weights_[row] * residual_[row]; })
+              : terms_.Sum(term, [&](size_t row) { return residual_[row]; });
+      const double precision = precisions_[term];
+      const double pull = product - masses_[term] * mean + precision * betas_[term];
+      UpdateScale(term, pull);
+      const double scale = scales_[term];
       const double variance = scale * scale / (1 + scale * scale * precision);
       const double change =
           variance * pull + sigma_ * std::sqrt(variance) * random_.Normal() - betas_[term];
       betas_[term] += change;
       terms_.Add(term, -change, residual_);
-      mean -= change * sums.mass / total_weight_;
+      mean -= change * masses_[term] / total_weight_;
     }
   }
 
@@ -210,8 +239,8 @@ class Chain {
       double pull = std::inner_product(scratch_.begin(), scratch_.end(), residual_.begin(),
                                        -prior * betas_[term]);
       for (size_t other = 0; other <= one; ++other) {
-        double sum = other == one ? prior : 0;
-        terms_.Each(chosen[other], [&](size_t row, double cell) { sum += cell * scratch_[row]; });
+        double sum = terms_.Sum(chosen[other], [&](size_t row) { return scratch_[row]; });
+        if (other == one) sum += prior;
         for (size_t at = 0; at < other; ++at)
           sum -= factor[one * size + at] * factor[other * size + at];
         // Terms that rounding cannot tell apart are left to their own updates.
@@ -286,23 +315,24 @@ class Chain {
   }
 
   void UpdateWeights() {
-    total_weight_ = 0;
     for (size_t row = 0; row < rows_; ++row) {
       const double lean = job_.outcome[row] - 0.5, fitted = lean / weights_[row] - residual_[row];
       weights_[row] = DrawPolyaGamma(intercept_ + fitted, random_);
       residual_[row] = lean / weights_[row] - fitted;
-      total_weight_ += weights_[row];
     }
+    Weigh();
   }
 
   const Horseshoe& job_;
-  const Design terms_;
+  const Design& terms_;
   Random random_;
   const size_t rows_;
   // [row]. The residual holds the intercept, and for the log loss it is of the working outcome.
   Numbers weights_, residual_, scratch_;
   // [term]. A scale is lambda_j tau_g tau, and is small up to `small_`, which never changes.
   Numbers betas_, scales_, small_;
+  // [term]: the weighted sums of its cells, and of their centred squares.
+  Numbers masses_, precisions_;
   // tau_g tau, and tau.
   std::array<double, 2> globals_{};
   double shared_ = 1, sigma_ = 1, intercept_ = 0, total_weight_ = 0;
@@ -312,7 +342,7 @@ class Chain {
 
 void Run(const Horseshoe& job) {
   Require(job.outcome.size() >= 3, "a regression needs three rows");
-  Design(job).Check();
+  const Design design(job);
   const size_t width = job.scales.size() + 2, kept = job.draws.size() / width / job.chains;
   Require(kept > 0 && job.draws.size() == job.chains * kept * width,
           "the draws have the wrong size");
@@ -320,7 +350,7 @@ void Run(const Horseshoe& job) {
   Tasks tasks(job.chains, job.control);
   tasks.Run(job.threads, [&] {
     for (size_t number = 0; tasks.Take(number);) {
-      Chain chain(job, number);
+      Chain chain(job, design, number);
       for (size_t sweep = 0, next = number * kept; sweep < sweeps; ++sweep) {
         chain.Sweep();
         tasks.Advance(1 / static_cast<double>(sweeps));

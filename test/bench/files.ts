@@ -13,6 +13,7 @@ import { editor } from "./editor.js";
 import { importance } from "./importance.js";
 import { python } from "./python-call.js";
 import { median, type Report } from "./results.js";
+import { rules } from "./rules.js";
 import { spark } from "./spark.js";
 import { measureStreaming } from "./streaming.js";
 import { alternate } from "./timing.js";
@@ -121,6 +122,7 @@ export const FILE_JOBS = {
   editor,
   importance,
   drift,
+  rules,
   "any-model": anyModel,
 };
 export type FileJob = keyof typeof FILE_JOBS;

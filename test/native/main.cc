@@ -44,6 +44,7 @@ int main(int argc, char** argv) {
   TestBadInput();
   TestImportance();
   TestProducts();
+  TestHorseshoe();
   std::printf("%d passed, %d failed\n", passed, failed);
   return failed == 0 ? 0 : 1;
 }

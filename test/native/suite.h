@@ -28,5 +28,6 @@ void TestThreads();
 void TestBadInput();
 void TestImportance();
 void TestProducts();
+void TestHorseshoe();
 
 }  // namespace shaplens::test

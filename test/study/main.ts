@@ -5,6 +5,7 @@ import { coverage } from "./coverage.js";
 import { driftCoverage, driftTest } from "./drift.js";
 import { ranks, saddlepoint, spvimTest } from "./errors.js";
 import { papers } from "./papers.js";
+import { ruleshap, sirus } from "./rules.js";
 import { estimators, leadingRanks } from "./sampling.js";
 import { asClasses, draw, sobolPaper } from "./simulations.js";
 import { train } from "./training.js";
@@ -29,6 +30,8 @@ const STUDIES = {
   papers,
   estimators,
   "top-k": leadingRanks,
+  sirus,
+  ruleshap,
   "drift-coverage": driftCoverage,
   "drift-test": driftTest,
 };

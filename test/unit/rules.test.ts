@@ -61,6 +61,21 @@ describe("SIRUS", () => {
     expect(mean(margin.map(([own], at) => (own - signal[at]) ** 2))).toBeLessThan(0.15);
   });
 
+  test("keeps no rule without an effect", async () => {
+    const { age, colour, idle } = columns;
+    const outcome = colour.map((own, at) => 100 * Number(own === "red") + idle[at]);
+    const result = await rules(tableFromColumns({ age, colour, y: outcome }), { target, top: 8 });
+    expect(result.rules[0].text).toMatch(/^colour is /);
+    for (const { effect } of result.rules) expect(Math.abs(effect[0])).toBeGreaterThan(0.05);
+  });
+
+  test("explains the table that it sampled, with its one missing cell", async () => {
+    const age = columns.age.map((own, at) => (at === 700 ? Number.NaN : own));
+    const sparse = tableFromColumns({ age, idle: columns.idle, y });
+    const result = await rules(sparse, { target, sample: 60, trees: 200 });
+    expect((await explain(modelOf(result), sparse)).margin).toHaveLength(y.length);
+  });
+
   test("gives each rule's own means, and the weights of a ridge without negative ones", async () => {
     const { table, rows } = drawFriedman(1, 400, 6);
     const outcome = [...table.columns.at(-1).values];

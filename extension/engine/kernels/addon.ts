@@ -1,9 +1,11 @@
 // Loads the native addon and declares what native/addon.cc exports.
+
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { Forest } from "../models/forest.js";
 import type { InstructionSet, Precision } from "../questions/options.js";
+import type { RowRange } from "../tables/table.js";
 
 declare const opaque: unique symbol;
 export type ForestHandle = { readonly [opaque]: "forest" };
@@ -53,14 +55,6 @@ export interface TermList {
 export interface Rule {
   readonly points: Float64Array;
   readonly weights: Float64Array;
-}
-
-/** `count` rows from `first` on, within a matrix laid out as [feature][row]. */
-export interface RowRange {
-  values: Float64Array;
-  rowCount: number;
-  first: number;
-  count: number;
 }
 
 /** native/job.h describes the fields. */

@@ -1,7 +1,9 @@
 // Runs the product kernel. Questions decide what to ask; this decides nothing.
+
 import type { ProductKernel } from "../models/scorer.js";
+import type { RowRange } from "../tables/table.js";
 import type { WorkOptions } from "../work.js";
-import { addon, type RowRange, type Rule } from "./addon.js";
+import { addon, type Rule } from "./addon.js";
 import { callAddon } from "./call.js";
 import type { Machine } from "./trees.js";
 

@@ -1,6 +1,5 @@
 import tQuantile from "@stdlib/stats-base-dists-t-quantile";
 import { InputError } from "../errors.js";
-import type { RowRange } from "../kernels/addon.js";
 import { deriveColumns } from "../models/derived.js";
 import { isCategory, type Model } from "../models/model.js";
 import { dealIntoGroups } from "../stats/random.js";
@@ -8,7 +7,7 @@ import { seriesIn } from "../stats/vectors.js";
 import { type BindOptions, bindTable } from "../tables/bind.js";
 import { selectColumns } from "../tables/match.js";
 import { quoteSome } from "../tables/messages.js";
-import type { Matrix, Table } from "../tables/table.js";
+import type { Matrix, RowRange, Table } from "../tables/table.js";
 import { sampleRows } from "../views/sample.js";
 import { cautionIfFew } from "./bands.js";
 import type { GameOptions } from "./options.js";

@@ -90,3 +90,11 @@ export interface Matrix {
   /** Such as a count of categories that the model never saw. */
   readonly warnings: readonly string[];
 }
+
+/** `count` rows from `first` on, within a matrix laid out as [feature][row]. */
+export interface RowRange {
+  values: Float64Array;
+  rowCount: number;
+  first: number;
+  count: number;
+}

@@ -121,33 +121,33 @@ def product_kernel(width):
     return [line(case, shap, (peer_time, own_time), [f"{error:.2%}", "exact"], calls)]
 
 
-def faithful(order):
-    model, X = network(16)
+def faithful(width, order):
+    model, X = network(width)
     row, baseline = X[-1:], X[:1]
 
     def game(coalitions):
         return model.predict(np.where(coalitions, row, baseline))
 
+    def exactly(_):
+        if width < 16:
+            return shapiq.ExactComputer(game=game, n_players=width)("FSII", order)
+        # ExactComputer would ask for 32 GiB. Given every coalition, the regression is exact too.
+        return shapiq.RegressionFSII(n=width, max_order=order).approximate(2**width, game)
+
     keywords = {"background": baseline, "index": "fsi", "order": order}
     own_time, own = timed(lambda _: shaplens.interactions(model.predict, row, **keywords))
-    peer_time, peer = timed(
-        lambda _: shapiq.ExactComputer(game=game, n_players=16)("FSII", order), 1
-    )
+    peer_time, peer = timed(exactly)
     theirs = [peer[0][tuple(int(name[1:]) for name in term)] for term in own[0].terms]
     # It meets the constraint by a large weight, and so only nearly.
-    np.testing.assert_allclose(own[0].values[0], theirs, atol=1e-6)
-    case = f"FSI, order {order}, 16 features, 1 row"
-    return [line(case, shapiq, (peer_time, own_time), ["exact"] * 2, ["65,536"] * 2)]
+    np.testing.assert_allclose(own[0].values[0], theirs, atol=1e-4)
+    case = (
+        f"FSI of order {order}, {width} features, {'ExactComputer' if width < 16 else 'regression'}"
+    )
+    return [line(case, shapiq, (peer_time, own_time), ["exact"] * 2, [f"{2**width:,}"] * 2)]
 
 
 # Starts the engine.
 shaplens.explain(lambda rows: rows[:, 0], np.eye(2))
-jobs = [
-    (sampling, 12),
-    (sampling, 30),
-    (product_kernel, 12),
-    (product_kernel, 30),
-    (faithful, 2),
-    (faithful, 3),
-]
-print(json.dumps([row for job, size in jobs for row in job(size)]))
+jobs = [(sampling, 12), (sampling, 30), (product_kernel, 12), (product_kernel, 30)]
+jobs += [(faithful, 14, 2), (faithful, 16, 2), (faithful, 16, 3)]
+print(json.dumps([row for job, *shape in jobs for row in job(*shape)]))

@@ -1,7 +1,8 @@
 // Bits of many rows, packed 32 to a word, so that a term's sign is found for all of them at once.
-import type { RowRange } from "../../kernels/addon.js";
+
 import { SplitFlag, ZERO_BAND } from "../../models/forest.js";
 import type { Bit, Spectrum } from "../../models/scorer.js";
+import type { RowRange } from "../../tables/table.js";
 
 export function holds({ flags, threshold, categories }: Bit, cell: number): boolean {
   if (Number.isNaN(cell) || (flags & SplitFlag.zeroIsMissing && Math.abs(cell) <= ZERO_BAND)) {

@@ -1,12 +1,12 @@
 // Recovers a sparse spectrum from a model's answers by greedy least squares. Walsh-Hadamard
 // algorithms would ask for patterns of bits that no row can have once several bits share a feature.
 import { setImmediate } from "node:timers/promises";
-import type { RowRange } from "../../kernels/addon.js";
 import { SplitFlag } from "../../models/forest.js";
 import { type Feature, isCategory } from "../../models/model.js";
 import type { Bit } from "../../models/scorer.js";
 import { Cholesky } from "../../stats/cholesky.js";
 import { dot, meanOf, seriesIn, sumOf } from "../../stats/vectors.js";
+import type { RowRange } from "../../tables/table.js";
 import type { WorkOptions } from "../../work.js";
 import {
   addTerm,

@@ -1,7 +1,9 @@
 // A spectrum's values under marginal removal. Against one background row, a term changes its sign
 // with each player in whose bits the two rows differ an odd number of times.
-import type { RowRange, Rule } from "../../kernels/addon.js";
+
+import type { Rule } from "../../kernels/addon.js";
 import { sumOf } from "../../stats/vectors.js";
+import type { RowRange } from "../../tables/table.js";
 import { countOnes, holds, pack, type Terms, wordsFor } from "./bits.js";
 
 export class SpectrumValues {

@@ -1,5 +1,7 @@
 // A model that adds up rules and straight lines.
-import type { RowRange } from "../../kernels/addon.js";
+
+import type { BandKind } from "../../questions/results.js";
+import type { RowRange } from "../../tables/table.js";
 import { type Condition, passes } from "./conditions.js";
 
 export const RULE_METHODS = ["sirus", "ruleshap"] as const;
@@ -115,4 +117,9 @@ export function drawsOf({ count, start, draw, value }: Posterior, term: number):
 export function credibleReach(draws: Float64Array, mean: number, level: number): number {
   for (let at = 0; at < draws.length; at++) draws[at] = Math.abs(draws[at] - mean);
   return draws.sort()[Math.min(draws.length, Math.ceil(level * (draws.length + 1))) - 1];
+}
+
+export function posteriorBand(level: number): BandKind {
+  const approximate = "the prior pulls effects towards 0, and steps only come near a smooth curve";
+  return { level, source: "posterior", approximate };
 }

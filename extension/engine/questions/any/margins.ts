@@ -2,7 +2,6 @@
 import { InputError } from "../../errors.js";
 import type { Scoring } from "../../games/calls.js";
 import { spectrumMargins } from "../../games/fourier/bits.js";
-import type { RowRange } from "../../kernels/addon.js";
 import { runProducts } from "../../kernels/products.js";
 import { type Machine, TreeKernels } from "../../kernels/trees.js";
 import { columnsOf, deriveColumns } from "../../models/derived.js";
@@ -11,6 +10,7 @@ import { ruleMargins } from "../../models/rules/rule-set.js";
 import type { KernelMachine, Predict } from "../../models/scorer.js";
 import { transpose } from "../../stats/transpose.js";
 import { addScaled } from "../../stats/vectors.js";
+import type { RowRange } from "../../tables/table.js";
 import type { WorkOptions } from "../../work.js";
 import { playersOf } from "../players.js";
 

@@ -2,17 +2,18 @@
 // values are linear in the coefficients, so each draw of a posterior has its own.
 import { fold } from "../../games/enumeration.js";
 import { countSubsets, placerOf } from "../../games/subsets.js";
-import type { RowRange } from "../../kernels/addon.js";
 import {
   cellOnLine,
   credibleReach,
   type Line,
   patternOf,
+  posteriorBand,
   type Rule,
   type RuleSet,
   sharesAmong,
 } from "../../models/rules/rule-set.js";
 import { meanOf, sumOf } from "../../stats/vectors.js";
+import type { RowRange } from "../../tables/table.js";
 import { backgroundOf } from "../background.js";
 import { ruleOf } from "../indices.js";
 import { playersOf } from "../players.js";
@@ -163,7 +164,7 @@ export function rulesSolver(task: Task, fitted: RuleSet): Solver {
     sumOf(lines.map(({ slope, low, high }) => Math.abs(slope) * (high - low))) +
     sumOf(rules.flatMap(({ effect }) => effect.map(Math.abs)));
   return {
-    game: { players, base, band: posterior && { level: levelOf(options), source: "posterior" } },
+    game: { players, base, band: posterior && posteriorBand(levelOf(options)) },
     slack: base.map(() => 1e-10 * magnitude),
     async solve({ matrix }, work) {
       const rows = rangeOf(matrix.values, matrix.rowCount);

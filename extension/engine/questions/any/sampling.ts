@@ -63,7 +63,7 @@ export function describeTies(tied: number, rows: number, top: number): string[] 
   if (tied === 0) return [];
   return [
     `In ${tied} of ${formatCount(rows, "row")}, some of the first ${top} features are tied: the ` +
-      "calls ran out before their ranks could be told apart. More --calls may part them.",
+      "calls ran out before their ranks could be told apart. Raising --calls may part them.",
   ];
 }
 

@@ -2,11 +2,12 @@
 
 import { inTurn } from "../../games/in-turn.js";
 import type { Loss } from "../../games/loss.js";
-import { addon, type RowRange } from "../../kernels/addon.js";
+import { addon } from "../../kernels/addon.js";
 import { callAddon } from "../../kernels/call.js";
 import { applyLink } from "../../models/link.js";
 import { transpose } from "../../stats/transpose.js";
 import { seriesIn } from "../../stats/vectors.js";
+import type { RowRange } from "../../tables/table.js";
 import type { WorkOptions } from "../../work.js";
 import { Called, type Calling } from "../any/called.js";
 import type { LossStudy } from "./loss-study.js";

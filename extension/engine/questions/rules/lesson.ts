@@ -1,4 +1,5 @@
 // What a rule model is to learn: a table's outcome, or another model's predictions for it.
+import { basename } from "node:path";
 import { InputError } from "../../errors.js";
 import { readColumns, requireFinite } from "../../learner/columns.js";
 import { type Dataset, datasetOf } from "../../learner/dataset.js";
@@ -59,7 +60,8 @@ async function predictionsOf(
   }
   const values = new Float64Array(table.rowCount);
   for (const [at, row] of rows.entries()) values[row] = own[at];
-  return { values, output: outputs[output], warnings: [...model.warnings, ...warnings] };
+  const doubts = model.warnings.map((text) => `Of ${basename(origin.file)}: ${text}`);
+  return { values, output: outputs[output], warnings: [...doubts, ...warnings] };
 }
 
 /** @param rows The table's. The lesson has them in this order. */

@@ -1,7 +1,12 @@
 // A rule model in words.
 import type { Model } from "../../models/model.js";
 import { describeCondition } from "../../models/rules/conditions.js";
-import { credibleReach, drawsOf, type RuleSet } from "../../models/rules/rule-set.js";
+import {
+  credibleReach,
+  drawsOf,
+  posteriorBand,
+  type RuleSet,
+} from "../../models/rules/rule-set.js";
 import { sumOf } from "../../stats/vectors.js";
 import type { RuleList } from "./types.js";
 
@@ -54,6 +59,6 @@ export function listRules(
         };
       }),
     ),
-    ...(posterior && { band: { level, source: "posterior" } }),
+    ...(posterior && { band: posteriorBand(level) }),
   };
 }

@@ -1,8 +1,8 @@
 // The rows in which a rule holds, as bits.
 import { countOnes, wordsFor } from "../../games/fourier/bits.js";
-import type { RowRange } from "../../kernels/addon.js";
 import { type Condition, passes } from "../../models/rules/conditions.js";
 import { seriesIn } from "../../stats/vectors.js";
+import type { RowRange } from "../../tables/table.js";
 
 /** Remembers each condition's rows, since rules share them. */
 export function rowSetsIn({

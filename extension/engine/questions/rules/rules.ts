@@ -66,6 +66,16 @@ function checkRulesOptions(options: RulesOptions): RuleMethod {
   return method;
 }
 
+/** A model rejects missing numbers where it has seen none, so a sample has one wherever the rows do. */
+function sampleOf({ columns }: Table, shuffled: readonly number[], size: number): number[] {
+  const firstGaps = columns.flatMap((column) =>
+    column.kind === "number"
+      ? (shuffled.find((row) => Number.isNaN(column.values[row])) ?? [])
+      : [],
+  );
+  return [...new Set([...shuffled.slice(0, size), ...firstGaps])].sort((a, b) => a - b);
+}
+
 function fidelityOn({ rows, outcome }: Sample, fitted: FittedRules): Rules["fidelity"] {
   const copied = ruleMargins(fitted, rows, 1).map((sum) => sum + fitted.intercept[0]);
   const error = squaredGaps(copied, outcome, 0) / (rows.count - 1);
@@ -118,13 +128,7 @@ export async function rules(table: Table, options: RulesOptions = {}): Promise<R
   const random = randomFrom(seed, 21);
   const all = selectRows(table, options.rows);
   const most = options.sample ?? (name === "ruleshap" ? RULESHAP_ROWS : all.length);
-  const chosen =
-    all.length > most
-      ? random
-          .shuffle([...all])
-          .slice(0, most)
-          .sort((a, b) => a - b)
-      : all;
+  const chosen = all.length > most ? sampleOf(table, random.shuffle([...all]), most) : all;
   const { lesson: whole, outputs, scale, warnings } = await lessonOf(table, chosen, options);
   if (name === "ruleshap" && outputs.length > 1) {
     throw new InputError(

@@ -12,7 +12,9 @@ import { overlapOf } from "./row-sets.js";
 import { proposeTerms } from "./ruleshap-terms.js";
 import type { RulesOptions } from "./types.js";
 
-const USUAL = { trees: 500, sweeps: 1500 };
+const USUAL_TREES = 500;
+/** A small table affords more sweeps, and with fewer rows to tell rules apart it needs them. */
+const SWEEPS = { fewest: 1500, most: 6000, timesRows: 1.5e6 };
 const CHAINS = 4;
 const MOST_KEPT = 150;
 /** In standard errors. Most coefficients are far smaller in any one draw, and are stored as 0. */
@@ -103,7 +105,9 @@ function condense(
 }
 
 export async function ruleshap(lesson: Lesson, options: RulesOptions, run: Run): Promise<Learnt> {
-  const { trees = USUAL.trees, draws: sweeps = USUAL.sweeps } = options;
+  const affordable = 500 * Math.round(SWEEPS.timesRows / lesson.rows.count / 500);
+  const usual = Math.max(SWEEPS.fewest, Math.min(SWEEPS.most, affordable));
+  const { trees = USUAL_TREES, draws: sweeps = usual } = options;
   const design = await proposeTerms(lesson, trees, { ...run, ...partOf(run, 0, 0.05) });
   const draws = await sampleRegression(lesson, design, scheduleOf(sweeps), {
     ...run,
@@ -113,7 +117,7 @@ export async function ruleshap(lesson: Lesson, options: RulesOptions, run: Run):
   const doubt =
     `The chains have not converged: R-hat is up to ${convergence.rHat.toFixed(2)}, with as few as ` +
     `${formatCount(convergence.effectiveDraws, "effective draw")}. The bands may be too narrow. ` +
-    `Fit it again with more --draws than ${sweeps}.`;
+    `Raise --draws above ${sweeps} and fit it again.`;
   return {
     set: condense(lesson, design, draws),
     figures: { trees, convergence },

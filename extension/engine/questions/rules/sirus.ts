@@ -18,6 +18,10 @@ const FOLDS = 10;
 /** Times the outcome's variance. */
 const PENALTIES = [1, 0.3, 0.1, 0.03, 0.01, 0.001];
 const WISHED_STABILITY = 0.9;
+/** Of the variance. Two rules are nearly always stable, so stability may not cost more error. */
+const MOST_GIVEN_UP = 0.02;
+/** In deviations of the outcome. A rule that moves predictions by less is not worth reading. */
+const NEGLIGIBLE = 1e-3;
 /** Trees times rows: for the forest itself, and for all those of the cross-validation. */
 const EFFORT = { forest: 2e8, tuning: 1e8 };
 const TREES = { fewest: 500, most: 20_000 };
@@ -73,20 +77,24 @@ class Aggregate {
           (overlapOf(one.rows, other.rows) / sample.rows.count - supports[at] * supports[place]),
       ),
     );
-    for (let moved = 1, sweep = 0; moved > 1e-7 && sweep < 10_000; sweep++) {
-      moved = 0;
-      for (let at = 0; at < weights.length; at++) {
-        // A rule's covariance with the outcome is its own variance.
-        const own = this.covariances[at];
-        const next = Math.max(
-          0,
-          (own[at] * (1 + weights[at]) - dot(weights, own)) / (own[at] + penalty * this.variance) ||
-            0,
-        );
-        moved = Math.max(moved, Math.abs(next - weights[at]));
-        weights[at] = next;
+    const { covariances, variance } = this;
+    const descend = (members: readonly number[]) => {
+      for (let moved = 1, sweep = 0; moved > 1e-7 && sweep < 10_000; sweep++) {
+        moved = 0;
+        for (const at of members) {
+          // A rule's covariance with the outcome is its own variance.
+          const own = covariances[at];
+          const pull = own[at] * (1 + weights[at]) - dot(weights, own);
+          const next = Math.max(0, pull / (own[at] + penalty * variance) || 0);
+          moved = Math.max(moved, Math.abs(next - weights[at]));
+          weights[at] = next;
+        }
       }
-    }
+    };
+    descend([...weights.keys()]);
+    for (const [at, weight] of weights.entries())
+      if (weight * Math.sqrt(covariances[at][at] / variance) < NEGLIGIBLE) weights[at] = 0;
+    descend([...weights.keys()].filter((at) => weights[at] > 0));
     return weights;
   }
 
@@ -202,7 +210,10 @@ type Tried = Awaited<ReturnType<typeof crossValidate>>[number];
 function chooseSize(tried: readonly Tried[], hasClasses: boolean): Tried {
   const costOf = ({ error, stability }: Tried) =>
     hasClasses ? error : Math.hypot(error, stability - WISHED_STABILITY);
-  const best = tried.reduce((one, other) => (costOf(other) < costOf(one) ? other : one));
+  const least = Math.min(...tried.map(({ error }) => error));
+  const best = tried
+    .filter(({ error }) => error <= least + MOST_GIVEN_UP)
+    .reduce((one, other) => (costOf(other) < costOf(one) ? other : one));
   return hasClasses
     ? (tried.find(({ error }) => error <= best.error + 2 * best.doubt) as Tried)
     : best;
@@ -259,7 +270,7 @@ export async function sirus(
     warnings: [
       counts.trees > 0 &&
         !counts.isSettled &&
-        `After ${formatCount(counts.trees, "tree")}, another seed may still give other rules. More --trees would settle them.`,
+        `After ${formatCount(counts.trees, "tree")}, another seed may still give other rules. Raise --trees to settle them.`,
       rules.length < (top ?? 0) &&
         `Only ${formatCount(rules.length, "rule")} of the ${top} add anything to the others.`,
     ].filter((warning) => warning !== false),

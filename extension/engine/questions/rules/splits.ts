@@ -1,12 +1,12 @@
 // The few splits that a rule's forest may make: at quantiles of numbers, and at single categories.
 
-import type { RowRange } from "../../kernels/addon.js";
 import type { ForestSettings } from "../../learner/learner.js";
 import { RandomForest, type Run } from "../../learner/learner.js";
 import { SplitFlag } from "../../models/forest.js";
 import type { Feature } from "../../models/model.js";
 import type { Condition } from "../../models/rules/conditions.js";
 import { seriesIn } from "../../stats/vectors.js";
+import type { RowRange } from "../../tables/table.js";
 
 /** Rarer categories would make rules of a handful of rows. */
 const CATEGORIES = { most: 20, leastShare: 0.01 };

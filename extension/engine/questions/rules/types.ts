@@ -21,7 +21,7 @@ export interface RulesOptions
   top?: number;
   /** Of the forest that proposes rules. Default: by SIRUS's stopping rule, and 500 for RuleSHAP. */
   trees?: number;
-  /** For RuleSHAP: the sweeps of each chain. Default: 1,500. */
+  /** For RuleSHAP: the sweeps of each chain. Default: 1,500, and up to 6,000 for few rows. */
   draws?: number;
   /** Only so many random rows. Default: all for SIRUS, and 5,000 for RuleSHAP. */
   sample?: number;
