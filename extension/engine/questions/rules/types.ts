@@ -80,7 +80,7 @@ export interface RuleFigures {
     readonly error: number;
     readonly stability: number;
   }[];
-  /** For RuleSHAP: the worst figures over the noise, and the fitted values and their features' parts in some rows. */
+  /** For RuleSHAP: the worst figures over the noise, and the fitted values of some rows. */
   readonly convergence?: {
     readonly chains: number;
     readonly sweeps: number;
