@@ -190,7 +190,7 @@ describe("files that are more, or less, than a model", () => {
     ["unfitted", "not-a-model", /RandomForestRegressor is not fitted/],
     ["unfitted-search", "not-a-model", /GridSearchCV is not fitted/],
     ["no-refit", "not-a-model", /refit=True/],
-    ["subclass", "unsupported-model", /write_pickles\.OwnForest.*subclass.*only trees/],
+    ["subclass", "unsupported-model", /write_pickles\.OwnForest.*subclass.*takes any model/],
     ["unknown", "unsupported-model", /a pickled KNeighborsRegressor.*takes any model/],
     ["logistic-init", "unsupported-model", /init is this LogisticRegression.*default init/],
     ["function", "unsupported-model", /Python code.*never run/],

@@ -12,7 +12,7 @@ import {
   rules,
   tableFromColumns,
 } from "../../extension/engine/index.js";
-import { passes } from "../../extension/engine/models/rules/conditions.js";
+import { describeCondition, passes } from "../../extension/engine/models/rules/conditions.js";
 import { drawsOf } from "../../extension/engine/models/rules/rule-set.js";
 import { drawFriedman } from "../study/friedman.js";
 import { banzhafIndex, grouped, shapleyIndex } from "../support/enumeration.js";
@@ -74,6 +74,50 @@ describe("SIRUS", () => {
     const sparse = tableFromColumns({ age, idle: columns.idle, y });
     const result = await rules(sparse, { target, sample: 60, trees: 200 });
     expect((await explain(modelOf(result), sparse)).margin).toHaveLength(y.length);
+  });
+
+  test.for([0, 1])("puts a cell on one side in either precision, from side %i", async (side) => {
+    const tenths = y.map((_, at) => (at % 10) / 10);
+    const [double, single] = [tenths, tenths.map(Math.fround)].map((x) =>
+      tableFromColumns({ x, y: tenths.map((cell) => Number(cell > 0.35)) }),
+    );
+    const result = await rules([double, single][side], { target, trees: 50, top: 1 });
+    expect(result.rules[0].text).toBe("x \u2264 0.35");
+    const [one, other] = await Promise.all(
+      [double, single].map((own) => explain(modelOf(result), own)),
+    );
+    expect(one.margin).toEqual(other.margin);
+  });
+
+  test("finds nameless columns again, in whatever order they were chosen", async () => {
+    const { age, idle } = columns;
+    const named = tableFromColumns({ 0: age, 1: idle, 2: age.map((own) => Number(own > 44)) });
+    const nameless = { ...named, hasHeader: false };
+    const options = { target: "2", task: "regression", features: ["1", "0"], trees: 200, top: 3 };
+    const result = await rules(nameless, options);
+    expect(result.rules[0].text).toMatch(/^column 0 /);
+    const { margin } = await explain(modelOf(result), nameless, { target: "2" });
+    expect(margin.map(([own]) => own > 0.5)).toEqual(age.map((own) => own > 44));
+  });
+
+  test("rejects a gap or a new label among categories that had no gap", async () => {
+    const { colour } = columns;
+    const model = modelOf(await rules(tableFromColumns({ colour, y }), { target, trees: 50 }));
+    const given = (cell) => explain(model, tableFromColumns({ colour: ["red", cell] }));
+    await expect(given(null)).rejects.toThrow(/takes no missing values/);
+    await expect(given("pink")).rejects.toThrow(/never saw the category "pink"/);
+  });
+
+  test("claims no less error than its rules have on their own rows", async () => {
+    const centre = mean(y);
+    for (let seed = 0; seed < 6; seed++) {
+      const result = await rules(table, { target, trees: 3, top: 1, seed });
+      const { margin } = await explain(modelOf(result), table);
+      const error = mean(margin.map(([own], at) => (own - y[at]) ** 2));
+      expect(result.performance.value).toBeGreaterThan(
+        (0.999 * error) / mean(y.map((own) => (own - centre) ** 2)),
+      );
+    }
   });
 
   test("gives each rule's own means, and the weights of a ridge without negative ones", async () => {
@@ -347,4 +391,14 @@ test.for(["sirus", "ruleshap"])("%s makes no rule of constant features", async (
   expect(result.rules).toEqual([]);
   expect(result.intercept[0]).toBeCloseTo(mean(y), 1);
   expect(JSON.stringify(result)).not.toMatch(/null|arrays/);
+});
+
+test.for([
+  [[0], true, false, "colour is not red"],
+  [[0], true, true, "(colour is not red, or is missing)"],
+  [[0], false, true, "colour is neither red nor missing"],
+  [[0, 1], true, false, "colour is neither red nor blue"],
+])("barred categories %j say where missing cells go", ([except, missing, takesMissing, words]) => {
+  const feature = { name: "colour", labels: ["red", "blue", "green"] };
+  expect(describeCondition({ feature: 0, except, missing }, feature, takesMissing)).toBe(words);
 });

@@ -59,18 +59,25 @@ interface Named {
 /** Bounds are shown in full, so that the words select the very rows that the rule does. */
 const spell = (bound: number) => String(bound).replace("-", "\u2212");
 
+/** A bare position would read as arithmetic. */
+export const spellName = (name: string) => (/^\d+$/.test(name) ? `column ${name}` : name);
+
 /** @param takesMissing Whether the feature is ever missing, and so whether that is worth a word. */
 export function describeCondition(
   condition: Condition,
-  { name, labels }: Named,
+  feature: Named,
   takesMissing: boolean,
 ): string {
   const { above, atMost, among, except, missing } = condition;
+  const [name, labels] = [spellName(feature.name), feature.labels];
   const listed = (codes: readonly number[]) => codes.map((code) => labels?.[code] ?? String(code));
   if (among)
     return `${name} is ${[...listed(among), ...(missing && takesMissing ? ["missing"] : [])].join(" or ")}`;
-  if (except)
-    return `${name} is not ${[...listed(except), ...(missing ? [] : ["missing"])].join(" or ")}`;
+  if (except) {
+    const barred = [...listed(except), ...(missing ? [] : ["missing"])];
+    const words = `${name} is ${barred.length > 1 ? "neither" : "not"} ${barred.join(" nor ")}`;
+    return missing && takesMissing ? `(${words}, or is missing)` : words;
+  }
   if (above === undefined && atMost === undefined) return `${name} is not missing`;
   const upper = atMost === undefined ? "" : ` \u2264 ${spell(atMost)}`;
   const range =

@@ -98,8 +98,15 @@ export function ruleModel(fitted: FittedRules, file: string): Model {
       objective: `fitted to ${set.target}`,
       algorithm: set.method === "sirus" ? "SIRUS rules" : "RuleSHAP rules",
     },
-    features: features.map(({ name, labels }) =>
-      labels ? { name, kind: "categorical", labels } : { name, kind: "numeric" },
+    features: features.map(({ name, labels }, at) =>
+      labels
+        ? {
+            name,
+            kind: "categorical",
+            labels,
+            ...(!incomplete.has(at) && { rejectedBy: "this model" }),
+          }
+        : { name, kind: "numeric" },
     ),
     ...{ hasFeatureNames, outputs, scale, intercept, warnings },
     unseenLabels: "missing",
@@ -107,8 +114,8 @@ export function ruleModel(fitted: FittedRules, file: string): Model {
     link: isLogistic ? { kind: "logistic", slope: 1 } : { kind: "identity" },
     forest: noTrees(file, features.length, outputs.length),
     scorer: { kind: "rules", ...set },
-    derived: features.map(({ labels }, at) =>
-      labels || incomplete.has(at)
+    derived: features.map((_, at) =>
+      incomplete.has(at)
         ? copyOf(at)
         : rejectingMissing(copyOf(at), "this model, which was fitted without any,"),
     ),

@@ -1,7 +1,7 @@
 // What a rule model is to learn: a table's outcome, or another model's predictions for it.
 import { basename } from "node:path";
 import { InputError } from "../../errors.js";
-import { readColumns, requireFinite } from "../../learner/columns.js";
+import { namedColumns, readColumns, requireFinite } from "../../learner/columns.js";
 import { type Dataset, datasetOf } from "../../learner/dataset.js";
 import { applyLink } from "../../models/link.js";
 import type { Feature, Model } from "../../models/model.js";
@@ -64,9 +64,16 @@ async function predictionsOf(
   return { values, output: outputs[output], warnings: [...doubts, ...warnings] };
 }
 
+/** A model without names finds its columns again by their order alone. */
+function inTablesOrder(table: Table, names: readonly string[]): string[] {
+  const chosen = namedColumns(table, names, "--features");
+  return table.columns.filter((column) => chosen.includes(column)).map(({ name }) => name);
+}
+
 /** @param rows The table's. The lesson has them in this order. */
 export async function lessonOf(table: Table, rows: readonly number[], options: RulesOptions) {
   const { model, target } = options;
+  const named = options.features && inTablesOrder(table, options.features);
   const taught = model && (await predictionsOf(model, table, rows, options));
   let data: Dataset;
   if (model && taught) {
@@ -75,18 +82,17 @@ export async function lessonOf(table: Table, rows: readonly number[], options: R
       kind: "number",
       values: taught.values,
     } as const;
-    const features =
-      options.features ?? selectColumns(model, table, target).columns.map(({ name }) => name);
+    const features = named ?? selectColumns(model, table, target).columns.map(({ name }) => name);
     data = datasetOf(undefined, { ...table, outcome }, outcome.name, {
       rows,
       features,
       task: "regression",
     });
   } else {
-    const { features, task, class: label } = options;
+    const { task, class: label } = options;
     data = datasetOf(undefined, table, requireTarget({ target, method: "rules" }), {
       rows,
-      features,
+      features: named,
       task,
       class: label,
     });

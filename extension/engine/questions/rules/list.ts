@@ -1,6 +1,6 @@
 // A rule model in words.
 import type { Model } from "../../models/model.js";
-import { describeCondition } from "../../models/rules/conditions.js";
+import { describeCondition, spellName } from "../../models/rules/conditions.js";
 import {
   credibleReach,
   drawsOf,
@@ -51,7 +51,7 @@ export function listRules(
       lines.map(({ feature, slope, spread }, at) => {
         const { name } = features[feature];
         return {
-          text: `each unit of ${name}`,
+          text: `each unit of ${spellName(name)}`,
           features: [name],
           effect: [slope],
           strength: Math.abs(slope) * spread,

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { InputError } from "../../errors.js";
 import { flagOf, formatCount, isDistinct } from "../../format.js";
 import type { Model } from "../../models/model.js";
+import { spellName } from "../../models/rules/conditions.js";
 import { type FittedRules, ruleModel, rulesFile } from "../../models/rules/file.js";
 import {
   RULE_METHODS,
@@ -11,6 +12,7 @@ import {
 } from "../../models/rules/rule-set.js";
 import { randomFrom } from "../../stats/random.js";
 import { meanOf, seriesIn, squaredGaps, varianceOf } from "../../stats/vectors.js";
+import { spellsMissing } from "../../tables/cells.js";
 import { quoteSome } from "../../tables/messages.js";
 import type { Table } from "../../tables/table.js";
 import { partOf, type WorkOptions } from "../../work.js";
@@ -62,17 +64,20 @@ function checkRulesOptions(options: RulesOptions): RuleMethod {
     throw badOption("model", model, "a model from loadModel");
   if (model && task !== undefined)
     throw badOption("task", task, "none with a model, whose predictions are numbers");
+  if (task === "regression" && options.class !== undefined)
+    throw badOption("class", options.class, "none with --task regression");
   levelOf(options);
   return method;
 }
 
-/** A model rejects missing numbers where it has seen none, so a sample has one wherever the rows do. */
+/** A model rejects missing cells where it has seen none, so a sample has one wherever the rows do. */
 function sampleOf({ columns }: Table, shuffled: readonly number[], size: number): number[] {
-  const firstGaps = columns.flatMap((column) =>
-    column.kind === "number"
-      ? (shuffled.find((row) => Number.isNaN(column.values[row])) ?? [])
-      : [],
-  );
+  const firstGaps = columns.flatMap((column) => {
+    if (column.kind === "number")
+      return shuffled.find((row) => Number.isNaN(column.values[row])) ?? [];
+    const isGap = column.labels.map((label) => !column.isLiteral && spellsMissing(label));
+    return shuffled.find((row) => isGap[column.codes[row]] ?? true) ?? [];
+  });
   return [...new Set([...shuffled.slice(0, size), ...firstGaps])].sort((a, b) => a - b);
 }
 
@@ -147,7 +152,7 @@ export async function rules(table: Table, options: RulesOptions = {}): Promise<R
     method: name,
     target: options.model
       ? `the predictions of ${basename(options.model.origin.file)}`
-      : (options.target as string),
+      : spellName(options.target as string),
     rowCount: lesson.rows.count,
     features: lesson.features.map((feature) => ({ name: feature.name, labels: feature.labels })),
     hasFeatureNames: table.hasHeader,

@@ -253,7 +253,12 @@ export async function sirus(
         ]
       : [];
   });
-  const { error: value, stability } = chosen;
+  const { stability, penalty } = chosen;
+  // The folds may have found better rules than these, which will do no better than on their own rows.
+  const own = errorsOn(lesson, aggregate, chosen.rules, classes !== undefined)[chosen.rules - 1];
+  const seen =
+    penalty === undefined ? own[0] : own[PENALTIES.indexOf(penalty)] / varianceOf(lesson.outcome);
+  const value = Math.max(chosen.error, seen);
   const isUseless = value > (classes ? 0.45 : 0.98);
   return {
     set: { lines: [], rules, intercept },

@@ -25,13 +25,22 @@ interface Axis {
   readonly hasMissing: boolean;
 }
 
-/** The number with the fewest digits from `low` to below `high`. */
-function shortest(low: number, high: number): number {
+/**
+ * The number with the fewest digits from the first of `cells` to below the last. In single precision
+ * 0.3 is a little more than 0.3, so a bound avoids any cell whose side would depend on its file's format.
+ */
+function shortest(cells: Float64Array): number {
+  const [low, high] = [cells[0], cells[cells.length - 1]];
   if (low <= 0 && high > 0) return 0;
+  const isClear = (bound: number) =>
+    cells.every(
+      (cell) =>
+        Math.fround(cell) !== Math.fround(bound) || Math.max(cell, Math.fround(cell)) <= bound,
+    );
   for (let digits = 1; digits < 17; digits++) {
-    const found = [low, low / 2 + high / 2]
-      .map((one) => Number(one.toPrecision(digits)))
-      .find((one) => one >= low && one < high);
+    const found = [0, 0.5, 0.3]
+      .map((share) => Number((low * (1 - share) + high * share).toPrecision(digits)))
+      .find((one) => one >= low && one < high && isClear(one));
     if (found !== undefined) return found;
   }
   return low;
@@ -45,13 +54,13 @@ function cutsOf(sorted: Float64Array, quantiles: number) {
     let at = Math.ceil((rank * sorted.length) / quantiles) - 1;
     // A frequent largest value is cut off from below.
     while (isLast(at)) at--;
-    const low = sorted[Math.max(0, at - slack)];
+    const start = sorted[at + 1] === sorted[at] ? at : Math.max(0, at - slack);
     let end = at + slack;
     while (end > at && (end >= sorted.length || isLast(end))) end--;
     // Moving past a frequent value would move many rows.
     while (sorted[end] === sorted[end + 1] && sorted[end] > sorted[at]) end--;
     while (sorted[end] === sorted[end + 1]) end++;
-    const value = shortest(sorted[at + 1] === sorted[at] ? sorted[at] : low, sorted[end + 1]);
+    const value = shortest(sorted.subarray(start, end + 2));
     const last = cuts.at(-1)?.value ?? Number.NEGATIVE_INFINITY;
     if (sorted[at] > last && value > last) cuts.push({ rank, value });
   }
