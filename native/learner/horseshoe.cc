@@ -9,6 +9,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "learner/distributions.h"
@@ -224,8 +225,8 @@ class Chain {
     for (size_t term = 0; term < terms_.count(); ++term) {
       if (scales_[term] > small_[term]) chosen.push_back(term);
     }
-    std::ranges::stable_sort(chosen, std::greater(),
-                             [&](size_t term) { return scales_[term] / small_[term]; });
+    std::ranges::sort(chosen, std::greater(),
+                      [&](size_t term) { return std::pair(scales_[term] / small_[term], term); });
     const size_t size = std::min(chosen.size(), kMostTogether);
     // The lower triangle of the precision of their changes becomes its Cholesky factor.
     Numbers factor(size * size), changes(size);

@@ -103,8 +103,11 @@ def test_a_step_that_mixes_columns():
     assert shaplens.inspect(model).summary["steps"] == ["PCA"]
     with pytest.raises(shaplens.InputError, match="steps of Pipeline fail on X"):
         shaplens.explain(model, table.assign(a="text"))
-    with pytest.raises(shaplens.InputError, match=r"PCA.*Give the fitted pipeline itself"):
-        shaplens.explain(TransformedTargetRegressor(model).fit(table, outcome()), table)
+    wrapped = TransformedTargetRegressor(model).fit(table, outcome())
+    called = shaplens.explain(wrapped, table[:3], background=table[3:20])
+    assert called.features == list(table.columns)
+    gaps = wrapped.predict(table[:3]) - wrapped.predict(table[3:20]).mean()
+    assert_close(called.values.sum(axis=1), gaps)
 
 
 def test_a_step_for_dates():
@@ -147,8 +150,9 @@ def test_categories_that_are_neither_numbers_nor_text(kind):
     assert_close(shaplens.TreeExplainer(fit(odd)).shap_values(odd), expected)
 
 
-def test_intervals_as_a_bare_models_categories_are_refused_by_name():
+def test_intervals_as_a_bare_models_categories_are_explained_by_calling_it():
     table = pd.DataFrame({"bin": pd.cut(np.arange(90) % 7, 3)})
     model = HistGradientBoostingRegressor(max_iter=2).fit(table, np.arange(90))
-    with pytest.raises(shaplens.InputError, match=r"of the type Interval.*astype\(str\)"):
-        shaplens.explain(model, table)
+    predictions = model.predict(table)
+    assert np.ptp(predictions) > 0
+    assert_close(shaplens.explain(model, table).values[:, 0], predictions - predictions.mean())

@@ -37,7 +37,7 @@ test.each([
   [explain, { index: "magic" }, /"index" is "magic"/],
   [explain, { isa: process.arch === "x64" ? "neon" : "avx2" }, /this processor runs/],
   [explain, { backgrund: table }, /no option "backgrund". Did you mean "background"/],
-  [explain, { order: 2 }, /no option "order"/],
+  [explain, { order: 2 }, /More than 2 features interact/],
   [explain, { index: "fsi" }, /Give it to "interactions"/],
   [explain, { seed: -1 }, /"seed" is -1/],
   [interactions, { order: 0 }, /"order" is 0/],
