@@ -22,7 +22,7 @@ const IN_BROWSERS = "test/e2e/{editor,output}/**";
 
 /**
  * Two at a time, the longest first.
- * @param {string[][]} checks More of these tasks, each with its arguments.
+ * @param {string[][]} checks More of these tasks, each with its arguments. They run while tests wait.
  */
 function testAll(checks) {
   ensureJava();
@@ -31,11 +31,12 @@ function testAll(checks) {
     () => runBeside(process.execPath, [...vitest, "test/e2e/editor/", "test/e2e/output/"]),
     () => runBeside(process.execPath, [...vitest, "--exclude", IN_BROWSERS], { isLive: true }),
     () => runBeside(pythonCommand("pytest"), []),
-    ...checks.map(
-      (task) => () => runBeside(process.execPath, ["scripts/run.mjs", ...task], { yields: true }),
-    ),
   ];
-  return together(steps, Math.min(2, availableParallelism()));
+  const yielding = checks.map(
+    (task) => () => runBeside(process.execPath, ["scripts/run.mjs", ...task], { yields: true }),
+  );
+  const lanes = Math.min(2, availableParallelism());
+  return together([() => together(steps, lanes), () => together(yielding, 1)], 2);
 }
 
 /** @type {Record<string, (args: string[]) => void | Promise<void>>} */
