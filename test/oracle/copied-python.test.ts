@@ -1,5 +1,5 @@
 // "Copy as Python": the code is run, and must arrive at the numbers that the panel shows.
-import { copyFile, readFile, writeFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { decodeBody } from "../../extension/engine/protocol/body.js";
@@ -76,7 +76,10 @@ const CASES: Record<string, Case> = {
   "a rule of a category and of missing cells": {
     of: ["rules.json", "ruled.csv"],
     rules: { game },
-    brush: { feature: "colour", rule: "colour is not red and income is not missing" },
+    brush: {
+      feature: "colour",
+      rule: "(colour is not red, or is missing) and income is not missing",
+    },
     term: ["age", "colour"],
   },
   "CatBoost's hashed labels": {
@@ -163,7 +166,9 @@ beforeAll(async () => {
   byXgboost = JSON.parse(
     await runPython("test/oracle/sharing/write.py", folder, JSON.stringify(HOSTILE_NAMES)),
   );
-  await copyFile("test/fixtures/stored/sirus-1.json", join(folder, "rules.json"));
+  // As if colours had been missing in training, so that it takes new and empty ones.
+  const stored = JSON.parse(await readFile("test/fixtures/stored/sirus-1.json", "utf8"));
+  await writeFile(join(folder, "rules.json"), JSON.stringify({ ...stored, incomplete: [1, 2, 4] }));
   const lines = Array.from({ length: 60 }, (_, at) =>
     [
       20 + at,
