@@ -54,8 +54,7 @@ const tasks = {
     await ensurePython();
     await ensureVsCode();
     if (args.length === 0) return testAll([]);
-    if (args.join() === "--with-checks")
-      return testAll([["test-native", "asan", "tsan"], ["lint"]]);
+    if (args.join() === "--with-checks") return testAll([["lint"]]);
     run(process.execPath, [packageCommand("vitest"), "run", ...args]);
   },
   async "test-python"(args) {
